@@ -35,6 +35,16 @@ export interface UpstreamReply {
   readonly stream?: Readable
 }
 
+/** The service, or a proxy before it, kept answering with a 5xx status. */
+export class ServerError extends ExternalServiceError {
+  readonly status: number
+
+  constructor(service: string, status: number) {
+    super(`${service} failed with HTTP ${status}. Try again in a moment.`)
+    this.status = status
+  }
+}
+
 const MAX_CONCURRENT = 8
 const REQUESTS_PER_SECOND = 200
 const BURST = 100
@@ -58,9 +68,9 @@ export class Upstream {
   async get(wanted: UpstreamRequest): Promise<UpstreamReply> {
     for (let attempt = 0; ; attempt += 1) {
       const outcome = await this.#slots.run(wanted.signal, () => this.#attempt(wanted))
-      if (typeof outcome !== 'string') return outcome
+      if (!(outcome instanceof Error)) return outcome
       const delay = this.#options.retries ? RETRY_DELAYS_MS[attempt] : undefined
-      if (delay === undefined) throw this.#failure(`${outcome}. Try again in a moment`)
+      if (delay === undefined) throw outcome
       await sleep(delay, wanted.signal)
     }
   }
@@ -69,8 +79,8 @@ export class Upstream {
     return this.#agent.destroy()
   }
 
-  /** The reply, or in words a failure that is worth another try. */
-  async #attempt(wanted: UpstreamRequest): Promise<UpstreamReply | string> {
+  /** The reply, or a failure that is worth another try. */
+  async #attempt(wanted: UpstreamRequest): Promise<UpstreamReply | ExternalServiceError> {
     if (this.#pacer.pauseLeftMs > MAX_PAUSE_WAIT_MS) {
       const leftMs = this.#pacer.pauseLeftMs
       throw this.#failure(
@@ -85,11 +95,12 @@ export class Upstream {
       const pauseMs = this.#options.pauseAskedMs?.(reply)
       if (pauseMs === undefined && reply.status !== 429 && reply.status < 500) return reply
       this.#pacer.pause(pauseMs ?? retryAfterMs(reply.header('retry-after')))
-      return reply.status < 500 ? 'is limiting requests' : `failed with HTTP ${reply.status}`
+      if (reply.status >= 500) return new ServerError(this.#options.name, reply.status)
+      return this.#failure('is limiting requests. Try again in a moment')
     } catch (error) {
       wanted.signal.throwIfAborted()
       if (error instanceof GatewayError) throw error
-      return `could not be reached: ${describeCause(error)}`
+      return this.#failure(`could not be reached: ${describeCause(error)}. Try again in a moment`)
     }
   }
 

@@ -14,6 +14,8 @@ export interface Run extends Pick<Rendering, 'budget' | 'showsImages'> {
   readonly policy: Policy
   readonly context: ToolContext
   readonly screen: Screen
+  /** About the call itself. They go before the tool's own. */
+  readonly remarks?: readonly string[]
 }
 
 /** The middle of the pipeline: parse the arguments, run the tool, mask, and cut to the budget. */
@@ -28,7 +30,8 @@ export async function runTool(
   const output = await tool.run(args, run.context)
   if (output.kind === 'results') return renderResults(output, budget, policy.screen)
   if (output.kind === 'document') return openDocument(output, tool.name, run)
-  const content = await render(screenOutput(output, policy.screen), {
+  const remarks = [...(run.remarks ?? []), ...(output.remarks ?? [])]
+  const content = await render(screenOutput({ ...output, remarks }, policy.screen), {
     args,
     budget,
     showsImages,
@@ -43,8 +46,9 @@ async function openDocument(document: Document, opener: string, run: Run): Promi
   const offer = run.catalogue.any(document.tool)
   requireToolset(run.policy, document.toolset ?? offer.tool.toolset)
   const args = tidyArguments(document.args, offer.published.inputSchema)
+  const remarks = [...(run.remarks ?? []), ...(document.remarks ?? [])]
   // The closing line repeats the id.
-  const inner = { ...run, budget: halfOf(run.budget) - 3 * document.url.length, showsImages: false }
+  const inner = { ...run, remarks, budget: halfOf(run.budget) - 3 * document.url.length, showsImages: false }
   const { content } = await runTool(offer, args, inner, (changes) => [opener, { id: document.nextId(changes) }])
   return renderDocument(document, content, run.policy.screen)
 }

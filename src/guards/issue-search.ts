@@ -12,6 +12,12 @@ export interface IssueHit {
   readonly isPull: boolean
 }
 
+export interface IssueHits {
+  readonly hits: readonly IssueHit[]
+  /** What was not searched and why, in sentences for the caller. */
+  readonly gaps: readonly string[]
+}
+
 export const MAX_KEYWORDS = 6
 export const HITS_PER_KEYWORD = 50
 const WEIGHTS = { title: 3, body: 1.5, comment: 1 }

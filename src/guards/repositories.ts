@@ -7,7 +7,7 @@ import { type GuardedActions, guardActions } from './actions.js'
 import { type GuardedDiscussions, guardDiscussions } from './discussions.js'
 import type { Policy } from './guards.js'
 import { type GuardedHistory, guardHistory } from './history.js'
-import { type IssueHit, searchIssues } from './issue-search.js'
+import { type IssueHits, searchIssues } from './issue-search.js'
 import { allowedIssues } from './issues.js'
 import { guardSnapshot } from './snapshot.js'
 import { requireToolset } from './toolsets.js'
@@ -49,9 +49,10 @@ export class Repositories {
   }
 
   /** For a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
-  async searchIssues(query: string, limit: number): Promise<IssueHit[]> {
+  async searchIssues(query: string, limit: number): Promise<IssueHits> {
     const forge = this.#source.forge?.(this.#policy.call)
-    return forge && this.#policy.allowsToolset('discussions') ? searchIssues(query, limit, forge, this.#policy) : []
+    const isOpen = forge && this.#policy.allowsToolset('discussions')
+    return { hits: isOpen ? await searchIssues(query, limit, forge, this.#policy) : [], gaps: [] }
   }
 
   /** What the forge's web links start with, each with a closing slash. The public address comes first. */

@@ -104,6 +104,7 @@ export interface Document {
   readonly url: string
   readonly tool: string
   readonly args: Readonly<Record<string, unknown>>
+  readonly remarks?: readonly string[]
   /** What the caller needs to have. Default: the tool's own. */
   readonly toolset?: Toolset
   /** The id of the piece that these arguments pick. */

@@ -16,6 +16,8 @@ export interface Link {
 export interface Target {
   readonly tool: string
   readonly args?: Record<string, unknown>
+  /** What the link asks for and the tool does not give. */
+  readonly remarks?: readonly string[]
 }
 
 export function unknownPage(): ValidationError {

@@ -28,16 +28,13 @@ const SECTIONS = new Map<string, Section>([
 ])
 
 /** The call that shows what a web link of this Gitea does. Its arguments have yet to pass the tool's schema. */
-export async function resolveLink(
-  link: string,
-  context: ToolContext,
-): Promise<{ tool: string; args: Record<string, unknown> }> {
+export async function resolveLink(link: string, context: ToolContext): Promise<Target> {
   const parsed = parseLink(link, await context.repositories.webAddresses())
   const section = SECTIONS.get(parsed.section)
   if (!section) throw unknownPage()
   const [toolset, resolve] = section
   requireToolset(context, toolset)
-  const { tool, args = {} } = await resolve(parsed, await context.repositories.open(parsed.name))
+  const { args = {}, ...target } = await resolve(parsed, await context.repositories.open(parsed.name))
   const given = Object.entries(args).filter(([, value]) => value !== undefined)
-  return { tool, args: { ...parsed.name, ...Object.fromEntries(given) } }
+  return { ...target, args: { ...parsed.name, ...Object.fromEntries(given) } }
 }

@@ -38,13 +38,14 @@ export const fetchDocument = defineTool({
     if (!file) {
       if (!/^[a-z]+:\/\//i.test(name))
         throw new ValidationError('id is neither an id from search nor a link to this Gitea.')
-      const { tool, args } = await resolveLink(name, context)
+      const { tool, args, remarks } = await resolveLink(name, context)
       return {
         kind: 'document',
         id,
         nextId,
         url: await context.repositories.publicUrl(name),
         tool,
+        remarks,
         args: { ...args, ...later },
       }
     }

@@ -42,11 +42,13 @@ export const search = defineTool({
       url: await context.repositories.publicUrl(permalink(info, commit, path)),
     }))
     const fileResults = await Promise.all(described)
-    const issueResults = (issues instanceof Error ? [] : issues).map(({ repository, number, title, url, isPull }) => ({
-      id: url,
-      title: `${repository}#${number} (${isPull ? 'pull request' : 'issue'}): ${oneLine(title)}`,
-      url,
-    }))
+    const issueResults = (issues instanceof Error ? [] : issues.hits).map(
+      ({ repository, number, title, url, isPull }) => ({
+        id: url,
+        title: `${repository}#${number} (${isPull ? 'pull request' : 'issue'}): ${oneLine(title)}`,
+        url,
+      }),
+    )
     const results = [
       ...fileResults.slice(0, FILES_BEFORE_ISSUES),
       ...issueResults,
