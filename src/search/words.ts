@@ -1,123 +1,140 @@
-import { stemmer } from 'stemmer'
+// One tokenizer for files, issues and the questions about them. A text answers a term if its tokens hold it.
+import { MAX_REPEATS, MAX_WORD_LENGTH, tokenize } from './language/ascii-words.js'
+import { isFiller, isWeak } from './language/filler.js'
+import {
+  clustersOf,
+  mayStandAlone,
+  ordinaryForms,
+  pairsOf,
+  plainLetters,
+  stretchesOf,
+  type Writing,
+} from './language/scripts.js'
+import { koreanStem, mayBeOneSyllable, otherStem } from './language/stems.js'
 
-const MAX_WORD_LENGTH = 24
-/** Longer ones are identifiers run together, which nobody inflects. */
-const MAX_STEMMED_LENGTH = 15
-const MAX_REMEMBERED = 200_000
-/** BM25 gains little from further repeats, and each one takes room in the index. */
-const MAX_REPEATS = 12
+const CASED_PART = /\p{Lu}+(?!\p{Ll})|\p{Lu}?[^\p{Lu}]+/gu
+/** Stemming is slow, and prose repeats its words. */
+const MAX_REMEMBERED = 50_000
 
-const STOP_WORDS = new Set(
-  (
-    'a an and any are as at be by can could did do does for from has have how if in into is it its like me my of on or ' +
-    'our should that the their this to use used using was we what when where whether which who why will with would'
-  ).split(' '),
-)
-
-const [OTHER, LOWER, UPPER, DIGIT, UNDERSCORE, WIDE] = [0, 1, 2, 3, 4, 5]
-const KIND_OF = Uint8Array.from({ length: 128 }, (_, code) =>
-  Math.max(
-    OTHER,
-    [/(?!)/, /[a-z]/, /[A-Z]/, /\d/, /_/].findIndex((kind) => kind.test(String.fromCharCode(code))),
-  ),
-)
-
-/** The same split as for ASCII, for other scripts. Those without spaces go by pairs of characters. */
-const WIDE_PART = /\p{Lu}+(?!\p{Ll})\p{N}*|\p{Lu}?\p{Ll}+\p{N}*|[\p{Lo}\p{Lm}]+/gu
-const UNSPACED = /^[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}ー]{3,}$/u
-
-interface Word {
-  readonly lowerCase: string
-  /** Its stem; empty for one that is not indexed. */
-  readonly term: string
-  /** The text in which it was last seen, and how often. */
-  round: number
-  count: number
-}
-
-/** By a hash of the letters, so that a known word costs no new string. This is most of the time spent on a file. */
-const known = new Map<number, Word>()
-let round = 0
-
-function termOf(word: string): string {
-  if (word.length < 2 || word.length > MAX_WORD_LENGTH || STOP_WORDS.has(word)) return ''
-  return word.length > MAX_STEMMED_LENGTH || /[^a-z]/.test(word) ? word : stemmer(word)
-}
-
-/** The word in `text` from `start` to `end`, which is ASCII, without its underscores. */
-function wordAt(text: string, start: number, end: number): Word {
-  let hash = 0
-  for (let at = start; at < end; at += 1)
-    if (text.charCodeAt(at) !== 95) hash = (Math.imul(hash, 16_777_619) ^ (text.charCodeAt(at) | 32)) & 0x3fffffff
-  const found = known.get(hash)
-  if (found && spells(found.lowerCase, text, start, end)) return found
-  // Through a buffer, since a slice would keep its whole file in memory.
-  const lowerCase = Buffer.from(text.slice(start, end).replaceAll('_', '').toLowerCase()).toString()
-  const word = { lowerCase, term: termOf(lowerCase), round: 0, count: 0 }
-  if (known.size === MAX_REMEMBERED) known.clear()
-  known.set(hash, word)
-  return word
-}
-
-function spells(lowerCase: string, text: string, start: number, end: number): boolean {
-  let matched = 0
-  for (let at = start; at < end; at += 1) {
-    const code = text.charCodeAt(at)
-    if (code !== 95 && lowerCase.charCodeAt(matched++) !== (code | 32)) return false
-  }
-  return matched === lowerCase.length
-}
-
-function kindAt(text: string, at: number): number {
-  const code = at < text.length ? text.charCodeAt(at) : 0
-  return code < 128 ? (KIND_OF[code] as number) : WIDE
-}
-
-/** `parseHTTPHeader` is parse, HTTP and Header. */
-function startsPart(text: string, at: number): boolean {
-  return kindAt(text, at) === UPPER && (kindAt(text, at - 1) !== UPPER || kindAt(text, at + 1) === LOWER)
-}
-
-/** Text as the tokens that FTS5 ranks by: the stems of each identifier's parts, and the parts run together. */
+/**
+ * Text as tokens with spaces between: the stems of words and of each identifier's parts, the parts run together, and
+ * numbers. Korean and scripts without spaces go by pairs of characters, which need no dictionary.
+ */
 export function wordTokens(text: string): string {
-  round += 1
-  let tokens = ''
-  const add = (start: number, end: number): void => {
-    if (end - start < 2 || end - start > MAX_WORD_LENGTH + 8) return
-    const word = wordAt(text, start, end)
-    word.count = word.round === round ? word.count + 1 : 1
-    word.round = round
-    if (word.count <= MAX_REPEATS && word.term !== '') tokens += `${word.term} `
-  }
-  for (let start = 0, end = 0; start < text.length; start = end + 1) {
-    let isWide = false
-    for (end = start; kindAt(text, end) !== OTHER; end += 1) isWide ||= kindAt(text, end) === WIDE
-    if (isWide) tokens += wideTokens(text.slice(start, end))
-    // Numbers and hashes are for search_code.
-    else if (end > start && kindAt(text, start) !== DIGIT) splitIdentifier(text, start, end, add)
-  }
-  return tokens
-}
-
-function splitIdentifier(text: string, start: number, end: number, add: (start: number, end: number) => void): void {
-  let part = start
-  for (let at = start + 1; at < end; at += 1) {
-    if (kindAt(text, at) !== UNDERSCORE && !startsPart(text, at)) continue
-    add(part, at)
-    part = kindAt(text, at) === UNDERSCORE ? at + 1 : at
-  }
-  add(part, end)
-  if (part > start) add(start, end)
-}
-
-function wideTokens(run: string): string {
-  const parts = (run.match(WIDE_PART) ?? []).flatMap((part) => {
-    const characters = [...part]
-    return UNSPACED.test(part) ? characters.slice(1).map((character, index) => characters[index] + character) : part
+  const counts = new Map<string, number>()
+  const remembered = new Map<string, WideRun>()
+  return tokenize(text, (run, addAscii) => {
+    const parsed = remembered.get(run) ?? parseWideRun(run)
+    if (run.length <= MAX_WORD_LENGTH && remembered.size < MAX_REMEMBERED) remembered.set(run, parsed)
+    parsed.asciiWords.forEach(addAscii)
+    let tokens = ''
+    for (const term of parsed.terms) {
+      const count = counts.get(term) ?? 0
+      if (count === MAX_REPEATS) continue
+      counts.set(term, count + 1)
+      tokens += `${term} `
+    }
+    return tokens
   })
-  return parts.map((part) => `${termOf(part.toLowerCase())} `).join('')
 }
 
+interface WideRun {
+  readonly asciiWords: string[]
+  readonly terms: string[]
+}
+
+function parseWideRun(run: string): WideRun {
+  const asciiWords: string[] = []
+  const terms = stretchesOf(run).flatMap(([stretch, writing]) => {
+    if (writing === 'korean') return koreanTerms(stretch)
+    if (writing === 'unspaced') {
+      const clusters = clustersOf(stretch)
+      return [...clusters.filter(mayStandAlone), ...pairsOf(clusters)]
+    }
+    const plain = plainLetters(stretch)
+    if (/^\w+$/.test(plain)) {
+      asciiWords.push(plain)
+      return []
+    }
+    return (plain.match(CASED_PART) ?? [])
+      .filter((part) => part.length > 1 && part.length <= MAX_WORD_LENGTH)
+      .map((part) => otherStem(part.toLowerCase().replaceAll('ς', 'σ')))
+  })
+  return { asciiWords, terms }
+}
+
+function koreanTerms(word: string): string[] {
+  return [...pairsOf([...word]), ...(mayBeOneSyllable(word) ? [word.charAt(0)] : [])]
+}
+
+/** The distinct tokens to look for. Filler counts only in a question that has nothing else. */
 export function queryTerms(question: string): string[] {
-  return [...new Set(wordTokens(question).split(' '))].filter(Boolean)
+  const telling = stretchesOf(question).flatMap(([stretch, writing]) => tellingTerms(stretch, writing))
+  return [...new Set(telling.length > 0 ? telling : tokensOf(question))]
+}
+
+function tokensOf(text: string): string[] {
+  return wordTokens(text).split(' ').filter(Boolean)
+}
+
+function tellingTerms(stretch: string, writing: Writing): string[] {
+  if (writing === 'unspaced')
+    return phrasesOf(stretch).flatMap((words) => [
+      ...pairsOf(clustersOf(words.join(''))),
+      ...joinSingles(words).filter((word) => isSingle(word) && mayStandAlone(word)),
+    ])
+  if (isFiller(stretch)) return []
+  return writing === 'korean' ? koreanTerms(koreanStem(stretch)) : tokensOf(stretch)
+}
+
+let segmenter: Intl.Segmenter | undefined
+
+/** The words of a text without spaces, in the groups that its filler leaves. */
+function phrasesOf(unspaced: string): string[][] {
+  segmenter ??= new Intl.Segmenter('und', { granularity: 'word' })
+  const phrases: string[][] = [[]]
+  for (const { segment } of segmenter.segment(unspaced)) {
+    if (isFiller(segment)) phrases.push([])
+    else phrases.at(-1)?.push(segment)
+  }
+  return phrases
+}
+
+function isSingle(word: string): boolean {
+  return clustersOf(word).length === 1
+}
+
+/** Single characters in a row are a word that the dictionary lacks, such as 串口. */
+function joinSingles(words: readonly string[]): string[] {
+  const joined: string[] = []
+  for (const [index, word] of words.entries())
+    joined.push(isSingle(word) && isSingle(words[index - 1] ?? '') ? joined.pop() + word : word)
+  return joined
+}
+
+/** `config.yaml`, `1.26` and `can't` are each one word. */
+const WRITTEN_WORD = /[\p{L}\p{M}\p{N}_]+(?:(?:[.'’]|\u200c|\u200d)[\p{L}\p{M}\p{N}_]+)*/gu
+const CONTRACTION = /^\p{L}+n['’]t$|['’](?:s|re|ve|ll|d|m)$|^\p{L}['’]/iu
+
+/** The telling words of a question as they are written, most telling first, for a search by substring or phrase. */
+export function queryWords(question: string): string[] {
+  const words = (ordinaryForms(question).match(WRITTEN_WORD) ?? []).flatMap((written) => {
+    const word = written.replace(CONTRACTION, '')
+    const stretches = stretchesOf(word)
+    if (stretches.every(([, writing]) => writing === 'latin' || writing === 'other')) return word || []
+    return stretches.flatMap(([stretch, writing]) => {
+      if (writing === 'unspaced') return phrasesOf(stretch).flatMap(joinSingles)
+      return writing === 'korean' && !isFiller(stretch) ? koreanStem(stretch) : stretch
+    })
+  })
+  const meant = words.filter((word) => !isFiller(word))
+  const choices = [meant.filter((word) => !isWeak(word)), meant, words, question.match(WRITTEN_WORD) ?? []]
+  const chosen = choices.find((choice) => choice.length > 0) ?? []
+  const distinct = new Map(chosen.map((word) => [word.toLowerCase(), word]))
+  return [...distinct.values()].sort((left, right) => weightOf(right) - weightOf(left))
+}
+
+/** A Chinese character, a Korean syllable or a digit narrows a search about as much as three letters do. */
+function weightOf(word: string): number {
+  return word.length + 2 * (word.match(/[\p{sc=Han}\p{sc=Hangul}\p{Nd}]/gu)?.length ?? 0)
 }

@@ -5,7 +5,7 @@ import { runInNewContext } from 'node:vm'
 import Database from 'libsql'
 
 /** Part of the file's name, so that an index of another layout is never opened. */
-export const LAYOUT = 1
+export const LAYOUT = 2
 
 /** `clean` text is the same after masking; `screened` text is not. The other states are not searched. */
 export const BLOB_STATES = ['clean', 'screened', 'binary', 'too large', 'in Git LFS'] as const
