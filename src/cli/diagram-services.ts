@@ -1,6 +1,6 @@
 import type { Git } from '../clients/git.js'
+import type { GiteaClient } from '../clients/gitea.js'
 import { GitHubClient } from '../clients/github.js'
-import { HeadReader } from '../clients/head-reader.js'
 import type { Logger } from '../core/logger.js'
 import type { Settings } from '../core/settings/settings.js'
 import { createRenderer } from '../diagrams/factory.js'
@@ -20,12 +20,16 @@ export interface DiagramServices {
 
 export function createDiagramServices(
   settings: Settings,
-  { git, repositories, logger }: { git: Git; repositories: Source; logger: Logger },
+  {
+    git,
+    gitea,
+    repositories,
+    logger,
+  }: { git: Git; gitea: GiteaClient | undefined; repositories: Source; logger: Logger },
 ): DiagramServices {
   const { diagrams, requestTimeoutMs: timeoutMs } = settings
   const github = new GitHubClient(diagrams.github, { timeoutMs, verifiesTls: diagrams.verifiesTls })
-  const giteaHeads = new HeadReader({ name: 'Gitea', timeoutMs })
-  const sources = createFileSources(settings, { git, github, giteaHeads, repositories })
+  const sources = createFileSources(settings, { git, github, gitea, repositories })
   const renderer = createRenderer(diagrams, logger)
   const saveIn = settings.sources.includes('local') ? sources.local : undefined
   return {
@@ -35,7 +39,7 @@ export function createDiagramServices(
     }),
     adapt: (tool) => (saveIn ? tool : { ...tool, saves: false }),
     async close(): Promise<void> {
-      await Promise.all([renderer.close(), github.close(), giteaHeads.close()])
+      await Promise.all([renderer.close(), github.close()])
     },
   }
 }

@@ -61,7 +61,7 @@ export function createServices(settings: Settings, logger: Logger, redis?: Redis
   const search = createSearchServices(settings, shelf !== undefined, source, git, logger)
   const guards = new Guards(settings.guards, ownThings(settings, audit))
   const metrics = new Metrics()
-  const diagrams = createDiagramServices(settings, { git, repositories: source, logger })
+  const diagrams = createDiagramServices(settings, { git, gitea, repositories: source, logger })
   const gateway = new Gateway({
     catalogue: new Catalogue(TOOLS.map(diagrams.adapt), settings.toolsets),
     contextFor: (policy) => ({

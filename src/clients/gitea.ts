@@ -1,9 +1,21 @@
-import type { ZodType } from 'zod'
+import { type ZodType, z } from 'zod'
 import type { Call } from '../core/call.js'
-import { AccessDeniedError, describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
+import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
 import { VERSION } from '../core/product.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
-import { Upstream, type UpstreamOptions, type UpstreamReply } from './upstream.js'
+import {
+  errorFor,
+  hasErrorMessage,
+  InterceptedError,
+  isGiteasOwnError,
+  isWebPage,
+  notFromGitea,
+  parseJson,
+} from './gitea-replies.js'
+import { ObjectStoreClient } from './object-store.js'
+import { Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
+
+export { AccountBlockedError, MissingScopeError, TokenRejectedError } from './gitea-replies.js'
 
 /** A path below Gitea's address whose variable parts are encoded. Only `route` makes one. */
 export type Route = string & { readonly encoded: unique symbol }
@@ -16,21 +28,15 @@ export interface Page<T> {
   readonly links?: string
 }
 
-export class TokenRejectedError extends AccessDeniedError {}
-
-export class MissingScopeError extends AccessDeniedError {
-  /** The scopes that the token does have. */
-  readonly held: readonly string[]
-
-  constructor(lacking: string, held: readonly string[]) {
-    super(`GITEA_TOKEN lacks the scope ${lacking}. The gateway's operator can add it.`)
-    this.held = held
-  }
-}
+type Transfer = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates'>
 
 const MAX_JSON_BYTES = 32 * 1024 * 1024
 const MAX_REDIRECTS = 3
 const ABSENT = new Set([400, 404, 409, 422])
+/** A server may lack these routes, and then answers with a plain 404. */
+const OPTIONAL_ROUTE =
+  /^api\/(?:forgejo\/|v1\/(?:admin|notifications)\/|v1\/repos\/[^/]+\/[^/]+\/(?:actions\/|signing-key\.))/
+const version = z.object({ version: z.string() })
 
 /** Encodes every value as one path or query part. A list becomes several path parts. */
 export function route(fixed: TemplateStringsArray, ...values: (string | number | readonly string[])[]): Route {
@@ -64,11 +70,13 @@ export class GiteaClient {
   readonly #base: URL
   readonly #headers: Record<string, string>
   readonly #upstream: Upstream
+  readonly #objectStore: ObjectStoreClient
 
-  constructor({ url, token }: GiteaSettings, options: Omit<UpstreamOptions, 'name'>) {
+  constructor({ url, token, storageHosts = [] }: GiteaSettings, options: Omit<UpstreamOptions, 'name'>) {
     this.#base = new URL(`${url}/`)
     this.#headers = { authorization: `token ${token}`, 'user-agent': `aegis-mcp/${VERSION}` }
     this.#upstream = new Upstream({ name: 'Gitea', ...options })
+    this.#objectStore = new ObjectStoreClient(storageHosts, options)
   }
 
   /** GITEA_URL, with a closing slash. */
@@ -81,7 +89,7 @@ export class GiteaClient {
   }
 
   async page<T>(path: Route, shape: ZodType<T>, call: Call): Promise<Page<T> | undefined> {
-    const reply = await this.#get(path, MAX_JSON_BYTES, call)
+    const reply = await this.#get(path, call)
     if (!reply) return undefined
     const parsed = shape.safeParse(parseJson(reply.body))
     if (!parsed.success) throw notFromGitea(reply)
@@ -90,15 +98,25 @@ export class GiteaClient {
   }
 
   async bytes(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
-    return (await this.#get(path, maxBytes, call))?.body
+    return (await this.#get(path, call, { maxBytes }))?.body
+  }
+
+  /** At most `maxBytes` of a file, which Gitea may serve from an object store. */
+  async download(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
+    const transfer = { maxBytes, truncates: true }
+    const reply = await this.#replyUnlessAbsent(path, call, transfer)
+    if (!reply || reply.status === 200) return reply?.body
+    const location = URL.parse(redirectIn(reply) ?? '')
+    if (!location) throw errorFor(reply)
+    return this.#objectStore.download(location, { ...transfer, signal: call.signal })
   }
 
   /** Plain text of any length, as it arrives. The request ends when the reader stops, or the call does. */
   async stream(path: Route, call: Call): Promise<AsyncIterable<Buffer> | undefined> {
-    const reply = await this.#get(path, MAX_JSON_BYTES, call, true)
+    const reply = await this.#get(path, call, { maxBytes: MAX_JSON_BYTES, streams: true })
     const body = reply?.stream
     if (!body) return undefined
-    if (reply.header('content-type')?.includes('html')) {
+    if (isWebPage(reply)) {
       body.destroy()
       throw notFromGitea(reply)
     }
@@ -114,35 +132,49 @@ export class GiteaClient {
 
   /** Git's own list of a repository's refs, or `undefined` where git over HTTP is off or closed to us. */
   async refAdvertisement(owner: string, name: string, call: Call): Promise<Buffer | undefined> {
-    const reply = await this.#follow(
-      route`${owner}/${name}.git/info/refs?service=git-upload-pack`,
-      MAX_JSON_BYTES,
-      call,
-    )
+    const reply = await this.#follow(route`${owner}/${name}.git/info/refs?service=git-upload-pack`, call)
     const isGit = reply.header('content-type')?.startsWith('application/x-git-upload-pack-advertisement')
-    return reply.status === 200 && isGit ? reply.body : undefined
+    if (reply.status === 200 && isGit) return reply.body
+    const isClosed = reply.status === 404 && reply.body.toString('latin1', 0, 100).startsWith('Repository not found')
+    if (reply.status === 401 || reply.status === 403 || isClosed) return undefined
+    throw notFromGitea(reply)
   }
 
-  close(): Promise<void> {
-    return this.#upstream.close()
+  async close(): Promise<void> {
+    await Promise.all([this.#upstream.close(), this.#objectStore.close()])
   }
 
-  async #get(path: Route, maxBytes: number, call: Call, streams: boolean = false): Promise<UpstreamReply | undefined> {
-    const reply = await this.#follow(path, maxBytes, call, streams)
-    if (reply.status === 200) return reply
-    if (ABSENT.has(reply.status)) return undefined
-    if (reply.status === 401) {
-      throw new TokenRejectedError("Gitea rejected GITEA_TOKEN. The gateway's operator needs to set a valid one.")
+  /** Refuses unless Gitea itself answers now. */
+  async requireUp(call: Call): Promise<void> {
+    const reply = await this.#follow(route`api/v1/version`, call)
+    if (reply.status !== 200) throw errorFor(reply)
+    if (!version.safeParse(parseJson(reply.body)).success) throw notFromGitea(reply)
+  }
+
+  async #get(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
+    const reply = await this.#replyUnlessAbsent(path, call, transfer)
+    if (reply && reply.status !== 200) throw errorFor(reply)
+    return reply
+  }
+
+  /** A proxy whose Gitea is down answers 404 too, so only Gitea's own word is an absence. */
+  async #replyUnlessAbsent(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
+    let reply = await this.#follow(path, call, transfer)
+    if (ABSENT.has(reply.status) && !isGiteasOwnError(reply)) {
+      await this.requireUp(call)
+      // Gitea may have come back between the two requests.
+      reply = await this.#follow(path, call, transfer)
     }
-    throw reply.status === 403 ? forbidden(reply) : notFromGitea(reply)
+    if (!ABSENT.has(reply.status)) return reply
+    if (isGiteasOwnError(reply) || hasErrorMessage(reply) || OPTIONAL_ROUTE.test(path)) return undefined
+    throw new InterceptedError(reply)
   }
 
   /** Follows a renamed repository, but never takes the token away from Gitea's address. */
   async #follow(
     path: Route,
-    maxBytes: number,
     { signal, trace }: Call,
-    streams: boolean = false,
+    transfer: Transfer = { maxBytes: MAX_JSON_BYTES },
   ): Promise<UpstreamReply> {
     let url = new URL(`./${path}`, this.#base)
     for (let redirects = 0; ; redirects += 1) {
@@ -150,8 +182,8 @@ export class GiteaClient {
         this.requestsSent += 1
         trace.giteaRequests.push(`GET ${url.pathname}${url.search}`)
       }
-      const reply = await this.#upstream.get({ url, headers: this.#headers, maxBytes, signal, onSend, streams })
-      const location = reply.status >= 300 && reply.status < 400 ? reply.header('location') : undefined
+      const reply = await this.#upstream.get({ url, headers: this.#headers, signal, onSend, ...transfer })
+      const location = redirectIn(reply)
       const next = location && redirects < MAX_REDIRECTS ? this.#ownAddress(location, url) : undefined
       if (!next) return reply
       url = next
@@ -167,27 +199,6 @@ export class GiteaClient {
   }
 }
 
-function parseJson(body: Buffer): unknown {
-  try {
-    return JSON.parse(body.toString())
-  } catch {
-    return undefined
-  }
-}
-
-function forbidden(reply: UpstreamReply): Error {
-  const message = (parseJson(reply.body) as { message?: unknown } | null | undefined)?.message
-  if (typeof message !== 'string') return notFromGitea(reply)
-  const scope = /required[^[]*\[([\w:]+)/.exec(message)?.[1]
-  if (scope) return new MissingScopeError(scope, /token scope=([\w:,-]+)/.exec(message)?.[1]?.split(',') ?? [])
-  return new AccessDeniedError('Gitea does not let the bot read this. An owner of the repository can give it access.')
-}
-
-function notFromGitea(reply: UpstreamReply): ExternalServiceError {
-  const isPage = reply.header('content-type')?.includes('html')
-  const what = reply.header('location') ? 'a redirect elsewhere' : isPage ? 'a web page' : 'something else'
-  return new ExternalServiceError(
-    `Gitea's API should have answered, but ${what} came (HTTP ${reply.status}). ` +
-      "The gateway's operator should check that GITEA_URL leads straight to Gitea, with no sign-in page before it.",
-  )
+function redirectIn(reply: UpstreamReply): string | undefined {
+  return reply.status >= 300 && reply.status < 400 ? reply.header('location') : undefined
 }

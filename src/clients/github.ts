@@ -1,14 +1,13 @@
 import { LRUCache } from 'lru-cache'
 import type { ZodType } from 'zod'
 import type { Call } from '../core/call.js'
-import { formatTime } from '../core/dates.js'
 import { AccessDeniedError, ExternalServiceError } from '../core/errors.js'
 import { Pacer } from '../core/pacing.js'
 import { VERSION } from '../core/product.js'
 import type { GitHubSettings } from '../core/settings/diagrams.js'
 import type { Route } from './gitea.js'
+import { hasErrorMessage } from './gitea-replies.js'
 import { githubPauseMs } from './github-limits.js'
-import { HeadReader } from './head-reader.js'
 import { Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
 
 const MAX_JSON_BYTES = 32 * 1024 * 1024
@@ -30,7 +29,6 @@ export class GitHubClient {
   readonly #base: URL
   readonly #headers: Headers
   readonly #upstream: Upstream
-  readonly #heads: HeadReader
   readonly #pacer = new Pacer(REQUESTS_PER_SECOND, BURST)
   /** With a token, "not modified" does not count against the hourly limit. */
   readonly #tagged = new LRUCache<string, { etag: string; body: Buffer }>({
@@ -47,7 +45,6 @@ export class GitHubClient {
       ...(token && { authorization: `Bearer ${token}` }),
     }
     this.#upstream = new Upstream({ name: 'GitHub', retries: true, pauseAskedMs: githubPauseMs, ...options })
-    this.#heads = new HeadReader({ name: 'GitHub', ...options })
   }
 
   async json<T>(path: Route, shape: ZodType<T>, call: Call): Promise<T | undefined> {
@@ -73,15 +70,12 @@ export class GitHubClient {
     return bodyOf(await this.#follow(path, RAW, size + SPARE_BYTES, call))
   }
 
-  async blobHead(path: Route, maxBytes: number, call: Call): Promise<Buffer> {
-    const reply = await this.#follow(path, RAW, maxBytes, call, this.#heads)
-    const pauseMs = githubPauseMs(reply)
-    if (pauseMs === undefined) return this.#heads.bodyOf(reply)
-    throw new ExternalServiceError(`GitHub is limiting requests. Try again at ${formatTime(Date.now() + pauseMs)}.`)
+  async blobHead(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
+    return bodyOf(await this.#follow(path, RAW, maxBytes, call, true))
   }
 
-  async close(): Promise<void> {
-    await Promise.all([this.#upstream.close(), this.#heads.close()])
+  close(): Promise<void> {
+    return this.#upstream.close()
   }
 
   /** Follows a renamed repository, but never takes the token away from `GITHUB_API_URL`. */
@@ -90,17 +84,18 @@ export class GitHubClient {
     headers: Headers,
     maxBytes: number,
     { signal }: Call,
-    via: Upstream | HeadReader = this.#upstream,
+    truncates: boolean = false,
   ): Promise<UpstreamReply> {
     const wanted: Omit<UpstreamRequest, 'url'> = {
       headers: { ...this.#headers, ...headers },
       maxBytes,
+      truncates,
       signal,
       onSend: () => {},
     }
     for (let url = new URL(`./${path}`, this.#base), left = MAX_REDIRECTS; ; left -= 1) {
       await this.#pacer.wait(signal)
-      const reply = await via.get({ ...wanted, url })
+      const reply = await this.#upstream.get({ ...wanted, url })
       const location = left > 0 && REDIRECTS.has(reply.status) && reply.header('location')
       if (!location || !URL.canParse(location, url.href)) return reply
       url = new URL(location, url)
@@ -111,7 +106,8 @@ export class GitHubClient {
 
 function bodyOf(reply: UpstreamReply): Buffer | undefined {
   if (reply.status === 200) return reply.body
-  if (ABSENT.has(reply.status)) return undefined
+  // A proxy's 404 has no message in JSON.
+  if (ABSENT.has(reply.status) && hasErrorMessage(reply)) return undefined
   if (reply.status === 401)
     throw new AccessDeniedError('GitHub wants a valid GITHUB_TOKEN. The operator needs to set one.')
   if (reply.status !== 403 && reply.status !== 451) throw notFromGitHub(reply)

@@ -25,6 +25,8 @@ export interface UpstreamRequest {
   readonly onSend: () => void
   /** Asks for the body of a 200 as `stream`. It holds no slot, and only `signal` bounds it. */
   readonly streams?: boolean
+  /** Hangs up at `maxBytes`, and gives what has come. Without this, a longer body is an error. */
+  readonly truncates?: boolean
 }
 
 export interface UpstreamReply {
@@ -117,14 +119,10 @@ export class Upstream {
       )
       return { status: 200, header, body: Buffer.alloc(0), stream }
     }
-    const chunks: Buffer[] = []
-    let size = 0
-    for await (const chunk of response.body) {
-      size += chunk.length
-      if (size > maxBytes) throw this.#failure(`sent more than the ${maxBytes} bytes that one reply may have`)
-      chunks.push(chunk)
-    }
-    return { status: response.statusCode, header, body: Buffer.concat(chunks, size) }
+    const reply = await takeReply(response, wanted.truncates ? maxBytes : maxBytes + 1)
+    if (reply.body.length > maxBytes)
+      throw this.#failure(`sent more than the ${maxBytes} bytes that one reply may have`)
+    return reply
   }
 
   #failure(what: string): ExternalServiceError {
@@ -145,4 +143,20 @@ export function createAgent(verifiesTls: boolean): Dispatcher {
 function retryAfterMs(header: string = '0'): number {
   const milliseconds = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()
   return Math.min(milliseconds || 0, MAX_PAUSE_MS)
+}
+
+/** With at most `maxBytes` of the body. */
+export async function takeReply(response: Dispatcher.ResponseData, maxBytes: number): Promise<UpstreamReply> {
+  const chunks: Buffer[] = []
+  let size = 0
+  for await (const chunk of response.body) {
+    chunks.push(chunk)
+    size += chunk.length
+    if (size >= maxBytes) break
+  }
+  return {
+    status: response.statusCode,
+    header: (name) => response.headers[name]?.toString(),
+    body: Buffer.concat(chunks, Math.min(size, maxBytes)),
+  }
 }

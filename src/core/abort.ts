@@ -18,15 +18,23 @@ export async function sleep(milliseconds: number, signal: AbortSignal): Promise<
   await delay(milliseconds, undefined, { signal }).catch(() => signal.throwIfAborted())
 }
 
+/** One for all, since making an error costs a stack trace. */
+const ENDED = new Error('The work that this belonged to has ended.')
+
+/** Stops whatever is still running under the controller's signal, such as the siblings of a request that failed. */
+export function abortLeftovers(controller: AbortController): void {
+  controller.abort(ENDED)
+}
+
 /** Runs work under a signal that follows the parent, and aborts with `lateError()` when the time is up. */
 export async function withDeadline<T>(
   parent: AbortSignal,
   milliseconds: number,
   lateError: () => Error,
   work: (signal: AbortSignal) => Promise<T>,
+  controller: AbortController = new AbortController(),
 ): Promise<T> {
   parent.throwIfAborted()
-  const controller = new AbortController()
   const follow = (): void => controller.abort(parent.reason)
   const timer = setTimeout(() => controller.abort(lateError()), milliseconds)
   parent.addEventListener('abort', follow)

@@ -1,4 +1,4 @@
-import { untilAborted } from './abort.js'
+import { abortLeftovers, untilAborted } from './abort.js'
 import type { Call } from './call.js'
 
 /** Work that several calls wait for. It is cancelled only when the last of them has left. */
@@ -8,7 +8,7 @@ export class SharedTask<T> {
   #waiting = 0
 
   constructor(first: Call, work: (call: Call) => Promise<T>) {
-    this.result = work({ ...first, signal: this.#controller.signal })
+    this.result = work({ ...first, signal: this.#controller.signal }).finally(() => abortLeftovers(this.#controller))
   }
 
   get abandoned(): boolean {

@@ -1,6 +1,6 @@
 import type { AuditEntry } from '../audit/entry.js'
 import type { AuditLog } from '../audit/log.js'
-import { withDeadline } from '../core/abort.js'
+import { abortLeftovers, withDeadline } from '../core/abort.js'
 import { type Call, Trace } from '../core/call.js'
 import { ExternalServiceError, GatewayError, ValidationError } from '../core/errors.js'
 import type { Logger } from '../core/logger.js'
@@ -110,7 +110,9 @@ export class Gateway {
       const startedAt = performance.now()
       const run = (signal: AbortSignal): Promise<ToolResult> =>
         this.#run(chosen, args, caller, { signal, startedAt, trace })
-      answer = { result: await withDeadline(cancelled, CALL_DEADLINE_MS, tooSlow, run) }
+      const work = new AbortController()
+      const result = withDeadline(cancelled, CALL_DEADLINE_MS, tooSlow, run, work)
+      answer = { result: await result.finally(() => abortLeftovers(work)) }
       outcome = record.success(trace)
     } catch (thrown) {
       const error = this.#forCaller(thrown, cancelled, record.correlationId)

@@ -24,6 +24,12 @@ export interface RepositoryInfo {
   readonly forks: number
   readonly defaultBranch: string
   readonly private: boolean
+  /** Set if it is not private, and yet its owner's visibility keeps it from the public. */
+  readonly limitedTo?: 'members' | 'users'
+  /** The host that it was migrated from. */
+  readonly migratedFrom?: string
+  /** Set for a pull mirror: when it last fetched, or 0. */
+  readonly mirroredAt?: number
   readonly archived: boolean
   readonly empty: boolean
   readonly topics: readonly string[]

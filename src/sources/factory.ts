@@ -1,7 +1,6 @@
 import type { Git } from '../clients/git.js'
 import type { GiteaClient } from '../clients/gitea.js'
 import type { GitHubClient } from '../clients/github.js'
-import type { HeadReader } from '../clients/head-reader.js'
 import { AccessDeniedError } from '../core/errors.js'
 import type { Settings } from '../core/settings/settings.js'
 import type { Source } from './contract.js'
@@ -32,21 +31,18 @@ export function createRepositorySource(settings: Settings, { git, gitea, mirrors
 export interface FileClients {
   readonly git: Git
   readonly github: GitHubClient
-  readonly giteaHeads: HeadReader
+  readonly gitea: GiteaClient | undefined
   /** From `createRepositorySource`, so that both ways into Gitea share leases and caches. */
   readonly repositories: Source
 }
 
 /** The sources of list_files and read_file. */
-export function createFileSources(
-  settings: Settings,
-  { git, github, giteaHeads, repositories }: FileClients,
-): FileSources {
-  const { sources, gitea, projectRoot, maxFileBytes } = settings
+export function createFileSources(settings: Settings, { git, github, gitea, repositories }: FileClients): FileSources {
+  const { sources, projectRoot, maxFileBytes } = settings
   return {
     switchedOn: sources,
     local: projectRoot === undefined ? undefined : new FolderSource(projectRoot, git, maxFileBytes),
-    remotes: [...(gitea ? [giteaRemote(gitea, repositories, giteaHeads)] : []), githubRemote(github, settings)],
+    remotes: [...(gitea ? [giteaRemote(gitea, repositories)] : []), githubRemote(github, settings)],
   }
 }
 

@@ -20,7 +20,7 @@ export async function loadFile(objects: ObjectStore, file: FileAt, maxBytes: num
   const size = await objects.blobSize(file, call)
   if (size !== undefined) refuseOver(size)
   const bytes = size === undefined ? undefined : await objects.readBlob(file, size, call)
-  if (!bytes) throw new ExternalServiceError(`The repository lists ${file.path}, but its content cannot be read.`)
+  if (!bytes) throw unreadableContent(file.path)
 
   const pointer = file.kind === 'file' ? parseLfsPointer(bytes) : undefined
   if (!pointer) return classify(bytes)
@@ -28,6 +28,10 @@ export async function loadFile(objects: ObjectStore, file: FileAt, maxBytes: num
   const stored = await objects.readLfs(file, pointer, call)
   const isGenuine = stored && createHash('sha256').update(stored).digest('hex') === pointer.oid
   return isGenuine ? { ...classify(stored), lfs: 'resolved' } : { ...classify(bytes), lfs: 'missing' }
+}
+
+export function unreadableContent(path: string): ExternalServiceError {
+  return new ExternalServiceError(`The repository lists ${path}, but its content cannot be read.`)
 }
 
 export function classify(bytes: Buffer): FileContent {

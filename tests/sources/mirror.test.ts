@@ -14,7 +14,7 @@ import { describe, expect, inject, test } from 'vitest'
 import { startServe } from '../support/command.js'
 import { baseEnv, KEY, mirroredEnv, useGateway } from '../support/gateway.js'
 import { giteaAdmin } from '../support/gitea-admin.js'
-import { GIT_OVER_HTTP_OFF, hold, startProxy, when } from '../support/proxy.js'
+import { answer, GIT_OVER_HTTP_OFF, GITEA_NOT_FOUND, hold, startProxy, when } from '../support/proxy.js'
 import { scratch, until } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
 
@@ -95,7 +95,7 @@ test('a push, a force push, a deleted branch and revoked access each show at the
 
   // The mirror still holds the dropped commit, but only Gitea can say that it may be read.
   expect(await gateway.read(name, 'a', dropped)).toContain('second')
-  gateway.proxy.fault = when(/git\/commits/, (_request, response) => response.writeHead(404).end())
+  gateway.proxy.fault = when(/git\/commits/, answer(404, GITEA_NOT_FOUND))
   expect(await gateway.read(name, 'a', dropped)).toContain('is not a branch, tag or commit')
 
   await admin.revoke(fullName)

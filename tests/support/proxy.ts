@@ -35,6 +35,8 @@ export const answer =
   (_request, response) =>
     response.writeHead(status, headers).end(typeof body === 'string' ? body : JSON.stringify(body))
 
+export const GITEA_NOT_FOUND = { message: 'not found', url: 'https://git.example.org/api/swagger' }
+
 export const GIT_OVER_HTTP_OFF = when(
   /\.git\//,
   answer(403, 'Interacting with repositories by HTTP protocol is not allowed'),

@@ -11,6 +11,8 @@ import * as parse from './values.js'
 export interface GiteaSettings {
   readonly url: string
   readonly token: string
+  /** The hosts to which Gitea may redirect a download. */
+  readonly storageHosts?: readonly string[]
 }
 
 export interface HttpSettings {
@@ -121,6 +123,7 @@ export function readSettings(read: SettingsReader, places: Places): Settings {
 function readGitea(read: SettingsReader): GiteaSettings | undefined {
   const url = read.value('GITEA_URL', parse.giteaUrl)
   const token = read.secret('GITEA_TOKEN', parse.token)
+  const storageHosts = read.value('GITEA_STORAGE_HOSTS', parse.listOf(parse.host)) ?? []
   const required = read.value('REQUIRE_GITEA', parse.boolean)
   if (read.has('GITEA_URL')) {
     if (!read.has('GITEA_TOKEN')) read.report('GITEA_TOKEN', "is not set; give the access token of Gitea's bot user")
@@ -129,7 +132,7 @@ function readGitea(read: SettingsReader): GiteaSettings | undefined {
   } else if (required) {
     read.report('GITEA_URL', 'is not set, and REQUIRE_GITEA rules out local mode')
   }
-  return url && token ? { url, token } : undefined
+  return url && token ? { url, token, storageHosts } : undefined
 }
 
 function readProjectRoot(read: SettingsReader, places: Places, giteaMode: boolean): string | undefined {

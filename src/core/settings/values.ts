@@ -123,6 +123,14 @@ export function domain(text: string): string {
   return valid ? text.toLowerCase() : refuse('must be a host name alone, such as mcp.example.org')
 }
 
+/** A host name with its port, if that is not the usual one. A whole address is taken for its host. */
+export function host(text: string): string {
+  const url = URL.parse(text.includes('://') ? text : `https://${text}`)
+  return url && /^[\w.:[\]-]+$/.test(url.host)
+    ? url.host
+    : refuse('must list hosts, such as s3.example.org or minio:9000')
+}
+
 export function addressRange(text: string): string {
   const address = text.split('/')[0] ?? ''
   // ipaddr.js alone would also take "1", which is meant as a count of hops or as "true".

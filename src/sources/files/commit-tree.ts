@@ -2,6 +2,7 @@ import type { Call } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import type { Snapshot, TreeEntry } from '../contract.js'
+import { unreadableContent } from '../file-content.js'
 import type { FileEntry, FileHead, FileTree, Remote } from './contract.js'
 import { decodeHead } from './head.js'
 
@@ -36,7 +37,9 @@ export function commitTree(snapshot: Snapshot, forge: Remote, call: Call): FileT
       } catch (error) {
         // The one fault that a snapshot finds with a file is its size.
         if (!(error instanceof ValidationError)) throw error
-        return decodeHead(await forge.readHead(repository, { ...file, commit }, minBytes, call), minBytes)
+        const head = await forge.readHead(repository, { ...file, commit }, minBytes, call)
+        if (!head) throw unreadableContent(file.path)
+        return decodeHead(head, minBytes)
       }
     },
   }

@@ -52,7 +52,12 @@ export interface Remote {
   /** The address that people use, if only the forge knows it. */
   publicAddress?(call: Call): Promise<string | undefined>
   /** The start of a file that is too large for `source`. */
-  readHead(repository: string, file: FileEntry & { commit: string }, maxBytes: number, call: Call): Promise<Buffer>
+  readHead(
+    repository: string,
+    file: FileEntry & { commit: string },
+    maxBytes: number,
+    call: Call,
+  ): Promise<Buffer | undefined>
 }
 
 export interface FileSources {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { type GiteaClient, type Page, route } from '../../clients/gitea.js'
+import { InterceptedError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import type { FileAt, TreeEntry } from '../contract.js'
@@ -34,7 +35,10 @@ export class ApiObjects implements ObjectStore {
       const found = await this.#client.json(path, shapes.treePage, paging)
       return found && { value: found.tree, total: found.total_count }
     }
-    return allPages(call, readPage, { maxItems: MAX_TREE_ENTRIES, tooMany: treeTooLarge })
+    // Some proxies refuse an encoded slash. The folder is then found by ids.
+    return allPages(call, readPage, { maxItems: MAX_TREE_ENTRIES, tooMany: treeTooLarge }).catch((error) =>
+      error instanceof InterceptedError && tree.name.includes('/') ? undefined : Promise.reject(error),
+    )
   }
 
   /** A file that git has listed comes without its size. */
@@ -67,7 +71,7 @@ export class ApiObjects implements ObjectStore {
 
   #byPath(kind: 'raw' | 'media', { path, commit }: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
     const address = route`api/v1/repos/${this.#name}/${kind}/${path.split('/')}?ref=${commit}`
-    return this.#client.bytes(address, size + SPARE_BYTES, call)
+    return this.#client.download(address, size + SPARE_BYTES, call)
   }
 }
 

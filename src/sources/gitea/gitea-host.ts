@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { type GiteaClient, route } from '../../clients/gitea.js'
+import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
 import { Leases } from '../../core/cache.js'
 import { type Call, startCall } from '../../core/call.js'
 import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
@@ -38,14 +39,7 @@ export class GiteaHost implements Host {
   constructor(client: GiteaClient, mirrors: Mirrors | undefined) {
     this.#client = client
     this.#mirrors = mirrors
-    mirrors?.keepSwept(async (id, signal) => {
-      const found = await client.json(
-        route`api/v1/repositories/${Number.parseInt(id, 10)}`,
-        shapes.repository,
-        startCall(signal),
-      )
-      return found?.id === id
-    })
+    mirrors?.keepSwept((id, signal) => this.#isReadable(id, startCall(signal)))
   }
 
   async list(call: Call): Promise<RepositoryInfo[]> {
@@ -84,7 +78,11 @@ export class GiteaHost implements Host {
       this.#client.refAdvertisement(owner, repo, call),
     ])
     if (described.status === 'rejected') throw described.reason
-    if (!described.value) return void this.#mirrors?.forget(`${owner}/${repo}`)
+    if (!described.value) {
+      this.#mirrors?.forget(`${owner}/${repo}`)
+      await refuseMissingSecondFactor(this.#client, call)
+      return undefined
+    }
     const { id: repositoryId, info, bytes } = described.value
     const { fullName } = info
     const advertisement = advertised.status === 'fulfilled' ? advertised.value : undefined
@@ -95,7 +93,9 @@ export class GiteaHost implements Host {
     }
     const listed = await this.#refsFromApi(info, call)
     if (listed instanceof Error) this.#mirrors?.forget(fullName)
-    return { repositoryId, info, refs: listed, ...this.#unmirrored(fullName, 'Gitea does not offer git over HTTP') }
+    const isOff = advertised.status === 'fulfilled' && !advertisement
+    const whyNot = isOff ? 'Gitea does not offer git over HTTP' : 'git over HTTP is failing, though the API answers'
+    return { repositoryId, info, refs: listed, ...this.#unmirrored(fullName, whyNot) }
   }
 
   async signingKeyUrl({ fullName, url }: RepositoryInfo, call: Call): Promise<string | undefined> {
@@ -115,6 +115,15 @@ export class GiteaHost implements Host {
 
   forge(call: Call): Forge {
     return giteaForge(this.#client, this.#addresses, call)
+  }
+
+  /** A mirror is deleted on a "no" from here, so that also takes proof that Gitea is well. */
+  async #isReadable(id: string, call: Call): Promise<boolean> {
+    const path = route`api/v1/repositories/${Number.parseInt(id, 10)}`
+    const found = await this.#client.json(path, shapes.repository, call)
+    if (found?.id === id) return found.mayReadCode
+    await this.#client.requireUp(call)
+    return false
   }
 
   #unmirrored(fullName: string, whyNot: string): Reading {

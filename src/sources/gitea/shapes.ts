@@ -25,6 +25,12 @@ export const repository = z
     forks_count: z.number(),
     default_branch: z.string(),
     private: z.boolean(),
+    internal: z.boolean().default(false),
+    owner: z.object({ visibility: z.string().optional() }).nullish(),
+    permissions: z.object({ pull: z.boolean() }).nullish(),
+    original_url: z.string().default(''),
+    mirror: z.boolean().default(false),
+    mirror_updated: z.string().default(''),
     archived: z.boolean(),
     empty: z.boolean(),
     topics: listOf(z.string()),
@@ -39,10 +45,11 @@ export const repository = z
     external_tracker: z.unknown().optional(),
     external_wiki: z.unknown().optional(),
   })
-  .transform((found): { id: string; bytes: number; info: RepositoryInfo } => ({
+  .transform((found): { id: string; bytes: number; mayReadCode: boolean; info: RepositoryInfo } => ({
     // A database restored from a backup hands out the same numbers again.
     id: `${found.id}-${Date.parse(found.created_at) / 1000}`,
     bytes: found.size * 1024,
+    mayReadCode: found.permissions?.pull ?? true,
     info: {
       fullName: found.full_name,
       description: found.description,
@@ -51,6 +58,16 @@ export const repository = z
       forks: found.forks_count,
       defaultBranch: found.default_branch,
       private: found.private,
+      limitedTo: found.private
+        ? undefined
+        : found.internal
+          ? 'members'
+          : found.owner?.visibility === 'limited'
+            ? 'users'
+            : undefined,
+      // The rest of the address may name a repository that is closed to the caller.
+      migratedFrom: found.original_url === '' ? undefined : URL.parse(found.original_url)?.host || 'another forge',
+      mirroredAt: found.mirror ? Math.max(Date.parse(found.mirror_updated) || 0, 0) : undefined,
       archived: found.archived,
       empty: found.empty,
       topics: found.topics,

@@ -7,6 +7,8 @@ import { Mirror } from './mirror.js'
 import { Shelf } from './shelf.js'
 import { type Original, Workshop, type WorkshopParts } from './workshop.js'
 
+type IsReadable = (repositoryId: string, signal: AbortSignal) => Promise<boolean>
+
 const SWEEP_MS = 600_000
 const MAX_TRACKED = 10_000
 
@@ -20,6 +22,7 @@ export class Mirrors {
   readonly #tracked = new LRUCache<string, Mirror>({ max: MAX_TRACKED })
   readonly #jobs = new Set<Promise<unknown>>()
   readonly #stop = new AbortController()
+  #isReadable: IsReadable = async () => true
   #sweeper: NodeJS.Timeout | undefined
 
   constructor(parts: WorkshopParts, logger: Logger) {
@@ -47,22 +50,24 @@ export class Mirrors {
     return mirror
   }
 
-  /** Deletes what is kept under a name that the bot can no longer read. */
+  /** Deletes what is kept under a name, once Gitea has confirmed that the bot can no longer read it. */
   forget(fullName: string, exceptKey?: string): void {
     const isNamed = (key: string, name: string): boolean =>
-      key.startsWith(this.#prefix) && key !== exceptKey && name.toLowerCase() === fullName.toLowerCase()
+      key !== exceptKey && name.toLowerCase() === fullName.toLowerCase()
     void this.#job('A mirror could not be deleted', (stop) =>
-      this.#workshop.removeWhere((mirror) => isNamed(mirror.key, mirror.fullName), stop),
+      this.#workshop.removeWhere(
+        (mirror) => isNamed(mirror.key, mirror.fullName) && this.#isLost(mirror.key, stop),
+        stop,
+      ),
     )
   }
 
   /** Now and then deletes the mirrors that nobody asks for and the bot can no longer read. */
-  keepSwept(isReadable: (repositoryId: string, signal: AbortSignal) => Promise<boolean>): void {
+  keepSwept(isReadable: IsReadable): void {
+    this.#isReadable = isReadable
     const sweep = async (stop: AbortSignal): Promise<void> => {
       await this.#workshop.tidy()
-      const isLost = async (key: string): Promise<boolean> =>
-        key.startsWith(this.#prefix) && !(await isReadable(key.slice(this.#prefix.length), stop))
-      await this.#workshop.removeWhere(({ key }) => isLost(key), stop)
+      await this.#workshop.removeWhere(({ key }) => this.#isLost(key, stop), stop)
     }
     const start = (): void => void this.#job('The mirrors could not be checked', sweep)
     this.#sweeper = setInterval(start, SWEEP_MS).unref()
@@ -77,6 +82,10 @@ export class Mirrors {
     clearInterval(this.#sweeper)
     this.#stop.abort()
     return this.settled()
+  }
+
+  async #isLost(key: string, stop: AbortSignal): Promise<boolean> {
+    return key.startsWith(this.#prefix) && !(await this.#isReadable(key.slice(this.#prefix.length), stop))
   }
 
   /** Gives why the work failed, if it did. */

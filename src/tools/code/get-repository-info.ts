@@ -1,6 +1,12 @@
+import { formatTime } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
 import { owner, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+
+const AUDIENCES = {
+  members: 'its owner is private, and only members see it',
+  users: "its owner's visibility is limited, and only signed-in users see it",
+}
 
 export const getRepositoryInfo = defineTool({
   name: 'get_repository_info',
@@ -27,6 +33,9 @@ export const getRepositoryInfo = defineTool({
       Archived: info.archived,
       Empty: info.empty,
       'Signing key': signingKey && (await repositories.publicUrl(signingKey)),
+      Internal: info.limitedTo && `true; it is not public, since ${AUDIENCES[info.limitedTo]}`,
+      Mirror:
+        info.mirroredAt !== undefined && `true${info.mirroredAt ? `; last synced ${formatTime(info.mirroredAt)}` : ''}`,
     }
     const facts = [...Object.entries(always), ...Object.entries(ifSo).filter(([, value]) => value)]
     return { kind: 'statement', text: facts.map(([label, value]) => `${label}: ${oneLine(String(value))}`).join('\n') }

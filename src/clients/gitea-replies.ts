@@ -1,0 +1,96 @@
+// Tells Gitea's own refusals from whatever else may answer at its address, and words both.
+import { z } from 'zod'
+import { AccessDeniedError, ExternalServiceError } from '../core/errors.js'
+import type { UpstreamReply } from './upstream.js'
+
+export class TokenRejectedError extends AccessDeniedError {}
+
+/** The token is valid, but Gitea lets its account do nothing. The message gives the cause and the remedy. */
+export class AccountBlockedError extends AccessDeniedError {}
+
+export class MissingScopeError extends AccessDeniedError {
+  /** The scopes that the token does have. */
+  readonly held: readonly string[]
+
+  constructor(lacking: string, held: readonly string[]) {
+    super(`GITEA_TOKEN lacks the scope ${lacking}. The gateway's operator can add it.`)
+    this.held = held
+  }
+}
+
+/** Gitea is up, but something before it refused this one request. */
+export class InterceptedError extends ExternalServiceError {
+  constructor({ status }: UpstreamReply) {
+    super(
+      `Gitea is up, but this request got an HTTP ${status} that is not Gitea's own, so nothing is known about what was asked for. ` +
+        "The gateway's operator should check whether a proxy before Gitea blocks routes or replaces error pages.",
+    )
+  }
+}
+
+const ACCOUNT_BLOCKS: readonly (readonly [said: RegExp, meaning: string])[] = [
+  [
+    /must change your password/i,
+    'The bot must change its password before Gitea answers it. Sign in as the bot once and change it, ' +
+      'or run "gitea admin user must-change-password --unset BOT".',
+  ],
+  [/not activated/i, "The bot's account is not activated. An administrator of Gitea can activate it."],
+  [
+    /prohibited from signing in/i,
+    "The bot's account is deactivated, or may not sign in. An administrator of Gitea can change that in its settings.",
+  ],
+  [/two-factor|2FA/i, needsSecondFactor().message],
+]
+
+const errorBody = z.object({ message: z.string(), url: z.string().optional() })
+
+export function parseJson(body: Buffer): unknown {
+  try {
+    return JSON.parse(body.toString())
+  } catch {
+    return undefined
+  }
+}
+
+/** An error in the form that Gitea's API has, and that some API gateways have too. */
+export function hasErrorMessage({ body }: UpstreamReply): boolean {
+  return errorBody.safeParse(parseJson(body)).success
+}
+
+/** Gitea's errors point to its API reference. A renamed owner who is hidden from the bot gets plain text instead. */
+export function isGiteasOwnError({ body }: UpstreamReply): boolean {
+  const url = errorBody.safeParse(parseJson(body)).data?.url
+  return url?.endsWith('/swagger') ?? body.toString('latin1', 0, 100).trim() === 'user does not exist'
+}
+
+export function needsSecondFactor(): AccountBlockedError {
+  return new AccountBlockedError(
+    'Gitea opens no repository to the bot, since it requires two-factor authentication and the bot has none. ' +
+      'Sign in as the bot and enrol a second factor under Settings > Security. The token stays valid.',
+  )
+}
+
+/** The error for a reply that is neither a success nor an absence. */
+export function errorFor(reply: UpstreamReply): Error {
+  if (reply.status === 401 && !isWebPage(reply))
+    return new TokenRejectedError("Gitea rejected GITEA_TOKEN. The gateway's operator needs to set a valid one.")
+  const message = errorBody.safeParse(parseJson(reply.body)).data?.message
+  if (reply.status !== 403 || message === undefined) return notFromGitea(reply)
+  const scope = /required[^[]*\[([\w:]+)/.exec(message)?.[1]
+  if (scope) return new MissingScopeError(scope, /token scope=([\w:,-]+)/.exec(message)?.[1]?.split(',') ?? [])
+  const block = ACCOUNT_BLOCKS.find(([said]) => said.test(message))
+  if (block) return new AccountBlockedError(block[1])
+  return new AccessDeniedError('Gitea does not let the bot read this. An owner of the repository can give it access.')
+}
+
+export function isWebPage(reply: UpstreamReply): boolean {
+  return reply.header('content-type')?.includes('html') ?? false
+}
+
+export function notFromGitea(reply: UpstreamReply): ExternalServiceError {
+  const what = reply.header('location') ? 'a redirect elsewhere' : isWebPage(reply) ? 'a web page' : 'something else'
+  return new ExternalServiceError(
+    `Gitea's API should have answered, but ${what} came (HTTP ${reply.status}). Gitea may be down: try again in a moment. ` +
+      "If it lasts, the gateway's operator should check that GITEA_URL leads straight to Gitea, with no sign-in page before it.",
+  )
+}
