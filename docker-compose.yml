@@ -31,12 +31,12 @@ services:
       - no-new-privileges:true
     cap_drop:
       - ALL
+    # Not /health: it is 503 while Gitea is down, and Traefik drops the route of an unhealthy container.
     healthcheck:
-      test:
-        ["CMD", "node", "-e", "fetch('http://127.0.0.1:8080/health').then((reply) => process.exit(reply.ok ? 0 : 1))"]
+      test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:8080/').then((reply) => process.exit(reply.ok ? 0 : 1))"]
       interval: 30s
       timeout: 10s
-      start_period: 10s
+      start_period: 60s
       retries: 3
     deploy:
       resources:
