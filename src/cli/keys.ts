@@ -2,15 +2,22 @@
 import { resolve } from 'node:path'
 import { createInterface } from 'node:readline/promises'
 import { ValidationError } from '../core/errors.js'
-import { plural } from '../core/text.js'
+import { plural, showControls } from '../core/text.js'
 import { ageOf, ageSince, type KeyAge, recordNewKey } from '../keys/age.js'
 import { fingerprintOf, generateKey } from '../keys/key.js'
 import { findLocalKey, usesLocalKey } from '../keys/local-key.js'
 import { type Rotation, rotateKeys } from '../keys/rotate.js'
-import { activeScopedKeys } from '../keys/scoped.js'
+import { activeOf, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
 import { DEFAULT_ENV_FILE, type Flags, someSettings } from './settings.js'
 
-const EXIT_CODES: Record<KeyAge['state'], number> = { fine: 0, unrecorded: 0, unreadable: 0, due: 1, overdue: 2 }
+const EXIT_CODES: Record<KeyAge['state'], number> = {
+  fine: 0,
+  unrecorded: 0,
+  damaged: 0,
+  unreadable: 0,
+  due: 1,
+  overdue: 2,
+}
 const CANNOT_TELL = 3
 
 export function generate(flags: Flags): void {
@@ -60,14 +67,18 @@ export async function checkAge(flags: Flags): Promise<void> {
   const localKey = usesLocalKey(settings) ? findLocalKey(settings.stateFolder) : undefined
   const keys = localKey ? [localKey] : settings.auth.keys
   const now = new Date()
-  const scoped = await activeScopedKeys(settings.keysFolder)
+  const scoped = await readScopedKeys(settings.keysFolder)
   const ages = [
     ...keys.map((key) => ({ name: fingerprintOf(key), age: ageOf(settings.keysFolder, key, now) })),
-    ...scoped.map(({ name, created_at }) => ({ name, age: ageSince(new Date(created_at), now) })),
+    ...activeOf(scoped).map(({ name, created_at }) => ({ name, age: ageSince(new Date(created_at), now) })),
   ]
-  if (ages.length === 0) console.log('No key is in use.')
+  const isIncomplete = scoped.unreadable.length > 0 || ages.some(({ age }) => age.state === 'unreadable')
+  if (ages.length === 0 && !isIncomplete) console.log('No key is in use.')
   for (const { name, age } of ages) console.log(`Key ${name}: ${describeAge(age)}`)
-  process.exitCode = Math.max(0, ...ages.map(({ age }) => EXIT_CODES[age.state]))
+  for (const fault of scoped.unreadable)
+    console.error(showControls(`${describeUnreadable(fault)}. Keys that it holds were not judged.`))
+  const verdict = Math.max(0, ...ages.map(({ age }) => EXIT_CODES[age.state]))
+  process.exitCode = verdict === 0 && isIncomplete ? CANNOT_TELL : verdict
 }
 
 function describeAge(age: KeyAge): string {

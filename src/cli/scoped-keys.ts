@@ -2,7 +2,7 @@ import { parseMoment } from '../core/dates.js'
 import { ValidationError } from '../core/errors.js'
 import * as parse from '../core/settings/values.js'
 import { showControls } from '../core/text.js'
-import { createScopedKey, readScopedKeys, revokeScopedKey, stateOf } from '../keys/scoped.js'
+import { createScopedKey, describeUnreadable, readScopedKeys, revokeScopedKey, stateOf } from '../keys/scoped.js'
 import { type Flags, someSettings } from './settings.js'
 
 export interface CreateOptions {
@@ -27,7 +27,7 @@ export async function create(flags: Flags, name: string, options: CreateOptions)
 
 export async function list(flags: Flags): Promise<void> {
   const { keysFolder } = someSettings(flags, [])
-  const { records, damaged } = await readScopedKeys(keysFolder)
+  const { records, damaged, unreadable } = await readScopedKeys(keysFolder)
   const rows = records.map((record) => [
     record.name,
     stateOf(record, Date.now()),
@@ -37,9 +37,16 @@ export async function list(flags: Flags): Promise<void> {
     record.expires_at?.replace(/:\d\d\.\d+Z$/, 'Z') ?? 'never',
   ])
   const heading = ['NAME', 'STATE', 'REPOSITORIES', 'TOOLSETS', 'CREATED', 'EXPIRES']
-  console.log(rows.length > 0 ? table([heading, ...rows]) : `${keysFolder} holds no scoped key.`)
-  for (const path of damaged)
-    console.error(`${showControls(path)} is damaged or cannot be read; its key does not work.`)
+  if (rows.length > 0) console.log(table([heading, ...rows]))
+  else if (damaged.length === 0) console.log(`${keysFolder} holds no scoped key.`)
+  for (const path of damaged) {
+    const fault = unreadable.find((failed) => failed.path === path)
+    const note = fault
+      ? `${describeUnreadable(fault)}. The list is incomplete.`
+      : `${path} is damaged; its key does not work.`
+    console.error(showControls(note))
+  }
+  if (unreadable.length > 0) process.exitCode = 1
 }
 
 export async function revoke(flags: Flags, name: string): Promise<void> {

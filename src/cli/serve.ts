@@ -4,7 +4,7 @@ import { PRODUCT_NAME, VERSION } from '../core/product.js'
 import { type LoadedSettings, refuseProblems } from '../core/settings/load.js'
 import type { Problem } from '../core/settings/reader.js'
 import type { Settings } from '../core/settings/settings.js'
-import { activeScopedKeys } from '../keys/scoped.js'
+import { activeOf, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
 import { type RunningServer, startServer } from './server.js'
 import { type Flags, settingsOfProcess } from './settings.js'
 import { reopenOnHangUp, stopSignal } from './signals.js'
@@ -27,7 +27,14 @@ async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: L
   const setting = 'MCP_API_KEYS'
   const needsKey = mode === 'gitea' && auth.enabled && auth.keys.length === 0
   if (!needsKey || problems.some((problem) => problem.setting === setting)) return []
-  if ((await activeScopedKeys(keysFolder)).length > 0) return []
+  const scoped = await readScopedKeys(keysFolder)
+  if (activeOf(scoped).length > 0) return []
+  if (scoped.unreadable.length > 0) {
+    return scoped.unreadable.map((fault) => ({
+      setting: 'KEYS_DIR',
+      text: `${describeUnreadable(fault)}; ${setting} is not set either`,
+    }))
+  }
   return [
     { setting, text: `${setting} is not set; make a key with "aegis-mcp keys generate" (or "npm run generate-key")` },
   ]

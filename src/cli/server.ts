@@ -30,7 +30,7 @@ export async function startServer(settings: Settings, logger: Logger): Promise<R
     throw error
   }
   const keys = new KeyRing(localKey ? [localKey] : auth.keys, settings.keysFolder, (path) => {
-    logger.error(`${path} is damaged or cannot be read, so its key does not work`)
+    logger.error(`${path} is damaged or cannot be read. Keys that it holds are refused until it is mended`)
     void services.audit.append({ event: 'security_event', reason: 'key_record_damaged', details: { file: path } })
   })
   await keys.reload()

@@ -17,6 +17,8 @@ export interface DoorkeeperParts {
   readonly sessionExists: (id: string) => Promise<boolean>
 }
 
+const KEYS_RETRY_MS = 5000
+
 export function noSuchSession(): Refusal {
   return new Refusal(404, 'No such session. Open a new stream.')
 }
@@ -53,8 +55,10 @@ export class Doorkeeper {
     const presented = auth.enabled ? presentedKeys(request) : []
     const known = presented.flatMap((candidate) => keys.find(candidate) ?? [])
     const key = known.find((candidate) => candidate.state() === 'active')
-    const fails = auth.enabled && !key
+    const isUndecided = !key && presented.some((candidate) => keys.cannotJudge(candidate))
+    const fails = auth.enabled && !key && !isUndecided
     const blockedMs = await this.#throttle(clientIp, !fails, Number(fails))
+    if (isUndecided) throw await this.#undecided(clientIp, known[0])
     if (fails) throw await this.#fail(clientIp, presented, known[0], blockedMs)
 
     request.key = key
@@ -63,15 +67,17 @@ export class Doorkeeper {
   }
 
   /** The caller that a post to an open stream stands for. */
-  callerOnStream(opener: KnownKey | undefined, clientIp: string): Caller {
+  async callerOnStream(opener: KnownKey | undefined, clientIp: string): Promise<Caller> {
     const key = opener && this.#parts.keys.current(opener)
     if (opener && !key) throw noSuchSession()
+    if (key?.state() === 'unconfirmed') throw await this.#undecided(clientIp, key)
     return callerOf(key, clientIp, 'sse')
   }
 
   /** Counts requests against the caller's rate limit, or throws the refusal. */
-  async charge({ key, clientIp }: Caller, requests: number): Promise<void> {
-    const standing = requests > 0 ? await this.#requests?.charge(key ?? networkOf(clientIp ?? ''), requests) : undefined
+  async charge(caller: Caller, requests: number): Promise<void> {
+    const { key, clientIp } = caller
+    const standing = requests > 0 ? await this.#requests?.charge(accountOf(caller), requests) : undefined
     if (!standing?.refused) return
     await this.#parts.denials.recordRepeating({ ...denial('rate_limited', clientIp), key })
     throw new Refusal(429, `Over the limit of ${this.#parts.auth.requestsPerMinute} requests a minute.`, {
@@ -87,6 +93,14 @@ export class Doorkeeper {
     if (!refused) return waitMs
     await this.#parts.denials.recordRepeating(denial('address_blocked', network))
     throw new Refusal(429, 'Too many failed attempts from this address. Try again later.', { retryAfterMs: waitMs })
+  }
+
+  /** The key may have been revoked meanwhile, so it does not get in. It may be good, so it is no failure. */
+  async #undecided(clientIp: string, key: KnownKey | undefined): Promise<Refusal> {
+    await this.#parts.denials.recordRepeating({ ...denial('keys_unreadable', clientIp), key: key?.name })
+    return new Refusal(503, 'The key cannot be checked now. Try again; the operator can check KEYS_DIR.', {
+      retryAfterMs: KEYS_RETRY_MS,
+    })
   }
 
   async #fail(
@@ -105,6 +119,11 @@ export class Doorkeeper {
     await Promise.all(entries.map((entry) => this.#parts.denials.record(entry)))
     return new Refusal(401, `The key is ${fault}. Send one as "Authorization: Bearer KEY" or as ?api_key=KEY.`)
   }
+}
+
+/** Whom a caller's requests and calls are counted against. */
+export function accountOf({ key, clientIp }: Caller): string {
+  return key ?? networkOf(clientIp ?? '')
 }
 
 export function denial(reason: string, clientIp: string | null): AuditEntry {

@@ -22,7 +22,7 @@ export type AgeRecord = z.infer<typeof ageRecord>
 type Dates = Pick<AgeRecord, 'created_at' | 'due_at'>
 
 export type KeyAge =
-  | { readonly state: 'unrecorded' | 'unreadable' }
+  | { readonly state: 'unrecorded' | 'damaged' | 'unreadable' }
   | { readonly state: 'fine' | 'due' | 'overdue'; readonly record: Dates; readonly daysLeft: number }
 
 function recordPath(folder: string, key: string): string {
@@ -49,6 +49,7 @@ export function ageOf(folder: string, key: string, now: Date): KeyAge {
   try {
     return judge(ageRecord.parse(JSON.parse(readFileSync(recordPath(folder, key), 'utf8'))), now)
   } catch (error) {
+    if (error instanceof SyntaxError || error instanceof z.ZodError) return { state: 'damaged' }
     return { state: errorCode(error) === 'ENOENT' ? 'unrecorded' : 'unreadable' }
   }
 }

@@ -1,14 +1,15 @@
 import { timingSafeEqual } from 'node:crypto'
 import { matchRepositories, type Scope } from '../core/scope.js'
 import { digestOf, fingerprintOf } from './key.js'
-import { type KeyState, readScopedKeys, type ScopedRecord, stateOf } from './scoped.js'
+import { type KeyState, looksLikeScopedKey, readScopedKeys, recordPath, type ScopedRecord, stateOf } from './scoped.js'
 
 export interface KnownKey {
   /** What the audit log calls it. */
   readonly name: string
   readonly digest: Buffer
   readonly scope: Scope
-  state(): KeyState
+  /** `unconfirmed`: it was active when last seen, and its record cannot be read now. */
+  state(): KeyState | 'unconfirmed'
 }
 
 export const RELOAD_MS = 1000
@@ -19,7 +20,9 @@ export class KeyRing {
   readonly #folder: string
   readonly #onDamaged: (path: string) => void
   #keys: readonly KnownKey[]
+  #records: readonly ScopedRecord[] = []
   #damaged: readonly string[] = []
+  #isIncomplete = false
   #timer: NodeJS.Timeout | undefined
 
   /** `onDamaged` hears of each unreadable record once. */
@@ -43,15 +46,34 @@ export class KeyRing {
     return this.#byDigest(digestOf(presented))
   }
 
-  /** The key as it stands now, if it is still valid. */
+  /** Whether the key may be valid, with its record among those that cannot be read. */
+  cannotJudge(presented: string): boolean {
+    const key = this.find(presented)
+    return key ? key.state() === 'unconfirmed' : this.#isIncomplete && looksLikeScopedKey(presented)
+  }
+
+  /** The key as it stands now, unless it is known to be no longer valid. */
   current({ digest }: KnownKey): KnownKey | undefined {
     const key = this.#byDigest(digest)
-    return key?.state() === 'active' ? key : undefined
+    return key?.state() === 'active' || key?.state() === 'unconfirmed' ? key : undefined
   }
 
   async reload(): Promise<void> {
-    const { records, damaged } = await readScopedKeys(this.#folder)
-    this.#keys = [...records.map(scopedKey), ...this.#configured]
+    const folder = this.#folder
+    const { records, unreadable, folderExists, ...found } = await readScopedKeys(folder)
+    // A folder that vanishes with its keys is more likely a lost mount than a revocation.
+    const hasVanished = !folderExists && this.#records.length > 0
+    const damaged = hasVanished ? [folder] : found.damaged
+    const unconfirmed = this.#records.filter(
+      ({ name }) => damaged.includes(folder) || damaged.includes(recordPath(folder, name)),
+    )
+    this.#records = [...records, ...unconfirmed]
+    this.#isIncomplete = hasVanished || unreadable.length > 0
+    this.#keys = [
+      ...records.map((record) => scopedKey(record, 'active')),
+      ...unconfirmed.map((record) => scopedKey(record, 'unconfirmed')),
+      ...this.#configured,
+    ]
     for (const path of damaged) if (!this.#damaged.includes(path)) this.#onDamaged(path)
     this.#damaged = damaged
   }
@@ -76,7 +98,7 @@ export class KeyRing {
   }
 }
 
-function scopedKey(record: ScopedRecord): KnownKey {
+function scopedKey(record: ScopedRecord, whileValid: 'active' | 'unconfirmed'): KnownKey {
   return {
     name: record.name,
     digest: Buffer.from(record.sha256, 'hex'),
@@ -84,6 +106,9 @@ function scopedKey(record: ScopedRecord): KnownKey {
       repositories: record.repos ? matchRepositories(record.repos) : undefined,
       toolsets: record.toolsets ?? undefined,
     },
-    state: () => stateOf(record, Date.now()),
+    state: () => {
+      const state = stateOf(record, Date.now())
+      return state === 'active' ? whileValid : state
+    },
   }
 }

@@ -33,8 +33,24 @@ export type KeyState = 'active' | 'expired' | 'revoked'
 
 export interface ScopedKeys {
   readonly records: readonly ScopedRecord[]
-  /** The paths that could not be read. */
+  /** The paths that gave no record, for whatever reason. */
   readonly damaged: readonly string[]
+  /** Those of them that the system would not read, so that they may well hold a valid key. */
+  readonly unreadable: readonly Unreadable[]
+  readonly folderExists: boolean
+}
+
+export interface Unreadable {
+  readonly path: string
+  readonly cause: string
+}
+
+export function describeUnreadable({ path, cause }: Unreadable): string {
+  return `KEYS_DIR cannot be read (${path}): ${cause}`
+}
+
+export function looksLikeScopedKey(text: string): boolean {
+  return text.startsWith(SCOPED_KEY_PREFIX) && /^[0-9a-f]{64}$/.test(text.slice(SCOPED_KEY_PREFIX.length))
 }
 
 export function stateOf({ revoked_at, expires_at }: ScopedRecord, now: number): KeyState {
@@ -47,24 +63,30 @@ export async function readScopedKeys(folder: string): Promise<ScopedKeys> {
   try {
     files = (await readdir(folder)).filter((file) => FILE_NAME.test(file)).sort()
   } catch (error) {
-    return { records: [], damaged: errorCode(error) === 'ENOENT' ? [] : [folder] }
+    if (errorCode(error) === 'ENOENT') return { records: [], damaged: [], unreadable: [], folderExists: false }
+    const unreadable = [{ path: folder, cause: describeCause(error) }]
+    return { records: [], damaged: [folder], unreadable, folderExists: true }
   }
-  const [records, damaged]: [ScopedRecord[], string[]] = [[], []]
+  const [records, damaged, unreadable]: [ScopedRecord[], string[], Unreadable[]] = [[], [], []]
   for (const path of files.map((file) => join(folder, file))) {
-    const record = await readRecord(folder, path)
+    const record = await readRecord(folder, path).catch((error: unknown) => {
+      unreadable.push({ path, cause: describeCause(error) })
+    })
     if (record) records.push(record)
     else damaged.push(path)
   }
-  return { records, damaged }
+  return { records, damaged, unreadable, folderExists: true }
 }
 
-export async function activeScopedKeys(folder: string): Promise<ScopedRecord[]> {
-  return (await readScopedKeys(folder)).records.filter((record) => stateOf(record, Date.now()) === 'active')
+export function activeOf({ records }: ScopedKeys): ScopedRecord[] {
+  return records.filter((record) => stateOf(record, Date.now()) === 'active')
 }
 
+/** `undefined` if the content is no record. Rejects if the file cannot be read. */
 async function readRecord(folder: string, path: string): Promise<ScopedRecord | undefined> {
+  const text = await readFile(path, 'utf8')
   try {
-    const record = scopedRecord.parse(JSON.parse((await readFile(path, 'utf8')).trim()))
+    const record = scopedRecord.parse(JSON.parse(text.trim()))
     matchRepositories(record.repos ?? [])
     // A copy under another file name would outlive the key's revocation.
     return recordPath(folder, record.name) === path ? record : undefined
@@ -73,7 +95,7 @@ async function readRecord(folder: string, path: string): Promise<ScopedRecord | 
   }
 }
 
-function recordPath(folder: string, name: string): string {
+export function recordPath(folder: string, name: string): string {
   if (!NAME.test(name))
     throw new ValidationError("A key's name has up to 64 letters, digits, dots, dashes and underscores.")
   return join(folder, `scoped-${name.toLowerCase()}.json`)
@@ -86,7 +108,8 @@ export async function createScopedKey(folder: string, name: string, limits: KeyL
   const path = recordPath(folder, name)
   const key = SCOPED_KEY_PREFIX + generateKey()
   const sha256 = digestOf(key).toString('hex')
-  const old = await readRecord(folder, path)
+  // Without a record to judge, the file is only ever created, never replaced.
+  const old = await readRecord(folder, path).catch(() => undefined)
   const write = old && stateOf(old, now.getTime()) !== 'active' ? replacePrivateFile : createPrivateFile
   store(write, path, {
     version: KEY_FORMAT_VERSION,
@@ -101,9 +124,11 @@ export async function createScopedKey(folder: string, name: string, limits: KeyL
 
 export async function revokeScopedKey(folder: string, name: string, now: Date): Promise<void> {
   const path = recordPath(folder, name)
-  const record = await readRecord(folder, path)
+  const { records, damaged, unreadable } = await readScopedKeys(folder)
+  const record = records.find((known) => recordPath(folder, known.name) === path)
   if (record) return store(replacePrivateFile, path, { ...record, revoked_at: record.revoked_at ?? now.toISOString() })
-  const { records, damaged } = await readScopedKeys(folder)
+  const fault = unreadable.find((failed) => failed.path === path || failed.path === folder)
+  if (fault) throw new ValidationError(`${describeUnreadable(fault)}. The key was not revoked.`)
   if (damaged.includes(path))
     throw new ValidationError(`${path} cannot be read. Delete it to be sure that the key is gone.`)
   const guess = nearest(
