@@ -12,16 +12,18 @@ import type { Gateway } from '../gateway/gateway.js'
 import type { KeyRing } from '../keys/key-ring.js'
 import { McpEndpoint } from '../mcp/endpoint.js'
 import { MAX_MESSAGE_BYTES, PARSE_ERROR } from '../mcp/json-rpc.js'
+import { STALL_MS } from './connection.js'
 import { Doorkeeper } from './doorkeeper.js'
 import type { Health } from './health.js'
 import { LoadGuard } from './load-guard.js'
 import { asRefusal, Refusal, sendRefusal } from './refusal.js'
+import { clientAddress } from './request.js'
 import { mcpRoutes } from './routes/mcp.js'
 import { publicRoutes } from './routes/public.js'
 import { restRoutes } from './routes/rest.js'
 import { screenRequests } from './screen.js'
 import { SseSessions } from './sse-sessions.js'
-import { StreamPosts } from './stream-posts.js'
+import { StreamPosts, sendReceipt } from './stream-posts.js'
 
 export interface AppParts {
   readonly settings: Settings
@@ -53,7 +55,7 @@ export function buildApp({
   const relay = redis && new Relay(redis)
   const sessions = new SseSessions(endpoint.switchboard, publicUrl, relay)
   const denials = new Denials(audit, metrics)
-  const load = new LoadGuard(gateway, denials)
+  const load = new LoadGuard(keys, denials)
   const doorkeeper = new Doorkeeper({
     auth: settings.auth,
     keys,
@@ -61,13 +63,15 @@ export function buildApp({
     createCounter: (kind, rule) => (redis ? new SharedCounter(redis, kind, rule) : new RollingWindow(rule)),
     sessionExists: (id) => sessions.exists(id),
   })
-  const posts = new StreamPosts({ sessions, endpoint, doorkeeper, load, relay })
+  const posts = new StreamPosts({ sessions, endpoint, gateway, doorkeeper, load, relay })
   metrics.watch('aegis_open_streams', 'Open HTTP+SSE streams', () => sessions.size)
 
   async function answerError(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     const refusal = asRefusal(error)
     if (!refusal) logger.error({ err: error, route: request.routeOptions.url }, 'A request failed unexpectedly')
     const isUnreadable = refusal && (refusal !== error || refusal.rpcCode === PARSE_ERROR)
+    if (isUnreadable && request.sessionId)
+      return sendReceipt(reply, await posts.deliverUnreadable(request.sessionId, refusal, clientAddress(request)))
     if (isUnreadable && request.caller) await gateway.recordUnreadable(refusal.message, request.caller)
     return sendRefusal(reply, refusal ?? new Refusal(500, 'The gateway failed unexpectedly.'))
   }
@@ -78,6 +82,7 @@ export function buildApp({
     frameworkErrors: answerError,
     bodyLimit: MAX_MESSAGE_BYTES,
     requestTimeout: RECEIVE_TIMEOUT_MS,
+    connectionTimeout: STALL_MS,
     http: { headersTimeout: RECEIVE_TIMEOUT_MS, connectionsCheckingInterval: 1000 },
     exposeHeadRoutes: false,
     // No route has a schema, and loading the compilers for them is a tenth of the start.

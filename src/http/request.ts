@@ -1,8 +1,8 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyRequest } from 'fastify'
 import ipaddr from 'ipaddr.js'
 import type { Caller, Transport } from '../gateway/caller.js'
 import type { KnownKey } from '../keys/key-ring.js'
-import { PARSE_ERROR } from '../mcp/json-rpc.js'
+import { MAX_NESTING, PARSE_ERROR } from '../mcp/json-rpc.js'
 import { Refusal } from './refusal.js'
 
 declare module 'fastify' {
@@ -42,17 +42,18 @@ export function headerValue(request: FastifyRequest, name: string): string | und
 }
 
 export function parseJson(text: unknown, what: string): unknown {
+  let value: unknown
   try {
-    return JSON.parse(String(text ?? '').replace(/^\ufeff/, ''))
+    value = JSON.parse(String(text ?? '').replace(/^\ufeff/, ''))
   } catch {
     throw new Refusal(400, `${what} is not valid JSON.`, { rpcCode: PARSE_ERROR })
   }
+  if (nestsDeeperThan(MAX_NESTING, value))
+    throw new Refusal(400, `${what} is nested over ${MAX_NESTING} levels deep.`, { rpcCode: PARSE_ERROR })
+  return value
 }
 
-/** Aborts if the client leaves before the reply is complete. */
-export function whileClientWaits({ raw }: FastifyReply): AbortSignal {
-  const controller = new AbortController()
-  if (raw.destroyed) controller.abort()
-  raw.once('close', () => raw.writableEnded || controller.abort())
-  return controller.signal
+function nestsDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return levels === 0 || Object.values(value).some((inner) => nestsDeeperThan(levels - 1, inner))
 }

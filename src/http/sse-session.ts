@@ -4,10 +4,9 @@ import type { Caller } from '../gateway/caller.js'
 import type { KnownKey } from '../keys/key-ring.js'
 import { cancelledBy, isRequest } from '../mcp/json-rpc.js'
 import type { Switchboard } from '../mcp/switchboard.js'
+import { STALL_MS } from './connection.js'
 
 export const KEEP_ALIVE_MS = 15_000
-/** A client that has not caught up with its stream for this long is dropped. */
-export const STALL_MS = 60_000
 
 /** One HTTP+SSE stream, and the requests whose replies it still owes. */
 export class SseSession {
@@ -17,8 +16,9 @@ export class SseSession {
   readonly #running = new Map<AbortController, { readonly id: RequestId; readonly done: Promise<void> }>()
 
   #stalled: NodeJS.Timeout | undefined
+  #isClosed = false
 
-  constructor(stream: ServerResponse, key: KnownKey | undefined, switchboard: Switchboard) {
+  constructor(stream: ServerResponse, closed: Promise<void>, key: KnownKey | undefined, switchboard: Switchboard) {
     this.key = key
     this.#stream = stream
     this.#switchboard = switchboard
@@ -27,7 +27,8 @@ export class SseSession {
       clearTimeout(this.#stalled)
       this.#stalled = undefined
     })
-    stream.once('close', () => {
+    void closed.then(() => {
+      this.#isClosed = true
       clearInterval(keepAlive)
       clearTimeout(this.#stalled)
       for (const controller of this.#running.keys()) controller.abort()
@@ -42,14 +43,22 @@ export class SseSession {
     this.#write(`event: ${event}\ndata: ${data}\n\n`)
   }
 
-  receive(message: JSONRPCMessage, caller: Caller): void {
-    if (isRequest(message)) {
-      const controller = new AbortController()
-      this.#running.set(controller, { id: message.id, done: this.#answer(message, caller, controller) })
-      return
-    }
-    const cancelled = cancelledBy(message)
-    for (const [controller, { id }] of this.#running) if (id === cancelled) controller.abort()
+  /** Resolves once the message has been dealt with. */
+  async receive(message: JSONRPCMessage, caller: Caller): Promise<void> {
+    if (!isRequest(message)) return void this.cancel(cancelledBy(message))
+    const controller = new AbortController()
+    // The stream may have closed while the post was being checked.
+    if (this.#isClosed) controller.abort()
+    const done = this.#answer(message, caller, controller)
+    this.#running.set(controller, { id: message.id, done })
+    await done
+  }
+
+  /** False if no such request was running. */
+  cancel(requestId: RequestId | undefined): boolean {
+    const matches = [...this.#running].filter(([{ signal }, { id }]) => id === requestId && !signal.aborted)
+    for (const [controller] of matches) controller.abort()
+    return matches.length > 0
   }
 
   /** Ends the stream once it has sent the replies that it owes. */
@@ -69,7 +78,7 @@ export class SseSession {
   }
 
   #write(text: string): void {
-    if (this.#stream.writableEnded || this.#stream.destroyed) return
+    if (this.#isClosed || this.#stream.writableEnded || this.#stream.destroyed) return
     if (!this.#stream.write(text)) this.#stalled ??= setTimeout(() => this.drop(), STALL_MS)
   }
 }

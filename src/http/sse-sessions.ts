@@ -5,6 +5,7 @@ import type { Relay } from '../clients/redis/relay.js'
 import { digestOf } from '../keys/key.js'
 import type { KeyRing, KnownKey } from '../keys/key-ring.js'
 import type { Switchboard } from '../mcp/switchboard.js'
+import { replyClosed } from './connection.js'
 import { Refusal } from './refusal.js'
 import { SseSession } from './sse-session.js'
 
@@ -59,15 +60,15 @@ export class SseSessions {
     if (this.#byDigest.size >= MAX_STREAMS) throw new Refusal(503, 'Too many streams are open.', { retryAfterMs: 5000 })
 
     const stream = reply.hijack().raw
-    if (stream.destroyed) return
+    const closed = replyClosed(reply)
     const id = randomBytes(32).toString('hex')
     const digest = digestOf(id).toString('hex')
-    const session = new SseSession(stream, key, this.#switchboard)
+    const session = new SseSession(stream, closed, key, this.#switchboard)
     this.#byDigest.set(digest, session)
-    stream.once('close', () => this.#byDigest.delete(digest))
+    void closed.then(() => this.#byDigest.delete(digest))
     stream.writeHead(200, { ...(reply.getHeaders() as OutgoingHttpHeaders), ...STREAM_HEADERS })
     const listening = this.#relay?.listen(id, (post) => accept(session, post))
-    stream.once('close', () => void listening?.then((stopListening) => stopListening()))
+    void closed.then(() => listening).then((stopListening) => stopListening?.())
     await listening
     session.send('endpoint', `${this.#postPath}?sessionId=${id}`)
   }

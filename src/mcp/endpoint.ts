@@ -2,13 +2,17 @@ import {
   classifyInboundRequest,
   createMcpHandler,
   type JSONRPCMessage,
+  type JSONRPCRequest,
   type McpHttpHandler,
+  type Server,
   SUPPORTED_PROTOCOL_VERSIONS,
 } from '@modelcontextprotocol/server'
 import type { Caller } from '../gateway/caller.js'
 import type { Gateway } from '../gateway/gateway.js'
+import { Cancellations } from './cancellations.js'
 import {
   CALL_WITHOUT_ID,
+  cancelledBy,
   INVALID_REQUEST,
   isRequest,
   isToolCall,
@@ -69,26 +73,24 @@ function readPost({ body, header }: Post): Reading {
   return { kind: 'legacy', messages: [body].flat() as JSONRPCMessage[] }
 }
 
-/** MCP for the HTTP routes. It keeps nothing from one request to the next. */
+/** MCP for the HTTP routes. It keeps nothing of a request that has been answered. */
 export class McpEndpoint {
   readonly switchboard: Switchboard
   readonly #gateway: Gateway
   readonly #modern: McpHttpHandler
+  readonly #cancellations = new Cancellations()
   readonly #origins = new WeakMap<Request, Origin>()
 
   constructor(gateway: Gateway) {
     this.#gateway = gateway
     this.switchboard = new Switchboard(gateway)
-    this.#modern = createMcpHandler(
-      ({ requestInfo }) => createMcpServer(gateway, () => this.#origins.get(requestInfo as Request) as Origin),
-      { legacy: 'reject' },
-    )
+    this.#modern = createMcpHandler(({ requestInfo }) => this.#serverFor(requestInfo as Request), { legacy: 'reject' })
   }
 
-  /** A tool call that gets no further than this is still audited. */
+  /** A post that gets no further than this is still audited. */
   async read(post: Post, caller: Caller): Promise<Reading> {
     const reading = readPost(post)
-    if (reading.kind === 'refused' && [post.body].flat().some(isToolCall)) {
+    if (reading.kind === 'refused') {
       await this.#gateway.recordUnreadable(reading.failure.error.message, caller)
     } else if (
       reading.kind === 'legacy' &&
@@ -105,15 +107,31 @@ export class McpEndpoint {
     if (reading.kind === 'refused')
       return { status: reading.status, contentType: JSON_TYPE, body: JSON.stringify(reading.failure) }
     if (reading.kind === 'modern') return this.#answerModern(post, origin)
-    const responses = await Promise.all(
-      reading.messages.filter(isRequest).map((request) => this.switchboard.ask(request, origin)),
-    )
+    const responses = await this.#answerLegacy(reading.messages, post, origin)
     if (responses.length === 0) return { status: 202, contentType: JSON_TYPE, body: '' }
     return {
       status: 200,
       contentType: JSON_TYPE,
       body: JSON.stringify(Array.isArray(post.body) ? responses : responses[0]),
     }
+  }
+
+  #answerLegacy(messages: readonly JSONRPCMessage[], post: Post, origin: Origin): Promise<JSONRPCMessage[]> {
+    const { caller } = origin
+    const client = JSON.stringify([caller.key, caller.clientIp, post.header('user-agent')])
+    for (const id of messages.map(cancelledBy)) if (id !== undefined) this.#cancellations.cancel(client, id)
+    const ask = (request: JSONRPCRequest): Promise<JSONRPCMessage> =>
+      this.#cancellations.run(client, request.id, origin.signal, (signal) =>
+        this.switchboard.ask(request, { caller, signal }),
+      )
+    return Promise.all(messages.filter(isRequest).map(ask))
+  }
+
+  #serverFor(request: Request): Server {
+    const server = createMcpServer(this.#gateway, () => this.#origins.get(request) as Origin)
+    // The SDK answers 404 only where it finds no handler. It has already held this header against the body.
+    if (request.headers.get('mcp-method') !== 'tools/call') server.fallbackRequestHandler = undefined
+    return server
   }
 
   async #answerModern({ body, header }: Post, origin: Origin): Promise<PostReply> {

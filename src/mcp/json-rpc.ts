@@ -3,6 +3,8 @@ import type { JSONRPCMessage, JSONRPCRequest, RequestId } from '@modelcontextpro
 /** The most that one request body, or one line on standard input, may hold. */
 export const MAX_MESSAGE_BYTES = 1024 * 1024
 export const MAX_BATCH_LENGTH = 20
+/** `JSON.parse` takes any depth, but writing the value out again for another replica would overflow the stack. */
+export const MAX_NESTING = 100
 
 export const PARSE_ERROR = -32700
 export const INVALID_REQUEST = -32600
@@ -32,9 +34,9 @@ export function isRequest(message: JSONRPCMessage): message is JSONRPCRequest {
 }
 
 /** The id of the request that this message cancels, if it does. */
-export function cancelledBy(message: JSONRPCMessage): RequestId | undefined {
-  const cancels = 'method' in message && message.method === 'notifications/cancelled'
-  return cancels ? (message.params?.requestId as RequestId | undefined) : undefined
+export function cancelledBy(message: unknown): RequestId | undefined {
+  const { method, params } = (message ?? {}) as { method?: unknown; params?: { requestId?: RequestId } | null }
+  return method === 'notifications/cancelled' ? params?.requestId : undefined
 }
 
 export const CALL_WITHOUT_ID = 'tools/call came without an id, so it was not run.'
@@ -47,4 +49,10 @@ export function isToolCall(message: unknown): boolean {
 /** What a body counts for against the rate limit. */
 export function messageCount(body: unknown): number {
   return Array.isArray(body) ? Math.max(1, Math.min(body.length, MAX_BATCH_LENGTH)) : 1
+}
+
+/** How many tool calls a body may start. One that is too long for a batch starts none. */
+export function toolCallCount(body: unknown): number {
+  const messages = [body].flat()
+  return messages.length > MAX_BATCH_LENGTH ? 0 : messages.filter(isToolCall).length
 }

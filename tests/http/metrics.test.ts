@@ -42,7 +42,7 @@ test('/metrics needs a key, counts what happened, and names no repository or pat
 
 test('under overload every way in is shed with 503 and Retry-After, and then served again', async () => {
   const [proxy, held] = [await startProxy(), hold()]
-  const gateway = await useGateway(giteaEnv(proxy.url))
+  const gateway = await useGateway({ ...giteaEnv(proxy.url), MCP_API_KEYS: KEY })
   const stream = await openStream(gateway)
   proxy.fault = held.fault
   const call = { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: 'list_repositories' } }

@@ -3,6 +3,8 @@ import { get } from 'node:http'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { afterEach, expect, test, vi } from 'vitest'
+import { fingerprintOf } from '../../src/keys/key.js'
+import { BAD_POSTS, sendBadPost } from '../support/bad-posts.js'
 import { giteaEnv, KEY, localEnv, OTHER_KEY, useGateway } from '../support/gateway.js'
 import { hold, startProxy } from '../support/proxy.js'
 import { PNG } from '../support/sample-files.js'
@@ -109,4 +111,17 @@ test('a client that probes for 2026-07-28 on a stream is told to fall back', asy
   }
   expect((await stream.post({ id: 'probe', method: 'server/discover', params: { _meta } })).status).toBe(202)
   expect((await stream.reply('probe')).error.code).toBe(-32601)
+})
+
+test.each(BAD_POSTS)("a post with $name is charged to the stream's key, and named", async (bad) => {
+  const gateway = await useGateway({ ...localEnv(), RATE_LIMIT_PER_MINUTE: '2' })
+  const url = gateway.url + (await openStream(gateway)).endpoint
+  const statuses = [await sendBadPost(url, bad), await sendBadPost(url, bad), await sendBadPost(url, bad)]
+  expect(statuses).toEqual([bad.status, 429, 429])
+  const key = fingerprintOf(KEY)
+  expect(gateway.entries().slice(1)).toMatchObject([
+    { key, transport: 'sse', result: 'pending' },
+    { key, transport: 'sse', error_kind: 'validation' },
+    { key, reason: 'rate_limited' },
+  ])
 })

@@ -41,10 +41,7 @@ test.each(CLIENTS)('$name lists repositories, walks a tree and reads a file, and
   )
 })
 
-// Over stateless HTTP a call is cancelled by closing its request, which SDK 1 does not do.
-const CANCELLING = CLIENTS.filter(({ name, transport }) => transport !== 'http' || name.startsWith('2026'))
-
-test.each(CANCELLING)('$name cancels a call, and its upstream work stops', async (way) => {
+test.each(CLIENTS)('$name cancels a call, and its upstream work stops', async (way) => {
   const proxy = await startProxy()
   const gateway = await useGateway(giteaEnv(proxy.url))
   const client = await connect(way, gateway, giteaEnv(proxy.url))

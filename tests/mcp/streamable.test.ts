@@ -64,6 +64,24 @@ test('2026-07-28 marks its results, ends a subscription at once, and names its v
   expect([later.status, (await later.json()).error.data.supported]).toEqual([400, ['2026-07-28']])
 })
 
+test.each(['no/such/method', 'ping', 'logging/setLevel', 'completion/complete', 'resources/subscribe'])(
+  'under 2026-07-28 the unknown method %s gets 404',
+  async (method) => {
+    const response = await modern(method)
+    expect([response.status, await response.json()]).toMatchObject([404, { id: 'probe', error: { code: -32601 } }])
+  },
+)
+
+test('under 2026-07-28 an unknown tool is no unknown method', async () => {
+  const response = await modern('tools/call', { name: 'nope' })
+  expect([response.status, (await response.json()).error.code]).toEqual([200, -32602])
+})
+
+test.each(['2025-03-26', '2025-11-25'])('under %s an unknown method gets 200', async (version) => {
+  const response = await gateway.post('/mcp', message('nope'), { headers: { 'mcp-protocol-version': version } })
+  expect([response.status, (await response.json()).error.code]).toEqual([200, -32601])
+})
+
 test('calls that share an id each get their own answer', async () => {
   const files = Object.entries(AWKWARD_NAMES)
   const read = ([filepath]) => gateway.call('get_file_contents', { owner: 'local', repo: 'backend', filepath })

@@ -7,8 +7,10 @@ import { SharedCounter } from '../../src/clients/redis/counter.js'
 import { RedisLink } from '../../src/clients/redis/link.js'
 import { LOCK_TERM_MS, SharedLocks } from '../../src/clients/redis/locks.js'
 import { RollingWindow } from '../../src/core/rolling-window.js'
+import { fingerprintOf } from '../../src/keys/key.js'
+import { BAD_POSTS, sendBadPost } from '../support/bad-posts.js'
 import { startServe } from '../support/command.js'
-import { baseEnv, KEY, localEnv, mirroredEnv, OTHER_KEY } from '../support/gateway.js'
+import { baseEnv, KEY, localEnv, mirroredEnv, OTHER_KEY, readEntries } from '../support/gateway.js'
 import { hold, startProxy } from '../support/proxy.js'
 import { startRedis } from '../support/redis.js'
 import { scratch, until } from '../support/scratch.js'
@@ -61,6 +63,18 @@ test('a stream on one takes posts sent to the other, and Redis sees nothing of t
   expect(seen.join()).toMatch(/publish/)
   for (const secret of [KEY, stream.endpoint.split('=')[1], 'README', 'exponential', '127.0.0.1'])
     expect(seen.join()).not.toContain(secret)
+})
+
+test("bad posts sent to the other replica are charged to the stream's key, and named", async (context) => {
+  const { a, b } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: `${BAD_POSTS.length + 1}` })
+  const url = b.url + (await openStream(a)).endpoint
+  const statuses = []
+  for (const bad of [...BAD_POSTS, BAD_POSTS[0]]) statuses.push(await sendBadPost(url, bad))
+  expect(statuses).toEqual([...BAD_POSTS.map(({ status }) => status), 429])
+  const entries = [a, b].flatMap(({ stdout }) => readEntries(/Audit log: +(.*)/.exec(stdout)[1]))
+  expect(entries.filter(({ error_kind }) => error_kind).map(({ key }) => key)).toEqual(
+    BAD_POSTS.map(() => fingerprintOf(KEY)),
+  )
 })
 
 test('one replica at a time clones a repository', async (context) => {

@@ -1,12 +1,12 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import type { McpEndpoint } from '../../mcp/endpoint.js'
-import { messageCount } from '../../mcp/json-rpc.js'
+import { messageCount, toolCallCount } from '../../mcp/json-rpc.js'
+import { whileClientWaits } from '../connection.js'
 import type { Doorkeeper } from '../doorkeeper.js'
 import type { LoadGuard } from '../load-guard.js'
-import { withRetryAfter } from '../refusal.js'
-import { clientAddress, headerValue, parseJson, whileClientWaits } from '../request.js'
+import { clientAddress, headerValue, parseJson } from '../request.js'
 import type { SseSessions } from '../sse-sessions.js'
-import type { StreamPost, StreamPosts } from '../stream-posts.js'
+import { type StreamPost, type StreamPosts, sendReceipt } from '../stream-posts.js'
 
 export interface McpRouteParts {
   readonly endpoint: McpEndpoint
@@ -25,13 +25,14 @@ export function mcpRoutes(app: FastifyInstance, { endpoint, sessions, posts, doo
     const header = (name: string): string | undefined => headerValue(request, name)
     if (sessionId !== undefined) {
       const post = { body, protocolVersion: header('mcp-protocol-version'), clientIp: clientAddress(request) }
-      const { status, failure, retryAfterMs } = await posts.deliver(sessionId, post)
-      return withRetryAfter(reply, retryAfterMs).code(status).send(failure)
+      return sendReceipt(reply, await posts.deliver(sessionId, post))
     }
     // The door counted one request; a batch is more.
     await doorkeeper.charge(caller, messageCount(body) - 1)
-    await load.admit(caller)
-    const answer = await endpoint.answer({ body, header }, { caller, signal: whileClientWaits(reply) })
+    const release = await load.take(caller, toolCallCount(body))
+    const answer = await whileClientWaits(reply, release, (signal) =>
+      endpoint.answer({ body, header }, { caller, signal }),
+    )
     return answer.body === ''
       ? reply.code(answer.status).send()
       : reply.code(answer.status).type(answer.contentType).send(answer.body)
