@@ -1,9 +1,13 @@
-import type { ZodType } from 'zod'
-import { type GiteaClient, type Page, type Route, withQuery } from '../../clients/gitea.js'
+import { type ZodType, z } from 'zod'
+import { type GiteaClient, type Page, type Route, route, withQuery } from '../../clients/gitea.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 
 const PAGE_SIZE = 50
+/** Where a proxy drops the count, this many empty pages are taken for the end. */
+const EMPTY_PAGES_WITHOUT_COUNT = 4
+
+const apiSettings = z.object({ max_response_items: z.number().positive() })
 
 /**
  * A whole list. Gitea caps the page size without saying so, so the first page shows it, and the others are
@@ -21,7 +25,7 @@ export async function allPages<T>(
   const signal = AbortSignal.any([call.signal, failed.signal])
   const readLater = async (page: number): Promise<T[]> => {
     const later = await readPage(page, { ...call, signal })
-    if (!later) throw new ExternalServiceError('Gitea stopped serving a list halfway through. Try again.')
+    if (!later) throw stoppedHalfway()
     return later.value
   }
   if (first.total !== undefined) {
@@ -50,16 +54,65 @@ export async function* eachItem<T>(
   call: Call,
   absent?: () => Error,
 ): AsyncGenerator<T> {
-  for (let page = 1, seen = 0, fullPage = 0; ; page += 1) {
+  for (let page = 1, seen = 0, longest = 0; ; page += 1) {
     const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), shape, call)
+    if (!found && page > 1) throw stoppedHalfway()
     if (!found && absent) throw absent()
     const { value: items = [], total } = found ?? {}
     yield* items
     seen += items.length
-    fullPage ||= items.length
+    longest = Math.max(longest, items.length)
+    if (items.length === 0) return
+    // Gitea drops what was deleted since it was indexed, so a short page is not the last while the count says more.
+    if (total !== undefined && total > page * longest) continue
     // Some routes count only the page, so a full one is followed up whatever the count says.
-    if (items.length === 0 || items.length < fullPage || (items.length < PAGE_SIZE && seen === total)) return
+    if (items.length < longest || (items.length < PAGE_SIZE && seen === total)) return
   }
+}
+
+export interface FilteredList<T> {
+  readonly items: T[]
+  /** How many entries Gitea counted, and then left out. */
+  readonly leftOut: number
+}
+
+/**
+ * A whole list that Gitea filters after it has paged, so that any page may be short or empty. Only the count tells
+ * where it ends. `undefined` if there is no such list.
+ */
+export async function filteredList<T>(
+  client: GiteaClient,
+  list: Route,
+  shape: ZodType<T[]>,
+  call: Call,
+): Promise<FilteredList<T> | undefined> {
+  const items: T[] = []
+  let pageSize: number | undefined
+  for (let page = 1, emptyInARow = 0; ; page += 1) {
+    const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), shape, call)
+    if (!found && page > 1) throw stoppedHalfway()
+    if (!found) return undefined
+    const { value, total } = found
+    items.push(...value)
+    emptyInARow = value.length === 0 ? emptyInARow + 1 : 0
+    if (total === undefined) {
+      if (emptyInARow === EMPTY_PAGES_WITHOUT_COUNT) return { items, leftOut: 0 }
+      continue
+    }
+    if (items.length >= total) return { items, leftOut: 0 }
+    pageSize ??= value.length === PAGE_SIZE ? PAGE_SIZE : await readPageSize(client, call)
+    if (page * pageSize >= total) return { items, leftOut: total - items.length }
+  }
+}
+
+/** MAX_RESPONSE_ITEMS may be below what we ask for. */
+async function readPageSize(client: GiteaClient, call: Call): Promise<number> {
+  const settings = await client.json(route`api/v1/settings/api`, apiSettings, call)
+  return Math.min(PAGE_SIZE, settings?.max_response_items ?? PAGE_SIZE)
+}
+
+function stoppedHalfway(): Error {
+  return new ExternalServiceError('Gitea stopped serving a list halfway through. Try again.')
 }
 
 export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {
