@@ -1,14 +1,17 @@
 import { NotFoundError } from '../core/errors.js'
+import { nearest } from '../core/nearest.js'
 import type { Toolset } from '../core/product.js'
 import type { Repository, RepositoryInfo, RepositoryName, Revision, Snapshot, Source } from '../sources/contract.js'
-import type { Forge, Issue, IssueQuery } from '../sources/forge.js'
+import { nameOf } from '../sources/contract.js'
+import type { Forge } from '../sources/forge.js'
 import { unknownRepository } from '../sources/source.js'
 import { type GuardedActions, guardActions } from './actions.js'
 import { type GuardedDiscussions, guardDiscussions } from './discussions.js'
 import type { Policy } from './guards.js'
 import { type GuardedHistory, guardHistory } from './history.js'
-import { type IssueHits, searchIssues } from './issue-search.js'
-import { allowedIssues } from './issues.js'
+import { type IssueFilter, IssueList } from './issue-list.js'
+import { type IssueHits, type IssueOpener, searchIssues } from './issue-search.js'
+import { ReadableIssues } from './issues.js'
 import { guardSnapshot } from './snapshot.js'
 import { requireToolset } from './toolsets.js'
 
@@ -42,17 +45,29 @@ export class Repositories {
     return guardRepository(repository, this.#policy, (toolset) => this.#forge(toolset))
   }
 
-  /** Those of every repository that the caller may see, newest first. */
-  issues(query: IssueQuery): AsyncIterable<Issue> {
+  /** Those of every repository that the caller may see, or of one owner's. */
+  async issues(
+    owner: string | undefined,
+    filter: IssueFilter,
+  ): Promise<{ among: readonly RepositoryInfo[]; issues: IssueList }> {
     const forge = this.#forge('discussions')
-    return allowedIssues(forge.issues(query), query, forge, this.#policy)
+    const all = await this.list()
+    const among = owner ? ownedBy(owner, all) : all
+    const readable = new ReadableIssues(among, forge, this.#policy)
+    const { trace } = this.#policy.call
+    return { among, issues: new IssueList(readable, filter, ({ repository }) => trace.recordServed(repository)) }
   }
 
   /** For a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
   async searchIssues(query: string, limit: number): Promise<IssueHits> {
-    const forge = this.#source.forge?.(this.#policy.call)
-    const isOpen = forge && this.#policy.allowsToolset('discussions')
-    return { hits: isOpen ? await searchIssues(query, limit, forge, this.#policy) : [], gaps: [] }
+    if (!this.#source.forge?.(this.#policy.call) || !this.#policy.allowsToolset('discussions'))
+      return { hits: [], gaps: [] }
+    const open: IssueOpener = async (policy) => {
+      const timed = new Repositories(this.#source, policy)
+      const [all, [address]] = await Promise.all([timed.list(), timed.webAddresses()])
+      return [new ReadableIssues(all, timed.#forge('discussions'), policy), address]
+    }
+    return searchIssues(query, limit, open, this.#policy)
   }
 
   /** What the forge's web links start with, each with a closing slash. The public address comes first. */
@@ -76,6 +91,17 @@ export class Repositories {
       )
     return forge
   }
+}
+
+function ownedBy(owner: string, all: readonly RepositoryInfo[]): RepositoryInfo[] {
+  const ownerOf = ({ fullName }: RepositoryInfo): string => nameOf(fullName).owner
+  const owned = all.filter((info) => ownerOf(info).toLowerCase() === owner.toLowerCase())
+  if (owned.length > 0) return owned
+  const guess = nearest(owner, all.map(ownerOf))
+  throw new NotFoundError(
+    `The owner ${owner} does not exist, or has no repository that is open to this gateway. ` +
+      (guess ? `Did you mean "${guess}"?` : 'list_repositories shows those that are.'),
+  )
 }
 
 export async function openAllowed(

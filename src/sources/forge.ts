@@ -5,11 +5,13 @@ import type { Actions } from './forge-actions.js'
 /** Named as in a repository's settings. */
 export type Unit = 'Issues' | 'Pull Requests' | 'Releases' | 'Wiki' | 'Actions'
 
+export type IssueKind = 'issues' | 'pulls'
+
 /** A forge, as one call sees it. Nothing of it is cached, so the forge decides anew each time who may read. */
 export interface Forge {
   /** What its web links may start with. The public address comes first. */
   addresses(): Promise<readonly string[]>
-  /** Of every repository, newest first. */
+  /** Of every repository, newest first. It includes those of units that are closed to the bot: ask `shows`. */
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */
   talkOn(issue: Issue): Promise<string[]>
@@ -18,30 +20,46 @@ export interface Forge {
 }
 
 export interface Discussions {
-  /** Newest first. */
+  /** Newest first, of the kinds that the bot may read. */
   issues(query: IssueQuery): AsyncIterable<Issue>
+  /** Whether the unit is on, and open to the bot. */
+  shows(kind: IssueKind): Promise<boolean>
+  /** The repository's own, without those of its organisation. */
+  labels(): Promise<Label[]>
   issue(number: number): Promise<Issue>
   comments(number: number): Promise<Comment[]>
   pull(number: number): Promise<Pull>
-  reviews(number: number): Promise<Review[]>
+  reviews(number: number): Promise<Reviews>
   releases(): AsyncIterable<Release>
-  wikiPages(): Promise<WikiPage[]>
+  /** `undefined` for a wiki that was never written, and for one closed to the bot: the forge answers both alike. */
+  wiki(): Promise<Wiki | undefined>
   wikiText(page: WikiPage): Promise<string>
+  /** By its path in the wiki's repository, which has to end in `.md`. */
+  wikiFile(path: string): Promise<string | undefined>
 }
 
 export interface IssueQuery {
   readonly owner?: string
   readonly text?: string
-  readonly type?: 'issues' | 'pulls'
+  readonly type?: IssueKind
   readonly state: 'open' | 'closed' | 'all'
-  /** A hint only: a forge ignores a label that it does not know. */
-  readonly labels?: readonly string[]
+  /** Ways to spell one label, without a comma. A hint only: issues without it may come too. */
+  readonly labelSpellings?: readonly string[]
+}
+
+export interface Label {
+  readonly id: number
+  readonly name: string
 }
 
 export interface Comment {
   readonly author: string
   readonly time: number
   readonly body: string
+  /** What follows the # in a link to it. */
+  readonly anchor?: string
+  /** The names of the attached files. */
+  readonly attachments?: readonly string[]
 }
 
 export interface Topic extends Comment {
@@ -51,10 +69,15 @@ export interface Topic extends Comment {
   readonly labels: readonly string[]
   readonly assignees: readonly string[]
   readonly milestone: string | undefined
+  readonly closedAt: number | undefined
+  readonly dueAt: number | undefined
+  readonly isLocked: boolean
   readonly url: string
 }
 
 export interface Issue extends Topic {
+  /** Unique on the whole forge. */
+  readonly id: number
   readonly repository: string
   readonly isPull: boolean
   readonly commentCount: number
@@ -62,21 +85,34 @@ export interface Issue extends Topic {
 
 export interface Pull extends Topic {
   readonly base: Branch
-  readonly head: Branch & { readonly isInFork: boolean }
-  /** For a merged one, as it was before the merge. Empty if the forge has none. */
+  /** `agit`: pushed straight to the pull request, so it has no branch and no name. */
+  readonly head: Branch & { readonly origin: 'here' | 'fork' | 'deleted fork' | 'agit' }
+  /** For a merged one, as it was before the merge. Without a common history it is empty, or the base's own tip. */
   readonly mergeBase: string
   readonly mergeCommit: string | undefined
+  readonly mergedBy: string | undefined
   readonly canMerge: boolean
 }
 
 export interface Branch {
   readonly name: string
   readonly commit: string
+  readonly exists: boolean
+}
+
+export interface Reviews<Line = LineComment> {
+  readonly given: readonly Review<Line>[]
+  /** The people and teams who were asked for a review, and have given none since. */
+  readonly awaited: readonly string[]
 }
 
 export interface Review<Line = LineComment> extends Comment {
   readonly verdict: 'approved' | 'asked for changes' | 'reviewed'
   readonly isDismissed: boolean
+  /** The diff has changed since. */
+  readonly isStale: boolean
+  /** It counts towards the approvals that a branch requires. */
+  readonly isOfficial: boolean
   /** The head that was reviewed. */
   readonly commit: string
   readonly lineComments: readonly Line[]
@@ -96,6 +132,12 @@ export interface Release extends Comment {
   readonly title: string
   readonly stage: 'draft' | 'pre-release' | undefined
   readonly assets: readonly { readonly name: string; readonly size: number }[]
+}
+
+export interface Wiki {
+  readonly pages: readonly WikiPage[]
+  /** How many folders and other files lie beside them. */
+  readonly otherEntries: number
 }
 
 export interface WikiPage {

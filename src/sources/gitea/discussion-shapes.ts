@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Comment, Issue, LineComment, Pull, Release, Review, Topic, WikiPage } from '../forge.js'
+import type { Comment, Issue, Label, LineComment, Pull, Release, Review, Topic, WikiPage } from '../forge.js'
 import { listOf } from './shapes.js'
 
 const VERDICTS: Record<string, Review['verdict']> = {
@@ -14,11 +14,25 @@ const login = z
   .transform((user) => user?.login ?? 'Ghost')
 const time = z.string().transform(Date.parse)
 
-/** What was migrated from another forge keeps its author's name apart. */
-const written = z.object({ user: login, original_author: z.string().optional(), created_at: time, body: z.string() })
+const optionalTime = time.nullish().transform((moment) => moment ?? undefined)
 
-function toComment({ user, original_author, created_at, body }: z.output<typeof written>): Comment {
-  return { author: original_author || user, time: created_at, body }
+const written = z.object({
+  user: login,
+  // The author on the forge that it was migrated from. Gitea has the field, and leaves it empty.
+  original_author: z.string().optional(),
+  created_at: time,
+  body: z.string(),
+  html_url: z.string().default(''),
+  assets: listOf(z.object({ name: z.string() })),
+})
+
+function anchorOf(url: string): string | undefined {
+  return url.split('#')[1]
+}
+
+function toComment({ user, original_author, created_at, body, html_url, assets }: z.output<typeof written>): Comment {
+  const attachments = assets.map(({ name }) => name)
+  return { author: original_author || user, time: created_at, body, anchor: anchorOf(html_url), attachments }
 }
 
 const topic = written.extend({
@@ -28,6 +42,9 @@ const topic = written.extend({
   labels: listOf(z.object({ name: z.string() })),
   assignees: listOf(login),
   milestone: z.object({ title: z.string() }).nullish(),
+  closed_at: optionalTime,
+  due_date: optionalTime,
+  is_locked: z.boolean().default(false),
   html_url: z.string(),
 })
 const progress = z.object({ merged: z.boolean(), draft: z.boolean().optional() })
@@ -41,6 +58,9 @@ function toTopic(found: z.output<typeof topic>, pull: z.output<typeof progress> 
     labels: found.labels.map(({ name }) => name),
     assignees: found.assignees,
     milestone: found.milestone?.title,
+    closedAt: found.state === 'closed' ? found.closed_at : undefined,
+    dueAt: found.due_date,
+    isLocked: found.is_locked,
     url: found.html_url,
   }
 }
@@ -48,10 +68,16 @@ function toTopic(found: z.output<typeof topic>, pull: z.output<typeof progress> 
 export const comments = listOf(written.transform(toComment))
 
 export const issue = topic
-  .extend({ comments: z.number(), pull_request: progress.nullish(), repository: z.object({ full_name: z.string() }) })
+  .extend({
+    id: z.number(),
+    comments: z.number(),
+    pull_request: progress.nullish(),
+    repository: z.object({ full_name: z.string() }),
+  })
   .transform(
     (found): Issue => ({
       ...toTopic(found, found.pull_request),
+      id: found.id,
       repository: found.repository.full_name,
       isPull: Boolean(found.pull_request),
       commentCount: found.comments,
@@ -60,8 +86,15 @@ export const issue = topic
 
 export const issues = listOf(issue)
 
+export const labels = listOf<Label>(z.object({ id: z.number(), name: z.string() }))
+
 /** `label` keeps a branch's name after the branch is deleted; `ref` does not. */
-const branch = z.object({ label: z.string(), sha: z.string(), repo_id: z.number() })
+const branch = z.object({ label: z.string(), ref: z.string(), sha: z.string(), repo_id: z.number() })
+
+function toHead({ label, ref, sha, repo_id }: z.output<typeof branch>, baseRepository: number): Pull['head'] {
+  const place = repo_id === baseRepository ? 'here' : repo_id > 0 ? 'fork' : 'deleted fork'
+  return { name: label, commit: sha, exists: ref === label, origin: label === '' ? 'agit' : place }
+}
 
 export const pull = topic
   .extend({
@@ -70,21 +103,25 @@ export const pull = topic
     head: branch,
     merge_base: z.string(),
     merge_commit_sha: z.string().nullish(),
+    merged_by: z.object({ login: z.string() }).nullish(),
     mergeable: z.boolean(),
   })
   .transform(
     (found): Pull => ({
       ...toTopic(found, found),
-      base: { name: found.base.label, commit: found.base.sha },
-      head: { name: found.head.label, commit: found.head.sha, isInFork: found.head.repo_id !== found.base.repo_id },
+      base: { name: found.base.label, commit: found.base.sha, exists: found.base.sha !== '' },
+      head: toHead(found.head, found.base.repo_id),
       mergeBase: found.merge_base,
       mergeCommit: found.merge_commit_sha ?? undefined,
+      mergedBy: found.merged_by?.login,
       canMerge: found.mergeable,
     }),
   )
 
 export interface ReviewHead {
   readonly id: number
+  readonly reviewer: string
+  readonly isRequest: boolean
   readonly hasLineComments: boolean
   /** `undefined` for a request for a review, and for one that is not yet sent. */
   readonly review: Omit<Review, 'lineComments'> | undefined
@@ -95,24 +132,33 @@ export const reviews = listOf(
     .object({
       id: z.number(),
       user: login,
+      team: z.object({ name: z.string() }).nullish(),
       state: z.string(),
       body: z.string(),
       commit_id: z.string(),
       dismissed: z.boolean(),
+      stale: z.boolean().default(false),
+      official: z.boolean().default(true),
+      html_url: z.string().default(''),
       comments_count: z.number(),
       submitted_at: time,
     })
-    .transform(({ id, user, state, body, commit_id, dismissed, comments_count, submitted_at }): ReviewHead => {
+    .transform(({ id, user, team, state, body, commit_id, comments_count, submitted_at, ...rest }): ReviewHead => {
       const verdict = VERDICTS[state]
       return {
         id,
+        reviewer: team ? `team ${team.name}` : user,
+        isRequest: state === 'REQUEST_REVIEW',
         hasLineComments: comments_count > 0,
         review: verdict && {
           author: user,
           time: submitted_at,
           body,
           verdict,
-          isDismissed: dismissed,
+          anchor: anchorOf(rest.html_url),
+          isDismissed: rest.dismissed,
+          isStale: rest.stale,
+          isOfficial: rest.official,
           commit: commit_id,
         },
       }

@@ -2,6 +2,8 @@ import { NotFoundError } from '../../core/errors.js'
 import type { RepositoryInfo } from '../contract.js'
 import type { Unit } from '../forge.js'
 
+export const ISSUE_UNITS = { issues: 'Issues', pulls: 'Pull Requests' } as const
+
 /** Enough of a repository to read from it. */
 export type Place = Pick<RepositoryInfo, 'fullName' | 'switchedOff'>
 

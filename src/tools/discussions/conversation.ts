@@ -1,14 +1,22 @@
 import { compareText, showControls } from '../../core/text.js'
 import type { GuardedLineComment } from '../../guards/discussions.js'
+import type { LineFate } from '../../guards/pull-diffs.js'
 import type { Comment, Review } from '../../sources/forge.js'
 import { isAt } from '../history/changes.js'
 import { describeComment } from './wording.js'
+
+export interface ShownHead {
+  readonly commit: string
+  /** The pull request has another head now. */
+  readonly isEarlier: boolean
+}
 
 /** Comments and reviews in order of time, each review followed by its line comments. With a path, only those there. */
 export async function* describeConversation(
   comments: readonly Comment[],
   reviews: readonly Review<GuardedLineComment>[],
   path: string | undefined,
+  shown: ShownHead,
 ): AsyncGenerator<string> {
   const entries: (Comment | Review<GuardedLineComment>)[] = [...comments, ...reviews]
   for (const entry of entries.sort((left, right) => left.time - right.time)) {
@@ -16,7 +24,7 @@ export async function* describeConversation(
       if (!path) yield describeComment(entry)
       continue
     }
-    if (!path) yield describeComment(entry, entry.verdict + (entry.isDismissed ? ' (dismissed)' : ''))
+    if (!path) yield describeComment(entry, describeVerdict(entry, shown))
     // Gitea sends them in another order each time, which would shift the pages.
     const inOrder = entry.lineComments.toSorted(
       (a, b) => compareText(a.path, b.path) || a.line - b.line || compareText(a.side, b.side),
@@ -25,10 +33,32 @@ export async function* describeConversation(
   }
 }
 
+function describeVerdict(review: Review<GuardedLineComment>, shown: ShownHead): string {
+  const { verdict, commit, isDismissed, isStale, isOfficial } = review
+  const isOfShown = commit === shown.commit
+  const reviewed = commit ? `commit ${commit.slice(0, 10)}` : 'an earlier commit'
+  // A later push does not change the pages of an earlier head, or their cuts would move.
+  const age =
+    isStale && !(isOfShown && shown.isEarlier)
+      ? `stale: the diff has changed since ${reviewed}`
+      : commit && !isOfShown && `of ${reviewed}, not of the head`
+  const marks = [
+    isDismissed && 'dismissed',
+    age,
+    verdict !== 'reviewed' && !isOfficial && !isDismissed && 'unofficial: Gitea does not count it',
+  ]
+  return verdict + marks.map((mark) => (mark ? ` (${mark})` : '')).join('')
+}
+
+function describeFate(fate: LineFate): string {
+  if (typeof fate === 'object') return ` (outdated: the line is now ${fate.movedTo})`
+  return { same: '', changed: ' (outdated)', unknown: ' (may be outdated)' }[fate]
+}
+
 async function describeLineComment(comment: GuardedLineComment): Promise<string> {
   const { path, line, side, isResolved } = comment
   const quote = await comment.quote()
-  const place = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${isResolved ? ' (resolved)' : ''}`
+  const place = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeFate(await comment.fate())}${isResolved ? ' (resolved)' : ''}`
   const quoted =
     'lines' in quote ? quote.lines.map((text) => `  | ${text}`) : [`  [Code not shown: ${quote.withheld}.]`]
   return describeComment(comment, `on ${place}`, quoted)

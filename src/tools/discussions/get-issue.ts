@@ -1,6 +1,6 @@
 import { issueNumber, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { describeComment, describeTopic } from './wording.js'
+import { describeComment, describeTopic, remarkOnAuthors } from './wording.js'
 
 export const getIssue = defineTool({
   name: 'get_issue',
@@ -23,7 +23,10 @@ export const getIssue = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      remarks: issue.isPull ? ['get_pull_request also shows its reviews and its diff.'] : [],
+      remarks: [
+        ...(issue.isPull ? ['get_pull_request also shows its reviews and its diff.'] : []),
+        ...remarkOnAuthors(repository.info),
+      ],
     }
   },
 })

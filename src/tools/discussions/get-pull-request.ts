@@ -1,4 +1,6 @@
-import { showControls } from '../../core/text.js'
+import { z } from 'zod'
+import { oneLine, showControls } from '../../core/text.js'
+import type { PullDiff } from '../../guards/pull-diffs.js'
 import type { Pull } from '../../sources/forge.js'
 import { diffPath, issueNumber, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
@@ -6,33 +8,45 @@ import { changesAt, describeChanges, NO_EDITED_RENAMES } from '../history/change
 import { listAhead } from '../history/compare-refs.js'
 import { describeCi, remarkOnSource } from '../history/wording.js'
 import { describeConversation } from './conversation.js'
-import { describeTopic } from './wording.js'
+import { describeTopic, remarkOnAuthors } from './wording.js'
+
+const head = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .regex(/^[0-9a-f]{7,64}$/, 'must be a commit id')
+  .optional()
+  .describe('Commit id. Default: the newest.')
 
 export const getPullRequest = defineTool({
   name: 'get_pull_request',
   toolset: 'discussions',
   title: 'Read a pull request',
   description: 'Shows a pull request with its CI status, comments, reviews, commits and diff.',
-  input: { owner, repo, number: issueNumber, path: diffPath, page },
+  input: { owner, repo, number: issueNumber, path: diffPath, head, page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const discussions = repository.discussions()
-    const pull = await discussions.pull(args.number)
-    const [comments, reviews, found] = await Promise.all([
+    const pull = await discussions.pull(args.number, args.head)
+    const [comments, { given, awaited }, found] = await Promise.all([
       discussions.comments(pull.number),
       pull.reviews(),
       pull.changes(),
     ])
     const diff = 'withheld' in found ? undefined : found
-    const files = diff ? changesAt(diff.changes, args.path) : []
+    const files = diff && diff.startKind !== 'contained' ? changesAt(diff.changes, args.path) : []
     const ci = diff && (await repository.verdicts(diff.head)).ci
 
     async function* lines(): AsyncGenerator<string> {
-      const commits = diff ? [`Head: ${diff.head.commit}`, `Merge base: ${diff.mergeBase}`] : []
-      yield describeTopic(pull, [...describeBranches(pull), ...commits, ...describeCi(ci)])
-      yield* describeConversation(comments, reviews, args.path)
+      const commits = diff ? [`Head: ${diff.head.commit}`, describeStart(diff, pull)] : []
+      const asked = awaited.length > 0 ? [oneLine(`Review asked of: ${awaited.join(', ')}`)] : []
+      yield describeTopic(pull, [...describeBranches(pull), ...asked, ...commits, ...describeCi(ci)])
+      const shown = { commit: diff?.head.commit ?? pull.head.commit, isEarlier: diff?.newestHead !== undefined }
+      yield* describeConversation(comments, given, args.path, shown)
       if ('withheld' in found) return yield `[The diff is not shown: ${found.withheld}.]`
-      yield await listAhead(found.history, found.mergeBase, found.head.commit, args.path)
+      if (found.startKind === 'contained')
+        return yield '[The diff is not shown: Gitea no longer knows where its commits began.]'
+      yield await listAhead(found.history, found.start, found.head.commit, args.path)
       yield* describeChanges(found.history, found.changes, files)
     }
     return {
@@ -41,7 +55,14 @@ export const getPullRequest = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
+      revisions: diff && { head: diff.head },
       remarks: [
+        ...(diff?.newestHead
+          ? [
+              `This is not the pull request's head, which is now ${diff.newestHead}. Reviews and comments are marked as of the commit shown. Leave head out for the newest.`,
+            ]
+          : []),
+        ...remarkOnAuthors(repository.info),
         ...(args.path ? ['With path, only the line comments there are shown.'] : []),
         ...(diff ? remarkOnSource(diff.history, NO_EDITED_RENAMES) : []),
       ],
@@ -50,10 +71,35 @@ export const getPullRequest = defineTool({
 })
 
 /** A fork goes unnamed: it is another repository, which the caller may not be allowed to know of. */
-function describeBranches({ base, head, state, mergeCommit, canMerge }: Pull): string[] {
-  return [
-    showControls(`Branches: ${head.name}${head.isInFork ? ' (of a fork)' : ''} into ${base.name}`),
-    ...(state === 'merged' && mergeCommit ? [`Merged as: ${mergeCommit}`] : []),
-    ...(state === 'open' && !canMerge ? ['Mergeable: no; it has conflicts, or Gitea is still checking'] : []),
+function describeBranches({ base, head, state, mergeCommit, mergedBy, canMerge }: Pull): string[] {
+  const from = {
+    here: head.name,
+    fork: `${head.name} (of a fork)`,
+    'deleted fork': `${head.name} (of a deleted fork)`,
+    agit: 'commits pushed with AGit, without a branch,',
+  }[head.origin]
+  const lines = [
+    `Branches: ${from} into ${base.name}`,
+    !head.exists && (head.origin === 'here' || head.origin === 'fork') && 'Head branch: deleted',
+    !base.exists && 'Base branch: deleted',
+    state === 'merged' && mergeCommit && `Merged as: ${mergeCommit}`,
+    state === 'merged' && mergedBy && `Merged by: ${mergedBy}`,
+    state === 'open' && !canMerge && 'Mergeable: no; it has conflicts, or Gitea is still checking',
   ]
+  return lines.flatMap((line) => (line ? showControls(line) : []))
+}
+
+function describeStart({ start, startKind }: PullDiff, { state }: Pull): string {
+  switch (startKind) {
+    case 'merge base':
+      return `Merge base: ${start}`
+    case 'before merge':
+      return `Merge base: ${start} (from the merge commit, as it was merged by hand)`
+    case 'unrelated':
+      return `Merge base: none. The two have no common history, so the diff is straight from the base's commit ${start}`
+    case 'contained':
+      return state === 'merged'
+        ? 'Merge base: not known. It was merged by hand, or the base already had its commits; list_commits with the head shows them'
+        : 'Merge base: the head itself. The base already has all of its commits, so there is nothing to merge'
+  }
 }

@@ -1,10 +1,20 @@
 import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
-import { oneLine } from '../../core/text.js'
-import type { WikiPage } from '../../sources/forge.js'
+import { oneLine, plural } from '../../core/text.js'
+import type { GuardedDiscussions } from '../../guards/discussions.js'
+import { foldText } from '../../guards/issue-text.js'
+import type { Wiki, WikiPage } from '../../sources/forge.js'
 import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { indent } from '../history/wording.js'
+
+interface PageText {
+  readonly title: string
+  readonly text: string
+  readonly remarks?: readonly string[]
+}
+
+const NO_WIKI = 'Gitea shows none: either the wiki has no pages yet, or it is closed to the bot.'
 
 export const getWikiPage = defineTool({
   name: 'get_wiki_page',
@@ -16,31 +26,76 @@ export const getWikiPage = defineTool({
     const repository = await repositories.open(args)
     const { fullName } = repository.info
     const discussions = repository.discussions()
-    const pages = await discussions.wikiPages()
     const listing = { kind: 'listing', page: args.page } as const
     if (!args.title) {
-      const lines = pages.length > 0 ? pages.map(({ title }) => oneLine(title)) : ['There are none.']
-      return { ...listing, heading: `Wiki pages of ${fullName}:`, lines, noun: 'titles' }
+      const wiki = await discussions.wiki()
+      const titles = wiki?.pages.map(({ title }) => oneLine(title)) ?? [NO_WIKI]
+      const lines = titles.length > 0 ? titles : ['Gitea lists none.']
+      return {
+        ...listing,
+        heading: `Wiki pages of ${fullName}:`,
+        lines,
+        noun: 'titles',
+        remarks: remarkOnUnlisted(wiki),
+      }
     }
-    const found = findPage(pages, args.title)
-    const text = indent(await discussions.wikiText(found)) || 'The page is empty, or too large for Gitea to send.'
-    return { ...listing, heading: `Wiki page "${oneLine(found.title)}" of ${fullName}:`, lines: [text], noun: 'lines' }
+    const { title, text, remarks } = await readPage(discussions, args.title)
+    const lines = [indent(text) || 'The page is empty, or too large for Gitea to send.']
+    return { ...listing, heading: `Wiki page "${oneLine(title)}" of ${fullName}:`, lines, noun: 'lines', remarks }
   },
 })
 
-/** Gitea spells a blank as a dash in some places, so the two count as one if nothing matches exactly. */
-function findPage(pages: readonly WikiPage[], wanted: string): WikiPage {
-  const loosely = (title: string): string => oneLine(title.replaceAll('-', ' ')).toLowerCase()
-  const found =
-    pages.find(({ title }) => title === wanted) ?? pages.find(({ title }) => loosely(title) === loosely(wanted))
-  if (found) return found
+function remarkOnUnlisted(wiki: Wiki | undefined): string[] {
+  if (!wiki?.otherEntries) return []
+  const others = plural(wiki.otherEntries, 'other file or folder', 'other files or folders')
+  return [`Gitea does not list ${others}. A page in a folder opens by its path, such as title "folder/Page.md".`]
+}
+
+/** By the name of a file, then by a listed title, then as a path into a folder. */
+async function readPage(discussions: GuardedDiscussions, wanted: string): Promise<PageText> {
+  const named = wanted.endsWith('.md') ? await readFile(discussions, [wanted]) : undefined
+  if (named) return named
+  const wiki = await discussions.wiki()
+  if (!wiki) throw new NotFoundError(NO_WIKI)
+  const [page, ...namesakes] = findPages(wiki.pages, wanted)
+  if (page) {
+    const remarks =
+      namesakes.length > 0
+        ? [`${namesakes.length + 1} files have this title. The name of one, with .md, picks it.`]
+        : []
+    return { title: page.title, text: await discussions.wikiText(page), remarks }
+  }
+  const paths = wanted.includes('/') && wiki.otherEntries > 0 ? [wanted, wanted.replaceAll(' ', '-')] : []
+  const inFolder = await readFile(
+    discussions,
+    paths.map((path) => `${path}.md`),
+  )
+  if (inFolder) return inFolder
   const guess = nearest(
     wanted,
-    pages.map(({ title }) => title),
+    wiki.pages.map(({ title }) => title),
   )
-  throw new NotFoundError(
-    oneLine(
-      `No wiki page has the title "${wanted}". ${guess ? `Did you mean "${guess}"?` : 'Leave title out to list them.'}`,
-    ),
-  )
+  const advice = guess ? `Did you mean "${guess}"?` : 'Leave title out to list them.'
+  const others = wiki.otherEntries > 0 ? ' Of the files in a wiki, Gitea serves only those that end in .md.' : ''
+  throw new NotFoundError(oneLine(`No wiki page has the title "${wanted}". ${advice}${others}`))
+}
+
+async function readFile(discussions: GuardedDiscussions, paths: readonly string[]): Promise<PageText | undefined> {
+  for (const path of new Set(paths.flatMap((each) => [each, each.normalize('NFC'), each.normalize('NFD')]))) {
+    const text = await discussions.wikiFile(path)
+    if (text !== undefined) return { title: path, text }
+  }
+  return undefined
+}
+
+/** Gitea spells a blank as a dash in some places, so the two count as one if nothing matches exactly. */
+function findPages(pages: readonly WikiPage[], wanted: string): WikiPage[] {
+  const loosely = (title: string): string => foldText(oneLine(title.replace(/[-+]/g, ' ')))
+  const ways = [
+    (title: string): boolean => title === wanted,
+    (title: string): boolean => foldText(title) === foldText(wanted),
+    (title: string): boolean => loosely(title) === loosely(wanted),
+    (title: string): boolean => loosely(title) === loosely(wanted.replace(/(\.-)?\.md$/, '')),
+  ]
+  return ways.map((fits) => pages.filter(({ title }) => fits(title))).find((found) => found.length > 0) ?? []
 }

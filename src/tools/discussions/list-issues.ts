@@ -1,14 +1,25 @@
 import { z } from 'zod'
 import { formatDay } from '../../core/dates.js'
-import { ValidationError } from '../../core/errors.js'
+import { NotFoundError, ValidationError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { oneLine, plural } from '../../core/text.js'
+import type { IssueFilter, IssueList } from '../../guards/issue-list.js'
+import type { GuardedRepository, Repositories } from '../../guards/repositories.js'
 import type { Issue } from '../../sources/forge.js'
+import { ISSUE_UNITS, requireUnit } from '../../sources/gitea/units.js'
 import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { MIGRATED_AUTHORS, remarkOnAuthors } from './wording.js'
 
-/** How many issues without the wanted labels are read past. */
-const MAX_PASSED_OVER = 2000
+interface Found {
+  readonly place: string
+  readonly issues: IssueList
+  readonly remarks: readonly string[]
+  lineOf(issue: Issue): string
+}
+
+const HOW_QUERY_MATCHES =
+  "In comments, query is found by Gitea's index, which may need the exact phrase in whole words. Reviews are not searched."
 const NOUNS = { issues: 'issues', pulls: 'pull requests', both: 'issues and pull requests' }
 const STATES = { open: 'Open', closed: 'Closed', all: 'All' }
 
@@ -28,48 +39,74 @@ export const listIssues = defineTool({
   },
   async run({ owner, repo, type, state = 'open', ...args }, { repositories }) {
     if (repo && !owner) throw new ValidationError('repo needs owner beside it; list_repositories shows both.')
-    const labels = (args.labels ?? '')
-      .split(',')
-      .map((label) => label.trim())
-      .filter(Boolean)
-    const wanted = { text: args.query?.trim(), type, state, labels }
-    const repository = owner && repo ? await repositories.open({ owner, repo }) : undefined
-    const issues = repository?.discussions().issues(wanted) ?? repositories.issues({ ...wanted, owner })
-    const place = repository?.info.fullName ?? (owner ? `the repositories of ${owner}` : 'all repositories')
+    const filter = { text: args.query?.trim(), type, state, labels: args.labels }
+    const { place, issues, lineOf, remarks } =
+      owner && repo
+        ? await ofRepository(await repositories.open({ owner, repo }), filter)
+        : await ofMany(repositories, owner, filter)
     return {
       kind: 'listing',
       heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${place}:`,
-      lines: listWithLabels(issues, labels, (issue) => (repository ? '' : issue.repository) + issueLine(issue)),
+      lines: describeList(issues, lineOf, filter),
       noun: NOUNS[type ?? 'issues'],
       page: args.page,
       perPage: 30,
+      remarks: [...remarks, ...(filter.text ? [HOW_QUERY_MATCHES] : [])],
     }
   },
 })
 
-/** Gitea ignores a label that it does not know, and would list everything. */
-async function* listWithLabels(
-  issues: AsyncIterable<Issue>,
-  labels: readonly string[],
-  lineOf: (issue: Issue) => string,
-): AsyncGenerator<string> {
-  const seen = new Set<string>()
-  let [listed, passedOver] = [0, 0]
-  for await (const issue of issues) {
-    const own = issue.labels.map((label) => label.toLowerCase())
-    for (const label of own) seen.add(label)
-    if (labels.every((label) => own.includes(label.toLowerCase()))) {
-      listed += 1
-      yield lineOf(issue)
-    } else if (++passedOver === MAX_PASSED_OVER) {
-      yield `Stopped after ${passedOver} without those labels. Spell them as Gitea does, or narrow the list with query.`
-      return
-    }
+async function ofRepository(repository: GuardedRepository, filter: IssueFilter): Promise<Found> {
+  const { info } = repository
+  const discussions = repository.discussions()
+  const kinds = filter.type ? [filter.type] : (['issues', 'pulls'] as const)
+  requireUnit(info, ...kinds.map((kind) => ISSUE_UNITS[kind]))
+  const shown = await Promise.all(kinds.map((kind) => discussions.shows(kind)))
+  const closed = kinds.filter((_, at) => !shown[at])
+  const refusal = `Gitea does not show the bot the ${closed.map((kind) => NOUNS[kind]).join(' or ')} of ${info.fullName}`
+  if (closed.length === kinds.length) throw new NotFoundError(`${refusal}. An owner can give it access.`)
+  const remarks = closed.length > 0 ? [`${refusal}: that unit is off, kept outside Gitea, or closed to the bot.`] : []
+  return {
+    place: info.fullName,
+    issues: discussions.issues(filter),
+    lineOf: issueLine,
+    remarks: [...remarks, ...remarkOnAuthors(info)],
   }
-  if (listed > 0) return
-  const unknown = labels.find((label) => !seen.has(label.toLowerCase()))
-  const guess = unknown && nearest(unknown, seen)
-  yield oneLine(`None${unknown ? ` has the label "${unknown}"` : ' found'}.${guess ? ` Did you mean "${guess}"?` : ''}`)
+}
+
+async function ofMany(repositories: Repositories, owner: string | undefined, filter: IssueFilter): Promise<Found> {
+  const { among, issues } = await repositories.issues(owner, filter)
+  const migrated = new Set(among.flatMap(({ fullName, migratedFrom }) => (migratedFrom ? fullName : [])))
+  return {
+    place: owner ? `the repositories of ${owner}` : 'all repositories',
+    issues,
+    lineOf: (issue) => issue.repository + issueLine(issue) + (migrated.has(issue.repository) ? ' (migrated)' : ''),
+    remarks: migrated.size > 0 ? [`"(migrated)" marks those of a migrated repository. ${MIGRATED_AUTHORS}`] : [],
+  }
+}
+
+async function* describeList(
+  issues: IssueList,
+  lineOf: Found['lineOf'],
+  { text }: IssueFilter,
+): AsyncGenerator<string> {
+  let listed = 0
+  for await (const issue of issues) {
+    listed += 1
+    yield lineOf(issue)
+  }
+  if (listed === 0) {
+    // With a query only its hits were looked at, and there may be none.
+    const [unknown] = text ? [] : issues.unseenLabels
+    const guess = unknown && nearest(unknown, issues.seenLabels)
+    const advice = guess
+      ? ` Did you mean "${guess}"?`
+      : text
+        ? ' Every word has to be there as written; search takes a question.'
+        : ''
+    yield oneLine(`None${unknown ? ` has the label "${unknown}"` : ' found'}.${advice}`)
+  }
+  for (const gap of issues.gaps) yield `[${oneLine(gap)}]`
 }
 
 function issueLine({ number, isPull, state, title, labels, author, time, commentCount }: Issue): string {

@@ -5,6 +5,7 @@ import type { Release } from '../../sources/forge.js'
 import { owner, page, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { indent } from '../history/wording.js'
+import { remarkOnAuthors } from './wording.js'
 
 export const listReleases = defineTool({
   name: 'list_releases',
@@ -22,7 +23,10 @@ export const listReleases = defineTool({
         if (!args.tag) yield describeRelease(release)
         else if (release.tag === args.tag) return yield describeRelease(release)
       }
-      if (args.tag) throw new NotFoundError(`No release has the tag "${args.tag}". Leave tag out to see them all.`)
+      if (args.tag)
+        throw new NotFoundError(
+          `No release has the tag "${args.tag}". Leave tag out to see them all; list_refs shows tags without a release.`,
+        )
       if (!release) yield 'There are none.'
     }
     return {
@@ -31,6 +35,7 @@ export const listReleases = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
+      remarks: remarkOnAuthors(repository.info),
     }
   },
 })

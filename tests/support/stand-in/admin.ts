@@ -16,6 +16,11 @@ export function adminRoutes(app, state) {
 
   app.post('/api/v1/admin/users', () => ({}))
   app.post('/api/v1/orgs', () => ({}))
+  app.post('/api/v1/orgs/:owner/teams', ({ body }) => ({ id: state.teams.push({ units: body.units, members: [] }) }))
+  app.put('/api/v1/teams/:team/members/:user', ({ params }) => state.teams[params.team - 1].members.push(params.user))
+  change('PUT', '/api/v1/teams/:team/repos/:owner/:repo', ({ forge }, { params }) =>
+    forge.teams.push(state.teams[params.team - 1]),
+  )
   app.post('/api/v1/users/:user/tokens', ({ params, body }) => {
     const sha1 = randomBytes(20).toString('hex')
     state.tokens.set(sha1, { user: params.user, scopes: body.scopes })
@@ -45,7 +50,7 @@ export function adminRoutes(app, state) {
         readers: new Set(),
         lfs: new Map(),
         statuses: [],
-        forge: emptyForge(),
+        forge: emptyForge(state),
       },
     }
     const format = `--object-format=${body.object_format_name ?? 'sha1'}`
@@ -63,7 +68,7 @@ export function adminRoutes(app, state) {
       full_name,
       gitDir: join(state.folder, `${id}.git`),
       readers: new Set(),
-      forge: emptyForge(),
+      forge: emptyForge(state),
     }
     await git(origin, 'clone', '--bare', origin.gitDir, fork.gitDir)
     state.repositories.set(full_name, fork)
@@ -75,7 +80,10 @@ export function adminRoutes(app, state) {
   change('DELETE', `${REPO}/collaborators/:user`, ({ readers }, { params }) => readers.delete(params.user))
   change('PUT', `${REPO}/topics`, (repository, { body }) => Object.assign(repository, body))
   change('PUT', '/api/v1/user/starred/:owner/:repo', (repository) => repository.stars_count++)
-  change('DELETE', REPO, ({ full_name }) => state.repositories.delete(full_name.toLowerCase()))
+  change('DELETE', REPO, (repository) => {
+    repository.forge.isDeleted = true
+    state.repositories.delete(repository.full_name.toLowerCase())
+  })
   change('PUT', '/:owner/:repo/info/lfs/objects/:oid/:size', ({ lfs }, { params, body }) => lfs.set(params.oid, body))
   change('PATCH', REPO, (repository, { params, body: { name, ...fields } }) => {
     Object.assign(repository, fields)

@@ -15,7 +15,7 @@ import { fail, repositoryRoutes } from './repositories.js'
 const SCOPED_AREAS = {
   user: /^\/api\/v1\/user/,
   admin: /^\/api\/v1\/admin/,
-  issue: /^\/api\/v1\/repos\/([^/]+\/[^/]+\/)?issues/,
+  issue: /^\/api\/v1\/repos\/([^/]+\/[^/]+\/)?(issues|labels)/,
 }
 
 export async function startStandIn() {
@@ -26,9 +26,12 @@ export async function startStandIn() {
     repositories: new Map(),
     renamed: new Map(),
     tokens: new Map(),
+    teams: [],
+    labels: [],
     runs: [],
     jobs: [],
     lastIssueId: 0,
+    lastCommentId: 0,
   }
   const app = Fastify({ bodyLimit: 2 ** 28, forceCloseConnections: true, routerOptions: { maxParamLength: 5000 } })
   app.removeAllContentTypeParsers()

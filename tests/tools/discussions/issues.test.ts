@@ -99,7 +99,7 @@ test('wiki pages open by their titles', async () => {
   for (const title of ['on-call GUIDE', 'Café 100% a/b'])
     expect((await call('get_wiki_page', { title })).text).toContain('\n    Restart it.')
   expect((await call('get_wiki_page', { title: 'Oncall guid' })).text).toContain('Did you mean "On-call guide"?')
-  expect((await call('get_wiki_page', { owner: 'acme', repo: 'backend' })).text).toContain('There are none.')
+  expect((await call('get_wiki_page', { owner: 'acme', repo: 'backend' })).text).toContain('has no pages yet')
 })
 
 test('a unit that is off, and a scope that is missing, are named', async () => {
@@ -124,7 +124,8 @@ test('a unit that is off, and a scope that is missing, are named', async () => {
 
 test('searchIssues ranks for a question in plain words, open and closed', async () => {
   const { repositories } = contextOf({ ...giteaEnv(), ALLOWED_REPOS: fullName })
-  expect(await repositories.searchIssues('Why do we charge invoices twice?', 5)).toEqual([
+  const search = async (question, limit) => (await repositories.searchIssues(question, limit)).hits
+  expect(await search('Why do we charge invoices twice?', 5)).toEqual([
     {
       repository: fullName,
       number: 1,
@@ -134,12 +135,12 @@ test('searchIssues ranks for a question in plain words, open and closed', async 
     },
     expect.objectContaining({ number: 2 }),
   ])
-  expect(await repositories.searchIssues('what happened in Zanzibar', 5)).toMatchObject([{ number: 1 }])
-  expect(await repositories.searchIssues('billing workers', 3)).toHaveLength(3)
+  expect(await search('what happened in Zanzibar', 5)).toMatchObject([{ number: 1 }])
+  expect(await search('billing workers', 3)).toHaveLength(3)
 })
 
 test('searchIssues keeps to the guards, and is empty in local mode', async () => {
-  const search = (env, question) => contextOf(env).repositories.searchIssues(question, 10)
+  const search = async (env, question) => (await contextOf(env).repositories.searchIssues(question, 10)).hits
   const env = { ...giteaEnv(), DENIED_REPOS: `*/${CLOSED.name}` }
   const hits = await search(env, 'rotate')
   expect(hits.map(({ number }) => number).sort()).toEqual([VAULT.issue, VAULT.pull])

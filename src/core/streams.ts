@@ -1,0 +1,37 @@
+/** Joins streams that are each in order into one. None is read further than the next item takes. */
+export async function* mergeSorted<T>(
+  streams: readonly AsyncIterable<T>[],
+  compare: (left: T, right: T) => number,
+): AsyncGenerator<T> {
+  const iterators = streams.map((stream) => stream[Symbol.asyncIterator]())
+  const headOf = async (rest: AsyncIterator<T>): Promise<{ item: T; rest: AsyncIterator<T> }[]> => {
+    const next = await rest.next()
+    return next.done ? [] : [{ item: next.value, rest }]
+  }
+  const heads = (await Promise.all(iterators.map(headOf))).flat()
+  for (;;) {
+    const first = heads.sort((left, right) => compare(left.item, right.item)).shift()
+    if (!first) return
+    yield first.item
+    heads.push(...(await headOf(first.rest)))
+  }
+}
+
+/** The first items of a stream, which is read no further. */
+export async function* take<T>(stream: AsyncIterable<T>, count: number): AsyncGenerator<T> {
+  let taken = 0
+  for await (const item of stream) {
+    yield item
+    if (++taken === count) return
+  }
+}
+
+export async function* inBatches<T>(stream: AsyncIterable<T>, size: number): AsyncGenerator<T[]> {
+  let batch: T[] = []
+  for await (const item of stream) {
+    if (batch.push(item) < size) continue
+    yield batch
+    batch = []
+  }
+  if (batch.length > 0) yield batch
+}
