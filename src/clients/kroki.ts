@@ -48,6 +48,8 @@ function readAnswer({ status, body }: UpstreamReply): KrokiAnswer {
   const message = messageIn(body)
   if (status === 413 || message.startsWith('MaxTextSizeError'))
     throw new ValidationError('The diagram is larger than Kroki accepts. Split it.')
+  if (message.includes('The source image cannot be decoded'))
+    throw new ValidationError("Kroki could not load a node's image. Remove its img, or give the image as a data: URL.")
   if (status === 408) throw new ExternalServiceError('Kroki ran out of time on the diagram. Try again, or split it.')
   // Kroki also answers 400 when its Mermaid companion has failed.
   if (status !== 400 || /^\w*:? ?An error occurred while converting/.test(message))

@@ -3,7 +3,14 @@ import { ExternalServiceError, GatewayError } from '../core/errors.js'
 import { Slots } from '../core/pacing.js'
 import type { Canvas } from './canvas.js'
 import type { PageAnswer } from './page-script.js'
-import { type Drawing, pictureTooLarge, type Renderer } from './renderer.js'
+import {
+  type Abilities,
+  type Drawing,
+  imageNotLoaded,
+  PLAIN_MERMAID,
+  pictureTooLarge,
+  type Renderer,
+} from './renderer.js'
 
 export interface ChromiumLimits {
   readonly drawMs: number
@@ -14,6 +21,7 @@ const LIMITS: ChromiumLimits = { drawMs: 20_000, idleMs: 300_000 }
 
 /** Keeps one browser warm: started on first use, closed when idle, replaced when it hangs or dies. */
 export class ChromiumRenderer implements Renderer {
+  readonly abilities: Abilities = PLAIN_MERMAID
   readonly #open: () => Promise<Canvas>
   readonly #limits: ChromiumLimits
   /** Mermaid keeps global state, so diagrams take turns. */
@@ -39,7 +47,8 @@ export class ChromiumRenderer implements Renderer {
     })
     if (!answer) throw new ExternalServiceError('Chromium failed twice on this diagram. Try again with a simpler one.')
     if ('tooLarge' in answer) throw pictureTooLarge()
-    return 'base64' in answer ? { png: Buffer.from(answer.base64, 'base64') } : answer
+    if ('badImage' in answer) throw imageNotLoaded()
+    return 'base64' in answer ? { png: Buffer.from(answer.base64, 'base64'), observed: answer.observed } : answer
   }
 
   async close(): Promise<void> {

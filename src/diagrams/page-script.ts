@@ -1,7 +1,8 @@
 // What runs inside the browser. A diagram reaches it only as an argument, never as a part of this text.
-import { MAX_SOURCE_CHARS } from './renderer.js'
+import { MAX_SOURCE_CHARS, type Observed } from './renderer.js'
 
-export type PageAnswer = { base64: string } | { syntaxError: string } | { tooLarge: true }
+export type PageAnswer =
+  { base64: string; observed: Observed } | { syntaxError: string } | { badImage: true } | { tooLarge: true }
 
 const SHARP_SCALE = 2
 /** Below this, labels cannot be read. */
@@ -9,6 +10,8 @@ const MIN_SCALE = 0.6
 const MAX_SIDE = 8000
 const MAX_PIXELS = 8_000_000
 const MARGIN = 16
+/** More than a warning names. */
+const MAX_MISSING_LETTERS = 20
 
 const CONTENT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'"
 
@@ -30,11 +33,34 @@ const policy = Object.assign(document.createElement('meta'), {
 document.head.append(policy)
 mermaid.initialize(${JSON.stringify(CONFIG)})
 
+const probe = new OffscreenCanvas(48, 48).getContext('2d', { willReadFrequently: true })
+probe.font = '24px sans-serif'
+const inkOf = (letter) => {
+  probe.clearRect(0, 0, 48, 48)
+  probe.fillText(letter, 12, 32)
+  return new Uint32Array(probe.getImageData(0, 0, 48, 48).data.buffer)
+}
+// No font has a noncharacter, so this is how a missing letter looks.
+const missingInk = inkOf('\\u{10ffff}')
+const hasNoFont = (letter) => inkOf(letter).every((pixel, at) => pixel === missingInk[at])
+
+const observe = (svg) => {
+  const visible = svg.cloneNode(true)
+  for (const hidden of visible.querySelectorAll('style, title, desc, annotation')) hidden.remove()
+  const text = visible.textContent
+  const missingLetters = []
+  for (const letter of new Set(text.replace(/[\\s\\p{Cc}\\p{Cf}\\p{DI}]/gu, ''))) {
+    if (hasNoFont(letter) && missingLetters.push(letter) === ${MAX_MISSING_LETTERS}) break
+  }
+  return { text, missingLetters }
+}
+
 globalThis.drawDiagram = async (source) => {
   const holder = document.createElement('template')
   try {
     holder.innerHTML = (await mermaid.render('diagram', source)).svg
   } catch (error) {
+    if (error?.name === 'EncodingError') return { badImage: true }
     return { syntaxError: String(error?.message ?? error) }
   } finally {
     document.body.replaceChildren()
@@ -66,6 +92,6 @@ globalThis.drawDiagram = async (source) => {
   }
   pen.scale(scale, scale)
   pen.drawImage(image, ${MARGIN}, ${MARGIN}, ...inner)
-  return { base64: canvas.toDataURL('image/png').split(',')[1] }
+  return { base64: canvas.toDataURL('image/png').split(',')[1], observed: observe(svg) }
 }
 `

@@ -1,13 +1,33 @@
 import { ValidationError } from '../core/errors.js'
+import { withoutFence } from './fence.js'
+import { layoutsOf, outlineOf } from './outline.js'
+import { warningsFor } from './warnings.js'
 
 /** Mermaid's own limit, past which it draws an error in place of the diagram. */
 export const MAX_SOURCE_CHARS = 50_000
 /** 5 MB as base64, the most that Claude's API takes for one image. */
 export const MAX_PICTURE_BYTES = 3_750_000
 
-export type Drawing = { readonly png: Buffer } | { readonly syntaxError: string }
+const DEFAULT_LAYOUT = '%%{init: {"layout": "dagre"}}%%'
+
+export interface Abilities {
+  readonly layouts: readonly string[]
+  readonly iconPacks: readonly string[]
+}
+
+/** What Mermaid has without extensions. */
+export const PLAIN_MERMAID: Abilities = { layouts: ['dagre', 'cose-bilkent', 'swimlane'], iconPacks: [] }
+
+/** What a renderer that can look into its picture found there. */
+export interface Observed {
+  readonly text: string
+  readonly missingLetters: readonly string[]
+}
+
+export type Drawing = { readonly png: Buffer; readonly observed?: Observed } | { readonly syntaxError: string }
 
 export interface Renderer {
+  readonly abilities: Abilities
   /** Rejects only for an outage or a limit. */
   render(source: string, signal: AbortSignal): Promise<Drawing>
   close(): Promise<void>
@@ -17,17 +37,31 @@ export function pictureTooLarge(): ValidationError {
   return new ValidationError('The picture would be too large to read. Split the diagram, or draw fewer nodes.')
 }
 
-/** The limits and the wording that all renderers share. */
-export async function draw(renderer: Renderer, text: string, signal: AbortSignal): Promise<Buffer> {
-  const source = withoutFence(text.replace(/^\ufeff/, ''))
-  if (source.trim() === '') throw new ValidationError('mermaid is empty. Give the text of a diagram.')
-  const drawing = await renderer.render(source, signal)
-  if ('syntaxError' in drawing) throw new ValidationError(`Mermaid syntax error: ${drawing.syntaxError}`)
-  if (drawing.png.length > MAX_PICTURE_BYTES) throw pictureTooLarge()
-  return drawing.png
+export function imageNotLoaded(): ValidationError {
+  return new ValidationError("A node's image could not be loaded. Remove its img, or give the image as a data: URL.")
 }
 
-/** Models often send a diagram as they would write it in Markdown. */
-function withoutFence(text: string): string {
-  return /^```(?:mermaid)?\r?\n(.*)```$/s.exec(text.trim())?.[1] ?? text
+export interface Picture {
+  readonly png: Buffer
+  /** What was asked for, and is not in the picture. */
+  readonly warnings: readonly string[]
+}
+
+/** The limits and the wording that all renderers share. */
+export async function drawWithWarnings(renderer: Renderer, text: string, signal: AbortSignal): Promise<Picture> {
+  const source = withoutFence(text.replace(/^\ufeff/, ''))
+  if (source.trim() === '') throw new ValidationError('mermaid is empty. Give the text of a diagram.')
+  const { abilities } = renderer
+  const outline = outlineOf(source)
+  // Other kinds fall back by themselves. At the end, the directive moves no line of a syntax error.
+  const needsFallback =
+    outline.kind.startsWith('stateDiagram') && layoutsOf(outline).some((name) => !abilities.layouts.includes(name))
+  const drawing = await renderer.render(needsFallback ? `${source}\n${DEFAULT_LAYOUT}` : source, signal)
+  if ('syntaxError' in drawing) throw new ValidationError(`Mermaid syntax error: ${drawing.syntaxError}`)
+  if (drawing.png.length > MAX_PICTURE_BYTES) throw pictureTooLarge()
+  return { png: drawing.png, warnings: warningsFor(outline, abilities, drawing.observed) }
+}
+
+export async function draw(renderer: Renderer, text: string, signal: AbortSignal): Promise<Buffer> {
+  return (await drawWithWarnings(renderer, text, signal)).png
 }

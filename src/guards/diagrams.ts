@@ -1,6 +1,6 @@
 import { GatewayError } from '../core/errors.js'
 import { joinPath } from '../core/paths.js'
-import { draw, type Renderer } from '../diagrams/renderer.js'
+import { drawWithWarnings, type Picture, type Renderer } from '../diagrams/renderer.js'
 import { pictureName, savePicture } from '../diagrams/save.js'
 import type { FileSources } from '../sources/files/contract.js'
 import { isDeniedIn } from './file-tree.js'
@@ -23,8 +23,8 @@ export class Diagrams {
     this.#policy = policy
   }
 
-  render(source: string): Promise<Buffer> {
-    return draw(this.#studio.renderer, source, this.#policy.call.signal)
+  render(source: string): Promise<Picture> {
+    return drawWithWarnings(this.#studio.renderer, source, this.#policy.call.signal)
   }
 
   /** Says what became of it. A picture that cannot be saved is still worth showing. */

@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { SAMPLES } from '../../scripts/diagrams/samples.js'
 import { pictureName } from '../../src/diagrams/save.js'
 import { giteaEnv, useGateway } from '../support/gateway.js'
 import { companionError, ONE_PIXEL, startKroki } from '../support/kroki-stand-in.js'
@@ -34,6 +35,52 @@ test('saves nothing, and is read-only, where the local source is off', async () 
   const { render, isReadOnly } = await setUp(giteaEnv())
   expect((await render()).content).toEqual([IMAGE])
   expect(isReadOnly).toBe(true)
+})
+
+test.each([
+  ['```Mermaid title="x"\n', '```'],
+  ['~~~mermaid\n', '~~~'],
+  ['\n```` mermaid {theme=dark}\r\n', '  `````\r\n'],
+  ['```{mermaid}\n', '```'],
+  [':::mermaid\n', ':::'],
+  ['```\n', '```'],
+])('the fence %j is taken off', async (opening, closing) => {
+  const { kroki, render } = await setUp(giteaEnv())
+  await render({ mermaid: `${opening}${DIAGRAM}\n${closing}` })
+  expect(kroki.requests[0].body).toBe(`${DIAGRAM}\n`)
+})
+
+test('a second fenced diagram is not dropped', async () => {
+  const { render } = await setUp(giteaEnv())
+  expect((await render({ mermaid: `~~~mermaid\n${DIAGRAM}\n~~~\n`.repeat(2) })).text).toContain('Send one diagram')
+})
+
+test.each([
+  ['---\nconfig:\n  layout: circular\n---\nflowchart TB\n  a', /default layout.*: circular\./],
+  ['---\nconfig:\n  theme: ocean\n---\nflowchart TB\n  a', /default theme.*: ocean\./],
+  ["%%{init: {'look': 'sketch'}}%%\nflowchart TB\n  a", /default look.*: sketch\./],
+  ['%%{init: {theme: "dark"}}%%\nflowchart TB\n  a', /not valid JSON/],
+  ['---\ntheme: dark\n---\nflowchart TB\n  a', /outside "config:".*: theme\./],
+  ['flowchart TB\n  a[fab:fa-github] --> b@{ icon: "mdi:home" }', /not drawn.*: fab:fa-github, mdi:home\./],
+  ['mindmap\n  root\n    a\n    ::icon(fa fa-book)', /not drawn.*: fa fa-book\./],
+  ['architecture-beta\n  service a(logos:aws)[A]', /if the renderer's pack lacks them: logos:aws\./],
+  ['flowchart TB\n  a["<img src=\'logo.png\'>"]', /Images may be missing: logo\.png\./],
+  ['stateDiagram-v2\n  a --> b: Map<K, V>', /taken for HTML.*: <K\./],
+  ['flowchart TB\n  a\n  click a "docs.html"', /no links.*: click a\./],
+  ['flowchart TB\n  a["ไป 🚀"]', /Kroki may have no font.*: ไ, ป, 🚀\./u],
+])('through Kroki, %j gives the picture and a warning', async (mermaid, expected) => {
+  const { render } = await setUp(giteaEnv())
+  expect((await render({ mermaid })).content).toEqual([IMAGE, { type: 'text', text: expect.stringMatching(expected) }])
+})
+
+test.each([
+  '---\ntitle: "layout: any"\nconfig:\n  layout: elk\n  look: handDrawn\n---\nflowchart TB\n  a',
+  'flowchart TB\n  %% fa:fa-user <T>\n  a["layout: grid, icon: big, icon(x)<br/>Сервер サーバー 서버"] <--> b',
+  'sequenceDiagram\n  a->>b: List<String>',
+  ...Object.values(SAMPLES),
+])('through Kroki, a diagram that it draws whole gets no warning (%#)', async (mermaid) => {
+  const { render } = await setUp(giteaEnv())
+  expect((await render({ mermaid })).content).toEqual([IMAGE])
 })
 
 test('saves through no link, and not in a closed repository', async () => {
@@ -69,6 +116,7 @@ test.each([
   ],
   [companionError(400, 'MaxTextSizeError', 'Diagram source is too large'), /larger than Kroki accepts/],
   [companionError(400, 'ProtocolError', 'An error occurred while converting the diagram: closed'), /not judged/],
+  [companionError(400, 'SyntaxError', 'The source image cannot be decoded.'), /^Error: Kroki could not load/],
   [companionError(408, 'TimeoutError', 'Request timeout'), /ran out of time/],
   [{ status: 503, body: 'Error 503: Connection refused' }, /HTTP 503.*not judged/],
   [{ body: '<html>' }, /not a PNG/],

@@ -13,8 +13,8 @@ export const renderMermaid = defineTool({
     title: z.string().optional().describe('Name of the saved file.'),
   },
   async run({ mermaid, title = '' }, { diagrams }) {
-    const bytes = await diagrams.render(mermaid)
+    const { png: bytes, warnings } = await diagrams.render(mermaid)
     const saved = await diagrams.save(bytes, title)
-    return { kind: 'picture', bytes, remarks: saved ? [saved] : [] }
+    return { kind: 'picture', bytes, remarks: [...warnings, ...(saved ? [saved] : [])] }
   },
 })

@@ -1,0 +1,99 @@
+// Mermaid leaves out what it cannot draw, and reports success. A model cannot always see that in the picture.
+import { clip, oneLine } from '../core/text.js'
+import { captures, layoutsOf, type Outline, settingValues } from './outline.js'
+import type { Abilities, Observed } from './renderer.js'
+
+const MAX_NAMED = 8
+const MAX_NAME_CHARS = 40
+
+const THEMES = 'default base dark forest neutral neo neo-dark redux redux-dark redux-color redux-dark-color'.split(' ')
+const LOOKS = ['classic', 'handDrawn', 'neo']
+const ARCHITECTURE_ICONS = ['blank', 'cloud', 'database', 'disk', 'internet', 'server', 'unknown']
+
+const LABEL_ICONS = [/\bfa[bklrs]?:fa-[\w-]+/g, /\bclass=["'](fa[\w -]*\bfa-[\w-]+)/g]
+const TREE_ICON = /\bicon\((?!(?:file|folder|none)\))([^()\n]+)\)/g
+/** In `a@{ … }`. The same words in a label are only text. */
+const SHAPE_DATA = /@\{([^{}]*)\}/g
+const SHAPE_ICON = /\bicon["']?\s*:\s*["']?([\w:-]+)/g
+const SERVICE_ICON = /^[ \t]*(?:service|group)[ \t]+[\w-]+[ \t]*\(([\w:-]+)\)/gm
+const IMAGES = [/<img\b[^<>]*?\bsrc=["']?([^"'\s>]+)/gi, /^[ \t]*properties\b.*?"icon": ?"([^"@]+)"/gm]
+const SHAPE_IMAGE = /\bimg["']?\s*:\s*["']?([^"'\s,]+)/g
+
+const TAG = /(?<!<)<[A-Za-z][\w-]*/g
+const FORMATTING_TAG =
+  /^<(?:a|b|big|br|BR|center|code|del|div|em|font|h[1-6r]|i|img|ins|kbd|li|mark|ol|p|pre|s|small|span|strike|strong|su[bp]|table|tbody|t[dhrt]|thead|u|ul)$/
+const HAS_HTML_LABELS = /^(?:flowchart|graph|stateDiagram|classDiagram|erDiagram|mindmap|kanban|block|requirement)/
+
+/** The image of Kroki's Mermaid companion brings Fira Sans and Noto CJK. */
+const BEYOND_KROKI_FONTS =
+  /\p{Emoji_Presentation}|[^\P{L}\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hangul}µ]/gu
+
+/** What the picture lacks. Where the renderer has observed nothing, the text alone is judged. */
+export function warningsFor(outline: Outline, abilities: Abilities, observed: Observed | undefined): string[] {
+  const layouts = layoutsOf(outline).filter((layout) => !abilities.layouts.includes(layout))
+  const icons = iconsOf(outline)
+  const mayHave = (icon: string): boolean => abilities.iconPacks.some((pack) => icon.startsWith(`${pack}:`))
+  const unknown = (setting: string, known: readonly string[]): string[] =>
+    settingValues(outline, setting).filter((value) => value !== 'null' && !known.includes(value))
+  return [
+    warn(layouts, 'The default layout was used, as this renderer does not have'),
+    warn(unknown('theme', THEMES), 'The default theme was used, as Mermaid does not have'),
+    warn(unknown('look', LOOKS), 'The default look was used, as Mermaid does not have'),
+    warn(outline.directives.filter(isUnreadable), 'No directive was applied, as one is not valid JSON'),
+    warn(captures(outline.frontMatter, /^(theme\w*|look|layout):/gm), 'Front matter outside "config:" was ignored'),
+    warn(
+      icons.filter((icon) => !mayHave(icon)),
+      'Icons were not drawn, as this renderer does not have them',
+      'Use words or shapes.',
+    ),
+    warn(icons.filter(mayHave), 'Icons show as "?" if the renderer\'s pack lacks them'),
+    warn(externalImagesOf(outline), observed ? 'Images were not loaded' : 'Images may be missing', IMAGE_ADVICE),
+    warn(droppedTags(outline, observed), 'Text was taken for HTML, and left out', 'Write #lt; for <.'),
+    warn(captures(outline.body, /^[ \t]*(click[ \t]+\w+)[ \t]+(?:["']|href|call)/gm), 'A PNG has no links or tooltips'),
+    observed
+      ? warn(observed.missingLetters, 'No installed font has these characters, so they show as boxes', FONT_ADVICE)
+      : warn(captures(outline.body, BEYOND_KROKI_FONTS), 'Kroki may have no font for these characters, and show boxes'),
+  ].flat()
+}
+
+const IMAGE_ADVICE = 'Only a data: URL is sure to be drawn.'
+const FONT_ADVICE = 'Reword the labels; the operator can install a font that has them.'
+
+function externalImagesOf({ body }: Outline): string[] {
+  const inShapes = captures(body, SHAPE_DATA).flatMap((data) => captures(data, SHAPE_IMAGE))
+  return [...IMAGES.flatMap((pattern) => captures(body, pattern)), ...inShapes].filter((url) => !/^data:/i.test(url))
+}
+
+function iconsOf({ body, kind }: Outline): string[] {
+  return [
+    ...LABEL_ICONS.flatMap((pattern) => captures(body, pattern)),
+    ...(/^(?:mindmap|kanban|treeView)/.test(kind) ? captures(body, TREE_ICON) : []),
+    ...captures(body, SHAPE_DATA).flatMap((data) => captures(data, SHAPE_ICON)),
+    ...captures(body, SERVICE_ICON).filter((icon) => !ARCHITECTURE_ICONS.includes(icon)),
+  ]
+}
+
+/** Such as the `<String>` of `List<String>`. */
+function droppedTags({ body, kind }: Outline, observed: Observed | undefined): string[] {
+  const tags = [...new Set(captures(body, TAG))].filter((tag) => !FORMATTING_TAG.test(tag))
+  if (observed) return tags.filter((tag) => !observed.text.includes(tag))
+  return HAS_HTML_LABELS.test(kind) ? tags : []
+}
+
+/** Mermaid takes single quotes for double ones, and drops every directive if one does not parse. */
+function isUnreadable(directive: string): boolean {
+  const [, json] = /^\s*\w+\s*:\s*(\{.*)/s.exec(directive) ?? []
+  try {
+    JSON.parse(json?.replaceAll("'", '"') ?? '{}')
+    return false
+  } catch {
+    return true
+  }
+}
+
+function warn(things: readonly string[], what: string, advice: string = ''): string[] {
+  const distinct = [...new Set(things)]
+  if (distinct.length === 0) return []
+  const named = distinct.slice(0, MAX_NAMED).map((thing) => clip(oneLine(thing), MAX_NAME_CHARS))
+  return [`Warning: ${what}: ${named.join(', ')}${distinct.length > MAX_NAMED ? ' and more' : ''}. ${advice}`.trim()]
+}
