@@ -1,29 +1,59 @@
 import { z } from 'zod'
-import { startCall } from '../core/call.js'
+import { type Call, startCall } from '../core/call.js'
 import { GatewayError } from '../core/errors.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
-import { GiteaClient, MissingScopeError, route, TokenRejectedError } from './gitea.js'
+import { AccountBlockedError, GiteaClient, MissingScopeError, route, TokenRejectedError } from './gitea.js'
+import { refuseMissingSecondFactor } from './gitea-account.js'
 
 export type GiteaState =
-  { readonly state: 'connected' } | { readonly state: 'rejected' | 'unreachable'; readonly why: string }
+  | { readonly state: 'connected' }
+  | { readonly state: 'unreachable'; readonly why: string }
+  /** `why` ends with the remedy, unless that is a new token. */
+  | { readonly state: 'rejected'; readonly why: string; readonly needsNewToken: boolean }
 
 const PROBE_TIMEOUT_MS = 3000
 const user = z.object({ login: z.string() })
 
+/** The check for a second factor takes more requests, so health checks do not repeat it once it has passed. */
+const pastSecondFactor = new WeakSet<GiteaSettings>()
+
 /** Whether Gitea answers, and accepts the token. It has a client of its own, so that it never queues behind calls. */
 export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
   const client = new GiteaClient(settings, { timeoutMs: PROBE_TIMEOUT_MS, retries: false })
+  const call = startCall(new AbortController().signal)
   try {
-    const bot = await client.json(route`api/v1/user`, user, startCall(new AbortController().signal))
-    return bot ? { state: 'connected' } : { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
+    if (!(await knowsBot(client, call))) return { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
+    if (!pastSecondFactor.has(settings)) await checkSecondFactor(client, call)
+    pastSecondFactor.add(settings)
+    return { state: 'connected' }
   } catch (error) {
-    // No tool needs read:user, and only a valid token is told which scope it lacks.
-    if (error instanceof MissingScopeError) return { state: 'connected' }
     if (!(error instanceof GatewayError)) throw error
-    if (error instanceof TokenRejectedError) return { state: 'rejected', why: 'Gitea rejected GITEA_TOKEN.' }
-    if (error.kind === 'access_denied') return { state: 'rejected', why: "Gitea has locked GITEA_TOKEN's account." }
-    return { state: 'unreachable', why: error.message }
+    if (error instanceof TokenRejectedError)
+      return { state: 'rejected', why: 'Gitea rejected GITEA_TOKEN.', needsNewToken: true }
+    if (error.kind !== 'access_denied') return { state: 'unreachable', why: error.message }
+    const cause =
+      error instanceof AccountBlockedError ? error.message : 'An administrator of Gitea can look up why in its log.'
+    return { state: 'rejected', why: `Gitea refuses GITEA_TOKEN's account. ${cause}`, needsNewToken: false }
   } finally {
     await client.close()
+  }
+}
+
+async function knowsBot(client: GiteaClient, call: Call): Promise<boolean> {
+  try {
+    return (await client.json(route`api/v1/user`, user, call)) !== undefined
+  } catch (error) {
+    // No tool needs read:user, and only a valid token is told which scope it lacks.
+    if (error instanceof MissingScopeError) return true
+    throw error
+  }
+}
+
+/** A slow search, or a token that may not search, says nothing about the account. */
+async function checkSecondFactor(client: GiteaClient, call: Call): Promise<void> {
+  try {
+    await refuseMissingSecondFactor(client, call)
+  } catch (error) {
+    if (error instanceof AccountBlockedError || !(error instanceof GatewayError)) throw error
   }
 }

@@ -35,11 +35,12 @@ test('/health asks Gitea once in 5 s, and follows it down and up', async () => {
   vi.useFakeTimers({ toFake: ['performance'] })
   const proxy = await startProxy()
   const gateway = await useGateway(giteaEnv(proxy.url))
+  proxy.requests.length = 0
   proxy.fault = answer(502)
   vi.advanceTimersByTime(5000)
   const answers = await Promise.all(Array.from({ length: 10 }, () => get(gateway, '/health')))
   expect(answers).toEqual(Array(10).fill([503, { status: 'unhealthy', gitea_connected: false }]))
-  expect(proxy.requests).toEqual(['GET /api/v1/user', 'GET /api/v1/user'])
+  expect(proxy.requests).toEqual(['GET /api/v1/user'])
   proxy.fault = undefined
   vi.advanceTimersByTime(5000)
   expect((await get(gateway, '/health'))[0]).toBe(200)

@@ -2,6 +2,7 @@
 import Fastify from 'fastify'
 import { ADMIN } from '../gitea-admin.js'
 import { scratch } from '../scratch.js'
+import { accountRoutes } from './accounts.js'
 import { actionRoutes } from './actions.js'
 import { adminRoutes } from './admin.js'
 import { codeRoutes } from './code.js'
@@ -62,6 +63,7 @@ export async function startStandIn() {
 
   for (const routes of [adminRoutes, repositoryRoutes, codeRoutes, historyRoutes, gitRoutes]) routes(app, state)
   for (const routes of [issueRoutes, pullRoutes, publicationRoutes, actionRoutes]) routes(app, state)
+  accountRoutes(app)
   state.url = await app.listen({ host: '127.0.0.1', port: 0 })
   return { url: state.url, stop: () => app.close() }
 }

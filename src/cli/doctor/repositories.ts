@@ -1,0 +1,81 @@
+import { z } from 'zod'
+import { type GiteaClient, MissingScopeError, route } from '../../clients/gitea.js'
+import type { Call } from '../../core/call.js'
+import { ExternalServiceError } from '../../core/errors.js'
+import type { Settings } from '../../core/settings/settings.js'
+import { plural } from '../../core/text.js'
+import { Guards } from '../../guards/guards.js'
+import { nameOf } from '../../sources/contract.js'
+import { eachItem } from '../../sources/gitea/pages.js'
+import { listOf } from '../../sources/gitea/shapes.js'
+import { type Finding, findingsOn } from './finding.js'
+
+const MAX_COUNTED = 5000
+
+const repository = z.object({
+  full_name: z.string(),
+  private: z.boolean(),
+  /** Not private, but of a private organisation. */
+  internal: z.boolean().default(false),
+  permissions: z.object({ pull: z.boolean(), push: z.boolean() }).nullish(),
+})
+const repositories = z.object({ data: listOf(repository) }).transform(({ data }) => data)
+type Listed = z.output<typeof repository>
+
+const { ok, warning } = findingsOn('Repositories')
+const count = (listed: readonly Listed[]): string => plural(listed.length, 'repository', 'repositories')
+
+export async function checkRepositories(client: GiteaClient, settings: Settings, call: Call): Promise<Finding[]> {
+  // The check of the token names a missing scope.
+  const readable = await listReadable(client, call).catch((error) =>
+    error instanceof MissingScopeError ? undefined : Promise.reject(error),
+  )
+  if (!readable) return []
+  if (readable.length === 0)
+    return [warning('The bot can read none. Add it to some as a collaborator with read access.')]
+  const { allowsRepository } = new Guards(settings.guards, { secrets: [], paths: [] }).policyFor(call, {}, [])
+  const served = readable.filter(({ full_name }) => allowsRepository(full_name))
+  const writable = readable.find(({ permissions }) => permissions?.push)
+  const leftOut = served.length < readable.length ? `; ALLOWED_REPOS and DENIED_REPOS leave ${served.length}` : ''
+  const more = readable.length === MAX_COUNTED ? ', and maybe more that were not looked at' : ''
+  const said = `The bot can read ${count(readable)}${more}${leftOut}`
+  return [
+    served.length > 0 ? ok(said) : warning(`${said}. Check their patterns.`),
+    ...checkPublic(served, settings),
+    ...(writable ? [warning(`The bot has write access to ${writable.full_name}. Give it read access alone.`)] : []),
+    ...(await checkGitOverHttp(client, served, call)),
+  ]
+}
+
+async function listReadable(client: GiteaClient, call: Call): Promise<Listed[]> {
+  const listed: Listed[] = []
+  for await (const each of eachItem(client, route`api/v1/repos/search?sort=id&order=asc`, repositories, call))
+    if (listed.push(each) === MAX_COUNTED) break
+  return listed
+}
+
+/** Since Gitea 1.25 even a restricted bot reads these, whoever owns them. */
+function checkPublic(served: readonly Listed[], { guards }: Settings): Finding[] {
+  const open = served.filter((each) => !each.private && !each.internal)
+  if (!open[0]) return []
+  const said = `${plural(open.length, 'public repository', 'public repositories')} would be served, such as ${open[0].full_name}`
+  return [ok(guards.allowedRepositories ? said : `${said}. To serve only your own, set ALLOWED_REPOS`)]
+}
+
+/** Git is refused too where the bot lacks the Code unit, so only a repository with it can tell. */
+async function checkGitOverHttp(client: GiteaClient, served: readonly Listed[], call: Call): Promise<Finding[]> {
+  const first = served.find(({ permissions }) => permissions?.pull !== false)
+  if (!first)
+    return served.length > 0 ? [warning('The bot can read the code of none. Give its team the unit Code.')] : []
+  const { owner, repo } = nameOf(first.full_name)
+  const cost = 'so there are no mirrors: no blame, and little search.'
+  try {
+    if (await client.refAdvertisement(owner, repo, call)) return []
+    return [warning(`Git over HTTP is off, ${cost} Unset DISABLE_HTTP_GIT in Gitea.`)]
+  } catch (error) {
+    if (!(error instanceof ExternalServiceError)) throw error
+    return [
+      warning(`Git over HTTP fails though the API answers, ${cost} Check that the proxy passes OWNER/REPO.git on.`),
+    ]
+  }
+}
