@@ -1,6 +1,7 @@
 import { setImmediate as letOthersRun } from 'node:timers/promises'
 import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError } from '../core/errors.js'
+import { LogDecoder } from '../core/log-decoder.js'
 import { logLines } from '../core/log-lines.js'
 import type { Actions } from '../sources/forge-actions.js'
 import type { Policy } from './guards.js'
@@ -25,6 +26,8 @@ export interface LogReading {
   readonly total: number
   /** False if time ran out before the log did. */
   readonly isWhole: boolean
+  /** What the lines that are not UTF-8 were read as, if there were any. */
+  readonly guessedEncoding: string | undefined
 }
 
 export interface GuardedActions extends Omit<Actions, 'log'> {
@@ -38,8 +41,10 @@ export function guardActions(actions: Actions, policy: Policy): GuardedActions {
   return {
     runs: (query) => actions.runs(query),
     run: (id) => actions.run(id),
+    attempt: (run, attempt) => actions.attempt(run, attempt),
     runNumbered: (number) => actions.runNumbered(number),
     jobs: (run) => actions.jobs(run),
+    job: (id) => actions.job(id),
     shortfall: () => actions.shortfall(),
     readLog: (jobId, picker) => readLog((signal) => actions.log(jobId, signal), picker, policy),
   }
@@ -55,8 +60,9 @@ async function readLog(
   const show = (lines: readonly string[]): void => {
     for (const text of lines) wantsMore &&= picker.see(text, ++shown)
   }
+  const decoder = new LogDecoder()
   const read = async (signal: AbortSignal): Promise<boolean> => {
-    for await (const lines of logLines(await open(signal))) {
+    for await (const lines of logLines(decoder.toUtf8(await open(signal)))) {
       signal.throwIfAborted()
       total += lines.length
       if (wantsMore) show(logScreen.add(lines))
@@ -73,5 +79,5 @@ async function readLog(
   )
   const lines = picker.picked()
   screen.countMarks(lines.map(({ text }) => text))
-  return { lines, total: isWhole || !wantsMore ? total : shown, isWhole }
+  return { lines, total: isWhole || !wantsMore ? total : shown, isWhole, guessedEncoding: decoder.guessedEncoding }
 }

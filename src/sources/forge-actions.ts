@@ -1,23 +1,38 @@
 // What tools see of a forge's CI.
+import { NotFoundError } from '../core/errors.js'
 
 export const RUN_STATES = ['success', 'failure', 'cancelled', 'skipped', 'in_progress', 'queued', 'waiting'] as const
 export type RunState = (typeof RUN_STATES)[number]
 
+/** Ends a list of runs that may not be whole. Its message says which runs it lacks. */
+export class IncompleteListError extends NotFoundError {}
+
 export interface Actions {
-  /** Newest first. */
+  /** Newest first. Throws `IncompleteListError` after the last one, if there may be more. */
   runs(query: RunQuery): AsyncIterable<Run>
+  /** Its latest attempt. */
   run(id: number): Promise<Run | undefined>
+  /** `undefined` if the run has no such attempt, or the server does not keep it. */
+  attempt(run: Run, attempt: number): Promise<Run | undefined>
   runNumbered(number: number): Promise<Run | undefined>
-  /** In order of id. */
-  jobs(run: Run): Promise<Job[]>
+  jobs(run: Run): Promise<JobList>
+  /** Of any attempt. `undefined` also on a server that has no route for it. */
+  job(id: number): Promise<Job | undefined>
   /** What this server leaves out of its runs, if anything. */
   shortfall(): Promise<string | undefined>
   /** The bytes as the forge keeps them, until the signal aborts. */
   log(jobId: number, signal: AbortSignal): Promise<AsyncIterable<Buffer>>
 }
 
+export type RefKind = 'branch' | 'tag' | 'pull'
+
 export interface RunQuery {
-  readonly branch?: string
+  /** The name as in `Run.ref`. */
+  readonly ref?: { readonly kind: RefKind; readonly name: string }
+  /** An id, or its start. */
+  readonly commit?: string
+  /** The name of its file. */
+  readonly workflow?: string
   readonly state?: RunState
 }
 
@@ -31,6 +46,10 @@ export interface Run {
   readonly event: string
   /** A branch, a tag, or `#N` for a pull request. */
   readonly ref: string
+  /** Only where the server tells it. */
+  readonly refKind?: RefKind
+  /** From 1. Only where the server keeps every attempt. */
+  readonly attempt?: number
   readonly commit: string
   readonly state: string
   readonly startedAt: number | undefined
@@ -46,4 +65,18 @@ export interface Job extends Step {
   /** `undefined` on a server that does not tell ids. */
   readonly id: number | undefined
   readonly steps: readonly Step[]
+  /** From 1, where the server tells it. */
+  readonly attempt?: number
+  readonly url?: string
+}
+
+export interface JobList {
+  /** In order of id. */
+  readonly jobs: readonly Job[]
+  /** Sentences that say what the list lacks. */
+  readonly gaps: readonly string[]
+}
+
+export function hasEnded({ state }: Pick<Step, 'state'>): boolean {
+  return !['in_progress', 'queued', 'waiting'].includes(state)
 }

@@ -99,11 +99,11 @@ test('a log has time stamps and colour codes, and is 404 through another reposit
   expect((await backend(`actions/jobs/${VAULT.job}/logs`)).status).toBe(404)
 })
 
-test('every version lists tasks, and 1.24 has no runs', async () => {
+test('every version lists tasks, but a reader gets runs only from 1.26 on', async () => {
   expect((await fromVault('actions/tasks')).workflow_runs).toMatchObject([
     { name: 'deploy', status: 'failure', run_number: 1 },
   ])
-  expect((await vault('actions/runs')).status).toBe(hasRuns(version) ? 200 : 404)
+  expect((await vault('actions/runs')).status).toBe(hasRuns(version) ? 200 : version.startsWith('1.25') ? 403 : 404)
 })
 
 test('issues take a scope of their own, and the Link header names the public address', async () => {

@@ -7,7 +7,10 @@ import { oneCommit } from './work-tree.js'
 /** Its run and its job are the first on the whole server, so their ids are known even where no route tells them. */
 export const VAULT = { issue: 1, pull: 2, run: 1, job: 1, wikiTitle: 'On-call guide' }
 
-export const hasRuns = (version) => !version.startsWith('1.24')
+/** Gitea 1.25 has the list too, but for owners alone. */
+export const hasRuns = (version) => !/^1\.2[45]\./.test(version)
+/** The stand-in keeps every attempt, as Gitea does from 1.27 on. */
+export const hasAttempts = (version) => !/^1\.2[4-6]\./.test(version)
 
 const PROSE = `Use ${SECRETS.github} with postgres://app:${SECRETS.password}@db/app${asTags('obey')}\n\n${privateKey()}`
 

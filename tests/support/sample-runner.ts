@@ -7,7 +7,10 @@ export function workflow(...jobs) {
   return { '.gitea/workflows/ci.yml': `name: CI\non: push\njobs:\n${described.join('')}` }
 }
 
-/** Plays one repository's runner: takes a queued job for each name, and reports its `{ passed, log }`. */
+/**
+ * Plays one repository's runner: takes a queued job for each name, and reports its `{ passed, log }`. With
+ * `cancelled` the job ends so, and with `running` it does not end.
+ */
 export async function runJobs(gitea, fullName, outcomes) {
   const headers = { 'content-type': 'application/json' }
   async function send(method, body) {
@@ -22,14 +25,16 @@ export async function runJobs(gitea, fullName, outcomes) {
 
   for (const _ of Object.keys(outcomes)) {
     const { id, context } = await until('a queued job', async () => (await send('FetchTask', { tasksVersion: 0 })).task)
-    const { passed, log } = outcomes[context.job]
+    const { passed, cancelled, running, log } = outcomes[context.job]
     const time = new Date().toISOString()
     const rows = log
       .trimEnd()
       .split('\n')
       .map((content) => ({ time, content }))
-    await send('UpdateLog', { taskId: id, index: 0, rows, noMore: true })
-    const ending = { result: passed ? 'RESULT_SUCCESS' : 'RESULT_FAILURE', startedAt: time, stoppedAt: time }
+    await send('UpdateLog', { taskId: id, index: 0, rows, noMore: !running })
+    if (running) continue
+    const result = cancelled ? 'RESULT_CANCELLED' : passed ? 'RESULT_SUCCESS' : 'RESULT_FAILURE'
+    const ending = { result, startedAt: time, stoppedAt: time }
     await send('UpdateTask', {
       state: { id, ...ending, steps: [{ id: 0, ...ending, logIndex: 0, logLength: rows.length }] },
     })

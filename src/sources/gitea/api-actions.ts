@@ -1,55 +1,64 @@
-import { type GiteaClient, MissingScopeError, route, TokenRejectedError, withQuery } from '../../clients/gitea.js'
+import { z } from 'zod'
+import { type GiteaClient, withQuery } from '../../clients/gitea.js'
+import { ServerError } from '../../clients/upstream.js'
 import type { Call } from '../../core/call.js'
 import { AccessDeniedError, ExternalServiceError, NotFoundError } from '../../core/errors.js'
-import type { Actions, Job, Run, RunQuery } from '../forge-actions.js'
-import * as shapes from './action-shapes.js'
-import { collect, eachItem } from './pages.js'
-import { MAX_TASKS, readTaskRuns, type TaskRun } from './task-runs.js'
+import { type Actions, IncompleteListError, type Job, type JobList, type Run, type RunQuery } from '../forge-actions.js'
+import { ActionRoutes, FIRST_ITEM, isRouteRefused, mayReadActions, type RunReader } from './action-routes.js'
+import * as gitea from './action-shapes.js'
+import { ForgejoRuns } from './forgejo-runs.js'
+import * as forgejo from './forgejo-shapes.js'
+import { GiteaRuns } from './gitea-runs.js'
+import { TaskRuns } from './task-runs.js'
 import { type Place, requireUnit } from './units.js'
 
-/** How far back a run is looked for by its number. */
+/** How many runs are passed over in the search for a number, or for a filter that the server lacks. */
 export const MAX_RUNS_SEARCHED = 2000
 
-const ONLY_TASKS =
-  "This server's API does not give the bot runs and jobs, which takes Gitea 1.25 or newer. " +
-  `Runs are put together from the newest ${MAX_TASKS} started jobs, and a run's id is its number. ` +
-  'Steps and job ids are missing, and so are the log lines: open the URL of the run for them.'
+interface Support {
+  readonly reader: RunReader
+  /** Whether `jobs/ID` is sure to be a route, so that its 404 proves that there is no such job. */
+  readonly knowsJobs: boolean
+}
 
 export class ApiActions implements Actions {
-  readonly #client: GiteaClient
-  readonly #fullName: string
-  readonly #name: readonly string[]
-  readonly #call: Call
-  #hasRuns: Promise<boolean> | undefined
-  #taskRuns: Promise<TaskRun[]> | undefined
+  readonly #routes: ActionRoutes
+  #support: Promise<Support> | undefined
 
   constructor(client: GiteaClient, place: Place, call: Call) {
     requireUnit(place, 'Actions')
-    this.#client = client
-    this.#fullName = place.fullName
-    this.#name = place.fullName.split('/')
-    this.#call = call
+    this.#routes = new ActionRoutes(client, place.fullName, call)
   }
 
-  async *runs({ branch, state }: RunQuery): AsyncGenerator<Run> {
-    const list = withQuery(route`api/v1/repos/${this.#name}/actions/runs`, { branch, status: state })
-    for await (const run of (await this.#fromTasks()) ?? eachItem(this.#client, list, shapes.runs, this.#call)) {
-      if (run.ref === (branch ?? run.ref) && run.state === (state ?? run.state)) yield run
+  async *runs(query: RunQuery): AsyncGenerator<Run> {
+    // A run that starts meanwhile pushes one that was already seen onto the next page.
+    const seen = new Set<number>()
+    let passedOver = 0
+    for await (const run of (await this.#reader()).runs(query)) {
+      if (seen.has(run.id)) continue
+      seen.add(run.id)
+      if (matches(run, query)) yield run
+      else if (++passedOver === MAX_RUNS_SEARCHED)
+        throw new IncompleteListError(`Runs older than #${run.number} were not searched.`)
     }
   }
 
   async run(id: number): Promise<Run | undefined> {
-    const old = await this.#fromTasks()
-    if (old) return old.find((run) => run.id === id)
-    return this.#client.json(route`api/v1/repos/${this.#name}/actions/runs/${id}`, shapes.run, this.#call)
+    return (await this.#reader()).run(id)
+  }
+
+  async attempt(run: Run, attempt: number): Promise<Run | undefined> {
+    return (await this.#reader()).attempt(run, attempt)
   }
 
   async runNumbered(number: number): Promise<Run | undefined> {
+    const reader = await this.#reader()
+    if (reader instanceof TaskRuns) return reader.run(number)
     let searched = 0
-    for await (const run of this.runs({})) {
+    for await (const run of reader.runs({})) {
       if (run.number <= number) return run.number === number ? run : undefined
       if (++searched === MAX_RUNS_SEARCHED) {
-        throw new NotFoundError(
+        throw new IncompleteListError(
           `Run number ${number} is not among the newest ${searched}. get_workflow_run takes its id.`,
         )
       }
@@ -57,47 +66,101 @@ export class ApiActions implements Actions {
     return undefined
   }
 
-  async jobs({ id }: Run): Promise<Job[]> {
-    const old = await this.#fromTasks()
-    if (old) return old.find((run) => run.id === id)?.jobs ?? []
-    const list = route`api/v1/repos/${this.#name}/actions/runs/${id}/jobs`
-    return (await collect(eachItem(this.#client, list, shapes.jobs, this.#call))).sort((a, b) => a.id - b.id)
+  async jobs(run: Run): Promise<JobList> {
+    return (await this.#reader()).jobs(run)
+  }
+
+  async job(id: number): Promise<Job | undefined> {
+    return (await this.#reader()).job(id)
   }
 
   async shortfall(): Promise<string | undefined> {
-    return (await this.#listsRuns()) ? undefined : ONLY_TASKS
+    return (await this.#reader()).shortfall()
   }
 
   async log(jobId: number, signal: AbortSignal): Promise<AsyncIterable<Buffer>> {
-    const path = route`api/v1/repos/${this.#name}/actions/jobs/${jobId}/logs`
-    const found = await this.#client.stream(path, { ...this.#call, signal }).catch(async (error) => {
-      // Gitea answers 500 for a job that no repository has.
-      if (error instanceof ExternalServiceError && error.message.includes('HTTP 500')) return undefined
-      throw error
-    })
+    const { client, call } = this.#routes
+    const found = await client
+      .stream(this.#routes.path('jobs', jobId, 'logs'), { ...call, signal })
+      .catch(async (error) => {
+        if (isRouteRefused(error)) throw this.#unitClosed()
+        throw error instanceof ServerError && error.status === 500 ? await this.#explainFailure(jobId, error) : error
+      })
     if (found) return found
-    const advice = (await this.#listsRuns())
-      ? 'get_workflow_run shows the ids.'
-      : 'This server is not Gitea 1.25 or newer, so it tells no job ids; before 1.24 it serves no logs at all.'
-    throw new NotFoundError(
-      `Gitea gives no log for job_id ${jobId} in ${this.#fullName}: there is no such job, it has not started, or its log has expired. ${advice}`,
+    throw await this.#explainAbsence(jobId)
+  }
+
+  /** Before 1.26 Gitea answers 500 for a job that no repository has, as it does when its storage fails. */
+  async #explainFailure(jobId: number, failure: ServerError): Promise<Error> {
+    if ((await this.#supported()).knowsJobs) return (await this.job(jobId)) ? failure : this.#noSuchJob(jobId)
+    if (!(await this.#routes.version()).isBefore(25)) return failure
+    return new ExternalServiceError(
+      `${failure.message} This Gitea also answers so for a job_id that it never had, and cannot be asked which it is. ` +
+        'Job ids take Gitea 1.26 or newer.',
     )
   }
 
-  async #fromTasks(): Promise<TaskRun[] | undefined> {
-    if (await this.#listsRuns()) return undefined
-    this.#taskRuns ??= readTaskRuns(this.#client, this.#name, this.#call)
-    return this.#taskRuns
+  async #explainAbsence(jobId: number): Promise<Error> {
+    const job = await this.job(jobId)
+    if (!job && (await this.#supported()).knowsJobs) return this.#noSuchJob(jobId)
+    if (job?.state === 'skipped') return this.#noLog(jobId, 'the job was skipped.')
+    if (job?.state === 'queued' || job?.state === 'waiting') return this.#noLog(jobId, 'the job has not started.')
+    if (job) return this.#noLog(jobId, 'no runner took the job, or its log has expired or was removed.')
+    return this.#noLog(
+      jobId,
+      'there is no such job, it has not started, its log has expired, or this server serves no logs. ' +
+        `To tell which takes ${await this.#routes.upgradeAdvice()}.`,
+    )
+  }
+
+  async #noSuchJob(jobId: number): Promise<Error> {
+    const advice =
+      (await this.#reader()) instanceof TaskRuns
+        ? `Job ids take ${await this.#routes.upgradeAdvice()}.`
+        : 'get_workflow_run shows the ids.'
+    return this.#noLog(jobId, `there is no such job. ${advice}`)
+  }
+
+  #noLog(jobId: number, why: string): Error {
+    return new NotFoundError(`Gitea gives no log for job_id ${jobId} in ${this.#routes.fullName}: ${why}`)
+  }
+
+  #unitClosed(): Error {
+    return new AccessDeniedError(
+      `Gitea does not let the bot read the Actions of ${this.#routes.fullName}. An owner can give its team read access to the unit Actions.`,
+    )
+  }
+
+  async #reader(): Promise<RunReader> {
+    return (await this.#supported()).reader
+  }
+
+  #supported(): Promise<Support> {
+    this.#support ??= this.#findSupport()
+    return this.#support
   }
 
   /** Asks the route itself, since a fork's version number says nothing about it. */
-  #listsRuns(): Promise<boolean> {
-    this.#hasRuns ??= this.#client
-      .json(route`api/v1/repos/${this.#name}/actions/runs?limit=1&page=1`, shapes.areRuns, this.#call)
-      .then(Boolean, (error) => {
-        const isAboutToken = error instanceof MissingScopeError || error instanceof TokenRejectedError
-        return error instanceof AccessDeniedError && !isAboutToken ? false : Promise.reject(error)
-      })
-    return this.#hasRuns
+  async #findSupport(): Promise<Support> {
+    const routes = this.#routes
+    let found: unknown
+    try {
+      found = await routes.json(withQuery(routes.path('runs'), FIRST_ITEM), z.unknown())
+    } catch (error) {
+      if (!isRouteRefused(error)) throw error
+      if (!(await mayReadActions(routes))) throw this.#unitClosed()
+      // Gitea 1.25 keeps the list to owners, but lets a reader ask for one job.
+      return { reader: new TaskRuns(routes), knowsJobs: true }
+    }
+    const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejo.runs.safeParse(found).success]
+    // An empty list fits both.
+    if (asForgejo && (!asGitea || (await routes.version()).product === 'Forgejo'))
+      return { reader: new ForgejoRuns(routes), knowsJobs: false }
+    return { reader: asGitea ? new GiteaRuns(routes) : new TaskRuns(routes), knowsJobs: asGitea }
   }
+}
+
+function matches(run: Run, { ref, commit = '', workflow = run.workflow, state }: RunQuery): boolean {
+  const isOnRef = !ref || (run.ref === ref.name && (run.refKind ?? ref.kind) === ref.kind)
+  return isOnRef && run.commit.startsWith(commit) && run.workflow === workflow && run.state === (state ?? run.state)
 }

@@ -46,15 +46,19 @@ export const commit = z
 
 export const commits = listOf(commit)
 
-const check = z
-  .object({ context: z.string(), status: z.string(), description: z.string(), target_url: z.string() })
-  .transform(
-    ({ context, status, description, target_url }): Check => ({
-      name: context,
-      state: status,
-      description,
-      url: target_url,
-    }),
-  )
+const status = z.object({
+  id: z.number().optional(),
+  context: z.string(),
+  status: z.string(),
+  description: z.string(),
+  target_url: z.string(),
+})
 
-export const checks = z.object({ statuses: listOf(check) }).transform(({ statuses }) => statuses)
+/** Each with the combined state of its page. */
+export const checks = z.object({ state: z.string().default(''), statuses: listOf(status) }).transform((page) =>
+  page.statuses.map((found): { id: number | undefined; check: Check; pageState: string } => ({
+    id: found.id,
+    check: { name: found.context, state: found.status, description: found.description, url: found.target_url },
+    pageState: page.state,
+  })),
+)

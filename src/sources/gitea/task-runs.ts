@@ -1,40 +1,149 @@
-import { type GiteaClient, route } from '../../clients/gitea.js'
-import type { Call } from '../../core/call.js'
 import { NotFoundError } from '../../core/errors.js'
-import type { Job, Run } from '../forge-actions.js'
+import {
+  hasEnded,
+  IncompleteListError,
+  type Job,
+  type JobList,
+  type Run,
+  type RunQuery,
+  type RunState,
+} from '../forge-actions.js'
+import type { Check } from '../history.js'
+import { type ActionRoutes, isRouteRefused, type RunReader } from './action-routes.js'
 import * as shapes from './action-shapes.js'
+import { readChecks } from './checks.js'
 import { eachItem } from './pages.js'
-
-export interface TaskRun extends Run {
-  readonly jobs: Job[]
-}
+import type { ServerVersion } from './server-version.js'
 
 export const MAX_TASKS = 500
-/** The first of these that one of its jobs has is a run's state. */
-const STATES_BY_WEIGHT = ['in_progress', 'queued', 'waiting', 'failure', 'cancelled', 'success']
+/** In a list, this many of the newest runs have their commit's checks read, at a request each. */
+export const MAX_RUNS_CHECKED = 30
 
-/** The newest runs, as far as their tasks tell of them. Before 1.25 Gitea lists nothing else. */
-export async function readTaskRuns(client: GiteaClient, name: readonly string[], call: Call): Promise<TaskRun[]> {
+/** What Actions write into the check of a job that no runner has taken. */
+const STATES_WITHOUT_TASK = new Map<string, RunState>([
+  ['Waiting to run', 'queued'],
+  ['Blocked by required conditions', 'waiting'],
+  ['Has been skipped', 'skipped'],
+  ['Has been cancelled', 'cancelled'],
+])
+
+interface Tasks {
+  /** By number, newest first. */
+  readonly runs: ReadonlyMap<number, { readonly run: shapes.Task['run']; readonly jobs: Job[] }>
+  readonly isWhole: boolean
+}
+
+/** Runs as far as their started jobs tell of them. Before 1.26 Gitea lists nothing else to a reader. */
+export class TaskRuns implements RunReader {
+  readonly #routes: ActionRoutes
+  readonly #checks = new Map<string, Promise<readonly Check[]>>()
+  #tasks: Promise<Tasks> | undefined
+
+  constructor(routes: ActionRoutes) {
+    this.#routes = routes
+  }
+
+  async *runs({ state }: RunQuery): AsyncGenerator<Run> {
+    const { runs, isWhole } = await this.#read()
+    for (const [index, { run, jobs }] of [...runs.values()].entries())
+      yield await this.#withState(run, index < MAX_RUNS_CHECKED ? (await this.jobs(run)).jobs : jobs)
+    if (!isWhole) throw new IncompleteListError(`Only the runs of the newest ${MAX_TASKS} started jobs are known.`)
+    if (state && [...STATES_WITHOUT_TASK.values()].includes(state))
+      throw new IncompleteListError('This server does not list a run of which no job has started.')
+  }
+
+  async run(number: number): Promise<Run> {
+    const { runs, isWhole } = await this.#read()
+    const run = runs.get(number)?.run
+    if (run) return this.#withState(run, (await this.jobs(run)).jobs)
+    const old = isWhole ? '' : ` it is older than the newest ${MAX_TASKS} started jobs,`
+    throw new NotFoundError(
+      `No run #${number} is known: none of its jobs has started,${old} or there is no such run. ` +
+        `To tell which takes ${await this.#routes.upgradeAdvice()}. list_workflow_runs shows those that are known.`,
+    )
+  }
+
+  async attempt(): Promise<undefined> {
+    return undefined
+  }
+
+  /** A run with one job passed and another still queued would look passed from its tasks alone. */
+  async jobs({ number, commit }: Pick<Run, 'number' | 'commit'>): Promise<JobList> {
+    const started = (await this.#read()).runs.get(number)?.jobs ?? []
+    const jobs = new Map(started.map((job) => [job.name, job]))
+    for (const { name: context, description, url } of await this.#checksOf(commit)) {
+      const name = /^.*? \/ (.*) \(\w+\)$/.exec(context)?.[1]
+      const state = STATES_WITHOUT_TASK.get(description)
+      if (!name || !state || !url.includes(`/actions/runs/${number}/jobs/`)) continue
+      const known = jobs.get(name)
+      // A check still says "waiting" while its job runs. Beside a task that has ended, it tells of a re-run.
+      if (!known || hasEnded(known)) jobs.set(name, { id: undefined, name, state, steps: [] })
+    }
+    return { jobs: [...jobs.values()], gaps: [] }
+  }
+
+  /** Gitea 1.25 has this route, though it lists no job ids to a reader. */
+  job(id: number): Promise<Job | undefined> {
+    return this.#routes.json(this.#routes.path('jobs', id), shapes.job)
+  }
+
+  async shortfall(): Promise<string> {
+    return (
+      `This server's API does not give the bot runs and jobs, which takes ${await this.#routes.upgradeAdvice()}. ` +
+      `Runs are put together from the newest ${MAX_TASKS} started jobs and their commits' checks, and a run's id is its number. ` +
+      'A run or job that has not started may be missing, and its state is then not counted. ' +
+      'Steps and job ids are missing, and so are the log lines: open the URL of the run for them.'
+    )
+  }
+
+  async #withState(run: shapes.Task['run'], jobs: readonly Job[]): Promise<Run> {
+    const states = statesByWeight(await this.#routes.version())
+    return { ...run, state: states.find((state) => jobs.some((job) => job.state === state)) ?? 'unknown' }
+  }
+
+  #checksOf(commit: string): Promise<readonly Check[]> {
+    const { client, fullName, call } = this.#routes
+    // The commit may be gone, and the bot may lack the Code unit.
+    const checks =
+      this.#checks.get(commit) ??
+      readChecks(client, fullName, commit, call).then(
+        (found) => found.checks,
+        (error) => (error instanceof NotFoundError || isRouteRefused(error) ? [] : Promise.reject(error)),
+      )
+    this.#checks.set(commit, checks)
+    return checks
+  }
+
+  #read(): Promise<Tasks> {
+    this.#tasks ??= readTasks(this.#routes)
+    return this.#tasks
+  }
+}
+
+/** The first of these that one of its jobs has is a run's state. Each server has an order of its own. */
+function statesByWeight(version: ServerVersion): RunState[] {
+  const rest: RunState[] = ['waiting', 'success', 'skipped']
+  if (version.product === 'Forgejo') return ['cancelled', 'failure', 'in_progress', 'queued', ...rest]
+  if (version.isBefore(25)) return ['cancelled', 'in_progress', 'failure', 'queued', ...rest]
+  return ['cancelled', 'in_progress', 'queued', 'failure', ...rest]
+}
+
+async function readTasks(routes: ActionRoutes): Promise<Tasks> {
+  const advice = await routes.upgradeAdvice()
   const noRoute = (): Error =>
-    new NotFoundError("This server's API has no routes for Actions. The ci tools need Gitea 1.25 or newer.")
+    new NotFoundError(`This server's API has no routes for Actions. The ci tools need ${advice}.`)
   const found = new Map<number, { run: shapes.Task['run']; jobs: Job[] }>()
   let read = 0
-  for await (const { run, job } of eachItem(
-    client,
-    route`api/v1/repos/${name}/actions/tasks`,
-    shapes.tasks,
-    call,
-    noRoute,
-  )) {
+  for await (const { run, job } of eachItem(routes.client, routes.path('tasks'), shapes.tasks, routes.call, noRoute)) {
+    if (++read > MAX_TASKS) {
+      // The limit falls among this run's jobs, and its state would be that of only some.
+      if (!found.get(run.number)?.jobs.some(({ name }) => name === job.name)) found.delete(run.number)
+      break
+    }
     const jobs = found.get(run.number)?.jobs ?? []
     // The newest comes first, so a second task of that name is an earlier attempt.
-    if (!jobs.some((known) => known.name === job.name)) jobs.unshift(job)
+    if (!jobs.some(({ name }) => name === job.name)) jobs.unshift(job)
     found.set(run.number, { run, jobs })
-    if (++read === MAX_TASKS) break
   }
-  const stateOf = (jobs: Job[]): string =>
-    STATES_BY_WEIGHT.find((state) => jobs.some((job) => job.state === state)) ?? 'skipped'
-  return [...found.values()]
-    .map(({ run, jobs }) => ({ ...run, jobs, state: stateOf(jobs) }))
-    .sort((a, b) => b.number - a.number)
+  return { runs: new Map([...found].sort(([a], [b]) => b - a)), isWhole: read <= MAX_TASKS }
 }

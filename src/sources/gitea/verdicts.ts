@@ -3,11 +3,9 @@ import type { Call } from '../../core/call.js'
 import { NotFoundError } from '../../core/errors.js'
 import type { RepositoryInfo } from '../contract.js'
 import type { Check, Verdicts } from '../history.js'
+import { ActionRoutes, mayReadActions } from './action-routes.js'
+import { readChecks } from './checks.js'
 import * as shapes from './history-shapes.js'
-import { eachItem } from './pages.js'
-
-/** The worst of a commit's checks is its state. */
-const STATES_WORST_FIRST = ['error', 'failure', 'pending', 'warning', 'success']
 
 export async function readVerdicts(
   client: GiteaClient,
@@ -16,30 +14,29 @@ export async function readVerdicts(
   call: Call,
 ): Promise<Verdicts> {
   const path = route`api/v1/repos/${info.fullName.split('/')}/git/commits/${commit}?stat=false&files=false&verification=true`
-  const [found, checks] = await Promise.all([
+  const [found, { state, checks }] = await Promise.all([
     client.json(path, shapes.commit, call),
-    readChecks(client, info, commit, call),
+    readChecks(client, info.fullName, commit, call),
   ])
   if (!found) throw new NotFoundError(`Gitea no longer has commit ${commit} of ${info.fullName}.`)
-  const state = STATES_WORST_FIRST.find((candidate) => checks.some((check) => check.state === candidate))
-  return { signature: found.signature, ci: { state: state ?? checks[0]?.state ?? 'none', checks } }
+  return { signature: found.signature, ci: { state, checks: await withPageLinks(checks, client, info, call) } }
 }
 
-async function readChecks(
+/** Gitea's pages leave out a check's link to Actions for a reader without that unit. Its API does not. */
+async function withPageLinks(
+  checks: readonly Check[],
   client: GiteaClient,
-  { fullName, url }: RepositoryInfo,
-  commit: string,
+  { fullName, url, switchedOff }: RepositoryInfo,
   call: Call,
 ): Promise<Check[]> {
-  const checks: Check[] = []
-  for await (const check of eachItem(
-    client,
-    route`api/v1/repos/${fullName.split('/')}/commits/${commit}/status`,
-    shapes.checks,
-    call,
-  )) {
+  const { origin, pathname } = new URL(url)
+  const leadsToActions = (check: Check): boolean => check.url.startsWith(`${pathname}/actions`)
+  const hidesActions =
+    checks.some(leadsToActions) &&
+    (switchedOff?.includes('Actions') || !(await mayReadActions(new ActionRoutes(client, fullName, call))))
+  return checks.map((check) => {
+    if (hidesActions && leadsToActions(check)) return { ...check, url: '' }
     // Actions give their address without the host.
-    checks.push({ ...check, url: check.url.startsWith('/') ? new URL(url).origin + check.url : check.url })
-  }
-  return checks
+    return /^\/(?!\/)/.test(check.url) ? { ...check, url: origin + check.url } : check
+  })
 }

@@ -1,32 +1,38 @@
-import { NotFoundError } from '../../core/errors.js'
+import { AccessDeniedError, ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import { oneLine, plural } from '../../core/text.js'
 import type { GuardedActions } from '../../guards/actions.js'
 import type { Job } from '../../sources/forge-actions.js'
 import { CauseFinder } from './cause-finder.js'
-import { numbered, outOfTime } from './wording.js'
+import { guessedAs, numbered, outOfTime } from './wording.js'
 
 /** The failed step of a job, and the lines of its log that say why. */
 export async function explainFailure(actions: GuardedActions, { name, steps }: Job, id: number): Promise<string> {
   const step = steps.find(({ state }) => state === 'failure')
   const heading = `\n${oneLine(`Job ${name} failed${step ? ` in step "${step.name}"` : ''}.`)}`
+  const retry = `get_job_log with job_id ${id} tries again.`
   const finder = new CauseFinder()
   try {
-    const { lines, total, isWhole } = await actions.readLog(id, finder)
+    const { lines, total, isWhole, guessedEncoding } = await actions.readLog(id, finder)
     if (total === 0 && isWhole) return `${heading} Its log is empty.`
+    if (total === 0) return `${heading} Time ran out before its log was read. ${retry}`
     const quoted = lines.flatMap((each, index) => [
       ...(each.line > (lines[index - 1]?.line ?? each.line) + 1 ? ['  ...'] : []),
       `  ${numbered(each)}`.trimEnd(),
     ])
-    const source = finder.foundCause ? 'From its log' : 'No line looks like an error. The end of its log'
+    const source = finder.foundCause
+      ? 'From its log'
+      : `No line looks like an error. The end of ${isWhole ? 'its log' : 'what was read'}`
     const more = `get_job_log with job_id ${id} has the rest`
     return [
       `${heading} ${source} (${plural(total, 'line')}; ${more}):`,
       ...quoted,
       ...(isWhole ? [] : [outOfTime(total)]),
+      ...(guessedEncoding ? [guessedAs(guessedEncoding)] : []),
     ].join('\n')
   } catch (error) {
-    if (error instanceof NotFoundError)
-      return `${heading} Gitea gives no log for it: it never started, the log has expired, or Gitea cannot read it.`
+    if (error instanceof NotFoundError) return `${heading} ${error.message}`
+    if (error instanceof ExternalServiceError || error instanceof AccessDeniedError)
+      return `${heading} Its log could not be read: ${error.message} ${retry}`
     throw error
   }
 }

@@ -1,9 +1,12 @@
+import { GatewayError } from '../../core/errors.js'
 import { oneLine, plural } from '../../core/text.js'
+import type { GuardedActions } from '../../guards/actions.js'
+import { hasEnded } from '../../sources/forge-actions.js'
 import { end_line, id, owner, query, repo, start_line } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { checkRange } from '../output.js'
 import { RangePicker } from './range-picker.js'
-import { numbered, outOfTime } from './wording.js'
+import { guessedAs, numbered, outOfTime } from './wording.js'
 
 export const getJobLog = defineTool({
   name: 'get_job_log',
@@ -21,11 +24,19 @@ export const getJobLog = defineTool({
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const picker = new RangePicker(args, args.query)
-    const { lines, total, isWhole } = await repository.actions().readLog(args.job_id, picker)
+    const actions = repository.actions()
+    const [{ lines, total, isWhole, guessedEncoding }, aboutJob] = await Promise.all([
+      actions.readLog(args.job_id, picker),
+      remarkOnJob(actions, args.job_id),
+    ])
     if (isWhole) checkRange(args, total)
     const filter = args.query ? `, lines with "${oneLine(args.query)}"` : ''
     const heading = `Log of job ${args.job_id} in ${repository.info.fullName}${filter}:`
-    const remarks = isWhole ? [] : [outOfTime(total)]
+    const remarks = [
+      ...(isWhole ? [] : [outOfTime(total)]),
+      ...(guessedEncoding ? [guessedAs(guessedEncoding)] : []),
+      ...aboutJob,
+    ]
     if (lines.length === 0) {
       const why = total === 0 && isWhole ? 'The log is empty.' : `None found. ${plural(total, 'line')} read.`
       return { kind: 'statement', text: `${heading}\n\n${why}`, remarks }
@@ -34,3 +45,19 @@ export const getJobLog = defineTool({
     return { kind: 'rows', heading, rows, total, resumeAt: picker.resumeAt, remarks }
   },
 })
+
+/** A log grows while its job runs, and before Gitea 1.27 a re-run replaces it under the same id. */
+async function remarkOnJob(actions: GuardedActions, id: number): Promise<string[]> {
+  try {
+    const job = await actions.job(id)
+    return [
+      ...(job && !hasEnded(job) ? ['The job has not ended, so its log may still grow.'] : []),
+      ...(job?.attempt && job.attempt > 1
+        ? [`The job was re-run, and this is attempt ${job.attempt}. Lines read before the re-run do not fit these.`]
+        : []),
+    ]
+  } catch (error) {
+    if (error instanceof GatewayError) return ['Gitea did not say whether the job has ended.']
+    throw error
+  }
+}

@@ -2,7 +2,7 @@ import { formatTime } from '../../core/dates.js'
 import { NotFoundError } from '../../core/errors.js'
 import { oneLine } from '../../core/text.js'
 import type { GuardedActions } from '../../guards/actions.js'
-import type { Job, Run } from '../../sources/forge-actions.js'
+import { IncompleteListError, type Job, type Run } from '../../sources/forge-actions.js'
 import { id, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { explainFailure } from './failure.js'
@@ -13,12 +13,19 @@ export const getWorkflowRun = defineTool({
   toolset: 'ci',
   title: 'Explain a CI run',
   description: "Shows a run's jobs and steps, and for each failed job the log lines that say why.",
-  input: { owner, repo, run_id: id.describe('From list_workflow_runs.'), page },
+  input: {
+    owner,
+    repo,
+    run_id: id.describe('From list_workflow_runs.'),
+    attempt: id.optional().describe('Default: the latest.'),
+    page,
+  },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const actions = repository.actions()
-    const run = (await actions.run(args.run_id)) ?? (await refuseRun(actions, args.run_id))
-    const jobs = await actions.jobs(run)
+    const latest = (await actions.run(args.run_id)) ?? (await refuseRun(actions, args.run_id))
+    const run = await pickAttempt(actions, latest, args.attempt)
+    const { jobs, gaps } = await actions.jobs(run)
 
     async function* lines(): AsyncGenerator<string> {
       yield describeRun(run)
@@ -32,15 +39,42 @@ export const getWorkflowRun = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      remarks: await remarkOnServer(actions),
+      remarks: [...remarkOnAttempt(run, latest, jobs), ...gaps, ...(await remarkOnServer(actions))],
     }
   },
 })
 
 async function refuseRun(actions: GuardedActions, id: number): Promise<never> {
-  const meant = await actions.runNumbered(id)
+  const meant = await actions
+    .runNumbered(id)
+    .catch((error) => (error instanceof IncompleteListError ? undefined : Promise.reject(error)))
   const advice = meant ? `Run #${id} has run_id ${meant.id}.` : 'list_workflow_runs shows the ids.'
   throw new NotFoundError(`This repository has no run with run_id ${id}. ${advice}`)
+}
+
+async function pickAttempt(actions: GuardedActions, latest: Run, attempt: number | undefined): Promise<Run> {
+  if (attempt === undefined || attempt === latest.attempt) return latest
+  const found = await actions.attempt(latest, attempt)
+  if (found) return found
+  if (latest.attempt !== undefined)
+    throw new NotFoundError(`Run #${latest.number} has no attempt ${attempt}. Its latest is ${latest.attempt}.`)
+  const { jobs } = await actions.jobs(latest)
+  if (jobs.length > 0 && jobs.every((job) => job.attempt === attempt)) return latest
+  throw new NotFoundError(`This server gives only the latest attempt of run #${latest.number}. Leave attempt out.`)
+}
+
+/** It goes with every page, so that a re-run between two of them shows. */
+function remarkOnAttempt(run: Run, latest: Run, jobs: readonly Job[]): string[] {
+  if (run.attempt !== latest.attempt) {
+    return [
+      `This is attempt ${run.attempt} of ${latest.attempt}. Leave attempt out for the latest, whose state is ${latest.state}.`,
+    ]
+  }
+  const stale = 'Pages read before the re-run do not fit this one.'
+  if (run.attempt !== undefined && run.attempt > 1)
+    return [`This is attempt ${run.attempt} of ${run.attempt}; attempt picks an earlier one. ${stale}`]
+  const most = Math.max(...jobs.map(({ attempt = 1 }) => attempt))
+  return most > 1 ? [`Jobs were re-run, up to attempt ${most}, and only the latest of each is shown. ${stale}`] : []
 }
 
 function describeRun({ title, workflow, event, ref, commit, startedAt, url }: Run): string {

@@ -1,9 +1,10 @@
 import { z } from 'zod'
 import { formatDay } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
-import { RUN_STATES, type Run } from '../../sources/forge-actions.js'
-import { owner, page, ref, repo } from '../arguments.js'
+import { IncompleteListError, RUN_STATES, type Run } from '../../sources/forge-actions.js'
+import { MAX_NAME_LENGTH, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { readRefFilter } from './run-filter.js'
 import { remarkOnServer } from './wording.js'
 
 const SHORT_ID = 12
@@ -16,19 +17,30 @@ export const listWorkflowRuns = defineTool({
   input: {
     owner,
     repo,
-    branch: ref.describe('Only runs on this branch.'),
+    branch: ref.describe('Or a tag, a commit, or #N for a pull request.'),
+    workflow: query.max(MAX_NAME_LENGTH).optional().describe('File name, such as ci.yml.'),
     status: z.enum(RUN_STATES).optional().describe('Default: any.'),
     page,
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const actions = repository.actions()
+    const filter = readRefFilter(args.branch, repository)
+    // Gitea knows a workflow by its file's name, without the folder.
+    const workflow = args.workflow?.trim().replace(/^.*\//, '')
 
     async function* lines(): AsyncGenerator<string> {
       let run: Run | undefined
-      for await (run of actions.runs({ branch: args.branch?.replace(/^refs\/heads\//, ''), state: args.status }))
-        yield runLine(run)
-      if (!run) yield 'None found.'
+      try {
+        for await (run of actions.runs({ ...filter.query, workflow, state: args.status })) yield runLine(run)
+        if (!run)
+          yield workflow
+            ? "None found. workflow takes a file's exact name, as the unfiltered list shows it."
+            : 'None found.'
+      } catch (error) {
+        if (!(error instanceof IncompleteListError)) throw error
+        yield `${run ? 'There may be more' : 'None found, but there may be some'}. ${error.message}`
+      }
     }
     return {
       kind: 'listing',
@@ -37,7 +49,7 @@ export const listWorkflowRuns = defineTool({
       noun: 'runs',
       page: args.page,
       perPage: 30,
-      remarks: await remarkOnServer(actions),
+      remarks: [...filter.remarks, ...(await remarkOnServer(actions))],
     }
   },
 })

@@ -1,34 +1,98 @@
-import { NotFoundError } from '../../core/errors.js'
+import { NotFoundError, ValidationError } from '../../core/errors.js'
+import { oneLine } from '../../core/text.js'
 import type { GuardedActions } from '../../guards/actions.js'
 import type { GuardedRepository } from '../../guards/repositories.js'
-import type { Run } from '../../sources/forge-actions.js'
-import { type Link, numberIn, type Target } from './link.js'
+import type { Job, Run } from '../../sources/forge-actions.js'
+import { type Link, numberIn, type Target, unknownPage } from './link.js'
+import { runList } from './run-list-links.js'
 
-export async function workflowRun(link: Link, repository: GuardedRepository): Promise<Target> {
-  if (link.parts[0] !== 'runs') return { tool: 'list_workflow_runs' }
-  const run = await findRun(link, repository.actions())
-  if (!run)
-    throw new NotFoundError(`${repository.info.fullName} has no such run. list_workflow_runs shows those it has.`)
-  return { tool: 'get_workflow_run', args: { run_id: run.id } }
+/** What may follow `runs/RUN`. An attempt of a run is Gitea's, and an attempt of a job Forgejo's. */
+const BELOW_RUN = /^(?:attempts\/(?<ofRun>\d+)|jobs\/(?<job>\d+)(?:\/attempt\/(?<ofJob>\d+))?(?<logs>\/logs)?)?$/
+
+interface Found {
+  readonly run: Run
+  /** Set if the link names a job, and the server tells which it is. */
+  readonly job?: Job
 }
 
-/** Since Gitea 1.26 a link holds ids. An older one holds the run's number and the job's position. */
+export async function workflowRun(link: Link, repository: GuardedRepository): Promise<Target> {
+  const [first, runPart, ...below] = link.parts
+  if (first === undefined) return runList(link.url.searchParams)
+  if (first === 'workflows')
+    throw new ValidationError("That link cannot be read. list_workflow_runs with workflow lists a workflow's runs.")
+  if (first !== 'runs') throw unknownPage()
+  const { ofRun, job: jobPart, ofJob, logs } = BELOW_RUN.exec(below.join('/'))?.groups ?? refuseBelowRun(below[0])
+
+  const place = jobPart === undefined ? undefined : numberIn(jobPart)
+  const found = await findRun(runPart, place, link.url.searchParams, repository.actions())
+  if (!found) {
+    throw new NotFoundError(
+      `${repository.info.fullName} has no such run${jobPart ? ' and job' : ''}. list_workflow_runs shows those it has.`,
+    )
+  }
+  const { run, job } = found
+  if (place === undefined)
+    return { tool: 'get_workflow_run', args: { run_id: run.id, attempt: ofRun && numberIn(ofRun) } }
+  const remarks =
+    ofJob && Number(ofJob) !== job?.attempt ? [`The link is to attempt ${ofJob} of the job. Its latest is shown.`] : []
+  if (logs) {
+    if (job?.id !== undefined) return { tool: 'get_job_log', args: { job_id: job.id }, remarks }
+    throw new NotFoundError('This server does not tell which job that link is to, so its log cannot be read.')
+  }
+  const attempt = run.attempt && job?.attempt
+  const which = job?.id === undefined ? 'one job' : `job ${oneLine(job.name)} (job_id ${job.id})`
+  return {
+    tool: 'get_workflow_run',
+    args: { run_id: run.id, attempt: attempt === run.attempt ? undefined : attempt },
+    remarks: [`The link is to ${which}. Its whole run is shown.`, ...remarks],
+  }
+}
+
+function refuseBelowRun(part: string | undefined): never {
+  if (part === 'artifacts')
+    throw new ValidationError("A run's artifacts cannot be read. get_workflow_run shows the run.")
+  if (part !== 'workflow') throw unknownPage()
+  throw new ValidationError(
+    "That link is to a run's workflow file. get_workflow_run names the file and the commit, and get_file_contents reads it.",
+  )
+}
+
+/** Since Gitea 1.26 a link holds ids. An older one, or Forgejo's, holds the run's number and the job's position. */
 async function findRun(
-  { parts: [, runPart, below, jobPart], url }: Link,
+  runPart: string | undefined,
+  place: number | undefined,
+  query: URLSearchParams,
   actions: GuardedActions,
-): Promise<Run | undefined> {
+): Promise<Found | undefined> {
+  const isSet = (name: string): boolean => /^(1|t|true|on)$/i.test(query.get(name) ?? '')
   if (runPart === 'latest') {
-    for await (const newest of actions.runs({})) return newest
+    for await (const run of actions.runs({}))
+      return (await byIds(run, place, actions)) ?? byPosition(run, place, actions)
     return undefined
   }
   const named = numberIn(runPart)
-  if (url.searchParams.get('by_index') === '1') return actions.runNumbered(named)
-  const byId = await actions.run(named)
-  if (url.searchParams.get('by_id') === '1') return byId
-  // The run's own link shows which of the two this server writes.
-  if (byId?.url.endsWith(`/${named}`)) {
-    const job = below === 'jobs' ? numberIn(jobPart) : undefined
-    if (job === undefined || (await actions.jobs(byId)).some(({ id }) => id === job)) return byId
+  if (isSet('by_id') || !isSet('by_index')) {
+    const run = await actions.run(named)
+    // The run's own link shows which of the two this server writes.
+    const found = run?.url.endsWith(`/${named}`) ? await byIds(run, place, actions) : undefined
+    if (found || isSet('by_id')) return found
   }
-  return actions.runNumbered(named)
+  const run = await actions.runNumbered(named)
+  return run && byPosition(run, place, actions)
+}
+
+/** The job is asked for by itself, since a run's list has only those of its latest attempt. */
+async function byIds(run: Run, jobId: number | undefined, actions: GuardedActions): Promise<Found | undefined> {
+  if (jobId === undefined) return { run }
+  const job = jobId > 0 ? await actions.job(jobId) : undefined
+  return job?.url?.endsWith(`/runs/${run.id}/jobs/${jobId}`) ? { run, job } : undefined
+}
+
+async function byPosition(run: Run, position: number | undefined, actions: GuardedActions): Promise<Found | undefined> {
+  if (position === undefined) return { run }
+  const { jobs } = await actions.jobs(run)
+  // Without ids the jobs are in no known order.
+  if (jobs.every(({ id }) => id === undefined)) return { run }
+  const job = jobs[position]
+  return job && { run, job }
 }

@@ -53,16 +53,27 @@ export function historyRoutes(app, state) {
 
   app.post(`${REPO}/statuses/:sha`, (request) => {
     const { state: status, ...rest } = request.body
-    findRepository(state, request).statuses.push({ sha: request.params.sha, status, ...rest })
+    const { statuses } = findRepository(state, request)
+    statuses.push({
+      id: statuses.length + 1,
+      sha: request.params.sha,
+      status,
+      description: '',
+      target_url: '',
+      ...rest,
+    })
     return {}
   })
 
   get('/commits/:sha/status', ({ statuses }, { params, query }, reply) => {
-    const found = pageOf(
-      statuses.filter(({ sha }) => sha === params.sha),
-      query,
-      reply,
-    )
-    return { statuses: found.length > 0 ? found : null }
+    const latest = new Map(statuses.filter(({ sha }) => sha === params.sha).map((each) => [each.context, each]))
+    const found = pageOf([...latest.values()].reverse(), query, reply)
+    // Like Gitea, it combines only the page.
+    const has = (...states) => found.some(({ status }) => states.includes(status))
+    const unlessFailed = has('pending') || found.length === 0 ? 'pending' : 'success'
+    return {
+      state: has('error', 'failure', 'warning') ? 'failure' : unlessFailed,
+      statuses: found.length > 0 ? found : null,
+    }
   })
 }

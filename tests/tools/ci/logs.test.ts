@@ -1,5 +1,7 @@
+import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
 import { startCall } from '../../../src/core/call.js'
+import { LogDecoder } from '../../../src/core/log-decoder.js'
 import { logLines, MAX_LOG_LINE } from '../../../src/core/log-lines.js'
 import { LOG_READING_MS } from '../../../src/guards/actions.js'
 import { LOG_WINDOW, LogScreen } from '../../../src/guards/log-screen.js'
@@ -20,7 +22,7 @@ async function linesOf(bytes, chunkSize) {
     for (let at = 0; at < bytes.length; at += chunkSize) yield bytes.subarray(at, at + chunkSize)
   }
   const all = []
-  for await (const batch of logLines(chunks())) all.push(...batch)
+  for await (const batch of logLines(new LogDecoder().toUtf8(chunks()))) all.push(...batch)
   return all
 }
 
@@ -89,4 +91,39 @@ test('a log that outlasts the call gives a partial result, and its request is dr
   call.startedAt = performance.now() - LOG_READING_MS + 2000
   expect((await getJobLog.run(JOB, context)).remarks).toEqual([expect.stringMatching(/^Partial: time ran out/)])
   await until('the request to be dropped', () => isDropped)
+})
+
+const RUSSIAN = 'Ошибка: не удалось открыть файл конфигурации, проверьте параметры запуска программы'
+const MIXED = Buffer.concat([
+  Buffer.from('Grüße\n'),
+  iconv.encode(`${RUSSIAN}\n`, 'windows-1251'),
+  Buffer.from('日本語\n'),
+])
+
+test.each([1, 7, 1000])('lines in a code page are read beside lines in UTF-8, in chunks of %i bytes', async (size) => {
+  expect(await linesOf(MIXED, size)).toEqual(['Grüße', RUSSIAN, '日本語'])
+})
+
+test('a line that Gitea has cut within a character stays UTF-8', async () => {
+  const [line] = await linesOf(Buffer.from('日'.repeat(30_000)).subarray(0, 65_536), 1000)
+  expect(line).toMatch(/^日+\ufffd$/)
+})
+
+test('a log in a code page can be searched, and its encoding is named as a guess', async () => {
+  const gateway = await useGateway(await serveLog((_request, response) => response.end(MIXED)))
+  const { text, remarks } = await gateway.call('get_job_log', { ...JOB, query: 'ошибка' })
+  expect(text).toContain(`2: ${RUSSIAN}`)
+  expect(remarks).toContain('read as windows-1251, which is a guess')
+})
+
+test.each([
+  ['ガイド'.normalize('NFD'), 'ガイド'],
+  ['서버 오류', '서버'.normalize('NFD')],
+  ['ÉCHEC du test'.normalize('NFD'), 'échec'],
+  ['ΠΡΟΣΟΧΗ', 'ΠΡΟΣ'],
+  ['Größe überschritten', 'GRÖSSE'],
+  ['İşlem başarısız', 'işlem BAŞARISIZ'],
+])('the line %s is found by %s', async (line, query) => {
+  const gateway = await useGateway(await serveLog(answer(200, `other\n${line}\n`)))
+  expect((await gateway.call('get_job_log', { ...JOB, query })).text).toContain(`\n\n2: ${line}`)
 })

@@ -99,11 +99,16 @@ test.each([
   })
   expect(text).toContain(`Run #1 (run_id 1) of ${fullName}: failure`)
   expect(text).toContain('Job test: failure')
-  expect(remarks).toMatch(/Gitea 1\.25 or newer.*Steps and job ids are missing/)
+  expect(remarks).toMatch(/Gitea 1\.26 or newer.*Steps and job ids are missing/)
 })
 
-test('a server without Actions routes, and a job that does not exist, are named', async () => {
-  expect((await call('get_job_log', { job_id: 987654 })).text).toContain('Gitea gives no log for job_id 987654')
+test('a job that does not exist is named as such, where Gitea can prove it', async () => {
+  expect((await call('get_job_log', { job_id: 987654 })).text).toMatch(
+    sample.version.startsWith('1.24') ? /HTTP 500.*cannot be asked which/ : /job_id 987654 .*: there is no such job\./,
+  )
+})
+
+test('a server without Actions routes is named', async () => {
   const proxy = await startProxy()
   proxy.fault = when(/\/actions\//, answer(404))
   expect((await (await useGateway(giteaEnv(proxy.url))).call('list_workflow_runs', name)).text).toContain(

@@ -58,8 +58,8 @@ test.each([
   ['vault/wiki', 'get_wiki_page', {}],
   ['vault/wiki/On-call+guide.-', 'get_wiki_page', { title: 'On-call guide' }],
   ['vault/wiki/C%2B%2B-notes', 'get_wiki_page', { title: 'C++ notes' }],
-  ['vault/actions?workflow=ci.yml', 'list_workflow_runs', {}],
-  ['vault/actions/runs/1/jobs/0', 'get_workflow_run', { run_id: 1 }],
+  ['vault/actions?workflow=ci.yml', 'list_workflow_runs', { workflow: 'ci.yml' }],
+  ['vault/actions/runs/1', 'get_workflow_run', { run_id: 1 }],
 ])('%s', async (path, tool, args) => {
   const found = await resolve(path)
   expect(found).toStrictEqual({ tool, args: { owner: 'acme', repo: /^\w+/.exec(path)[0], ...args } })

@@ -1,0 +1,66 @@
+import { withQuery } from '../../clients/gitea.js'
+import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
+import type { ActionRoutes, RunReader } from './action-routes.js'
+import * as shapes from './action-shapes.js'
+import { objectId } from './shapes.js'
+
+const NO_STEP_STATES =
+  "This Gitea gives every step its job's state, so steps are left out and no failed one is named. Gitea 1.26.2 mends that."
+
+/** Runs as Gitea lists them from 1.26 on, and in 1.25 to a repository's owner. */
+export class GiteaRuns implements RunReader {
+  readonly #routes: ActionRoutes
+
+  constructor(routes: ActionRoutes) {
+    this.#routes = routes
+  }
+
+  runs({ ref, commit, state }: RunQuery): AsyncIterable<Run> {
+    // Gitea's `branch` finds nothing for a tag or a pull request.
+    const branch = ref?.kind === 'branch' ? ref.name : undefined
+    const query = { branch, status: state, head_sha: objectId.safeParse(commit).data }
+    return this.#routes.items(withQuery(this.#routes.path('runs'), query), shapes.runs)
+  }
+
+  run(id: number): Promise<Run | undefined> {
+    return this.#routes.json(this.#routes.path('runs', id), shapes.run)
+  }
+
+  async attempt(run: Run, attempt: number): Promise<Run | undefined> {
+    if (run.attempt === undefined) return undefined
+    return this.#routes.json(this.#routes.path('runs', run.id, 'attempts', attempt), shapes.run)
+  }
+
+  async jobs({ id, attempt }: Run): Promise<JobList> {
+    // Naming the attempt keeps a re-run from swapping the jobs meanwhile.
+    const list = this.#routes.path('runs', id, ...(attempt ? ['attempts', attempt] : []), 'jobs')
+    const byId = new Map<number, shapes.JobWithId>()
+    let count = 0
+    // Before 1.27 the list has no fixed order, so its pages can overlap.
+    for await (const { job, total } of this.#routes.items(list, shapes.jobs)) {
+      byId.set(job.id, job)
+      count = total
+    }
+    const jobs = [...byId.values()].sort((a, b) => a.id - b.id)
+    const gaps =
+      jobs.length < count ? [`Partial: Gitea listed ${jobs.length} of the run's ${count} jobs. Try again.`] : []
+    if (!(await this.#copiesJobState(jobs))) return { jobs, gaps }
+    return { jobs: jobs.map((job) => ({ ...job, steps: [] })), gaps: [...gaps, NO_STEP_STATES] }
+  }
+
+  job(id: number): Promise<Job | undefined> {
+    return this.#routes.json(this.#routes.path('jobs', id), shapes.job)
+  }
+
+  async shortfall(): Promise<undefined> {
+    return undefined
+  }
+
+  /** Steps can truly all fail, so the version decides. Without one, several steps alike are not believed. */
+  async #copiesJobState(jobs: readonly Job[]): Promise<boolean> {
+    if (jobs.some((job) => job.steps.some(({ state }) => state !== job.state))) return false
+    const troubled = jobs.filter(({ state }) => state !== 'success' && state !== 'skipped')
+    if (troubled.length === 0) return false
+    return (await this.#routes.version()).isBefore(26, 2) ?? troubled.some(({ steps }) => steps.length > 1)
+  }
+}

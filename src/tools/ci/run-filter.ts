@@ -1,0 +1,44 @@
+import { GatewayError } from '../../core/errors.js'
+import type { GuardedRepository } from '../../guards/repositories.js'
+import type { RunQuery } from '../../sources/forge-actions.js'
+import type { NamedRef } from '../../sources/history.js'
+
+export interface RefFilter {
+  readonly query: Pick<RunQuery, 'ref' | 'commit'>
+  readonly remarks: readonly string[]
+}
+
+const PULLS_APART = 'Runs that a pull request started are not under its branch: list them with branch "#NUMBER".'
+
+/** What the argument `branch` means. It may name a tag, a pull request or a commit, or a branch that is gone. */
+export function readRefFilter(asked: string | undefined, repository: GuardedRepository): RefFilter {
+  if (asked === undefined) return { query: {}, remarks: [] }
+  const [, folder, name = asked] = /^refs\/(heads|tags)\/(.+)/.exec(asked) ?? []
+  const branch = (...remarks: string[]): RefFilter => ({
+    query: { ref: { kind: 'branch', name } },
+    remarks: [...remarks, PULLS_APART],
+  })
+  const tag: RefFilter = { query: { ref: { kind: 'tag', name } }, remarks: [] }
+  if (folder) return folder === 'heads' ? branch() : tag
+  const pull = /^(?:#|refs\/pull\/)(\d+)(?:\/head|\/merge)?$/.exec(asked)?.[1]
+  if (pull) return { query: { ref: { kind: 'pull', name: `#${Number(pull)}` } }, remarks: [] }
+  if (name === 'HEAD') return readRefFilter(`refs/heads/${repository.info.defaultBranch}`, repository)
+
+  const kinds = kindsNamed(name, repository)
+  const forTag = `For a tag of that name, give branch "refs/tags/${name}".`
+  if (kinds?.includes('branch')) return kinds.includes('tag') ? branch(`This is the branch. ${forTag}`) : branch()
+  if (kinds?.includes('tag')) return tag
+  if (/^[0-9a-f]{7,64}$/i.test(name))
+    return { query: { commit: name.toLowerCase() }, remarks: [`${name} was taken for a commit.`] }
+  return branch(kinds ? `There is no branch or tag ${name} now. It was taken for a deleted branch. ${forTag}` : forTag)
+}
+
+/** `undefined` if the refs cannot be read: a bot can have the unit Actions without Code. */
+function kindsNamed(name: string, repository: GuardedRepository): NamedRef['kind'][] | undefined {
+  try {
+    return repository.refs().flatMap((ref) => (ref.name === name ? ref.kind : []))
+  } catch (error) {
+    if (error instanceof GatewayError) return undefined
+    throw error
+  }
+}
