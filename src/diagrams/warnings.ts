@@ -19,7 +19,9 @@ const SERVICE_ICON = /^[ \t]*(?:service|group)[ \t]+[\w-]+[ \t]*\(([\w:-]+)\)/gm
 const IMAGES = [/<img\b[^<>]*?\bsrc=["']?([^"'\s>]+)/gi, /^[ \t]*properties\b.*?"icon": ?"([^"@]+)"/gm]
 const SHAPE_IMAGE = /\bimg["']?\s*:\s*["']?([^"'\s,]+)/g
 
-const TAG = /(?<!<)<[A-Za-z][\w-]*/g
+const TAG = /<[A-Za-z][\w-]*/g
+/** Such as `<<interface>>`, which is syntax in class and state diagrams. */
+const ANNOTATION = /<<[\w -]+>>/g
 const FORMATTING_TAG =
   /^<(?:a|b|big|br|BR|center|code|del|div|em|font|h[1-6r]|i|img|ins|kbd|li|mark|ol|p|pre|s|small|span|strike|strong|su[bp]|table|tbody|t[dhrt]|thead|u|ul)$/
 const HAS_HTML_LABELS = /^(?:flowchart|graph|stateDiagram|classDiagram|erDiagram|mindmap|kanban|block|requirement)/
@@ -75,7 +77,8 @@ function iconsOf({ body, kind }: Outline): string[] {
 
 /** Such as the `<String>` of `List<String>`. */
 function droppedTags({ body, kind }: Outline, observed: Observed | undefined): string[] {
-  const tags = [...new Set(captures(body, TAG))].filter((tag) => !FORMATTING_TAG.test(tag))
+  const labels = /^(?:class|state)Diagram/.test(kind) ? body.replace(ANNOTATION, '') : body
+  const tags = [...new Set(captures(labels, TAG))].filter((tag) => !FORMATTING_TAG.test(tag))
   if (observed) return tags.filter((tag) => !observed.text.includes(tag))
   return HAS_HTML_LABELS.test(kind) ? tags : []
 }

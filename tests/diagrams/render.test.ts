@@ -65,6 +65,7 @@ test.each([
   ['mindmap\n  root\n    a\n    ::icon(fa fa-book)', /not drawn.*: fa fa-book\./],
   ['architecture-beta\n  service a(logos:aws)[A]', /if the renderer's pack lacks them: logos:aws\./],
   ['flowchart TB\n  a["<img src=\'logo.png\'>"]', /Images may be missing: logo\.png\./],
+  ['flowchart TB\n  a["<<service>> Billing"]', /taken for HTML.*: <service\./],
   ['stateDiagram-v2\n  a --> b: Map<K, V>', /taken for HTML.*: <K\./],
   ['flowchart TB\n  a\n  click a "docs.html"', /no links.*: click a\./],
   ['flowchart TB\n  a["ไป 🚀"]', /Kroki may have no font.*: ไ, ป, 🚀\./u],
@@ -77,6 +78,7 @@ test.each([
   '---\ntitle: "layout: any"\nconfig:\n  layout: elk\n  look: handDrawn\n---\nflowchart TB\n  a',
   'flowchart TB\n  %% fa:fa-user <T>\n  a["layout: grid, icon: big, icon(x)<br/>Сервер サーバー 서버"] <--> b',
   'sequenceDiagram\n  a->>b: List<String>',
+  'classDiagram\n  <<interface>> A',
   ...Object.values(SAMPLES),
 ])('through Kroki, a diagram that it draws whole gets no warning (%#)', async (mermaid) => {
   const { render } = await setUp(giteaEnv())
