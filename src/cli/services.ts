@@ -15,6 +15,7 @@ import { Gateway } from '../gateway/gateway.js'
 import { Guards, type OwnThings } from '../guards/guards.js'
 import { Repositories } from '../guards/repositories.js'
 import { Search } from '../guards/search.js'
+import { screenQuietly, withoutMarks } from '../guards/searchable.js'
 import { findLocalKey } from '../keys/local-key.js'
 import { createRepositorySource } from '../sources/factory.js'
 import { Mirrors } from '../sources/mirror/mirrors.js'
@@ -68,6 +69,7 @@ export function createServices(settings: Settings, logger: Logger, redis?: Redis
       repositories: new Repositories(source, policy),
       search: new Search(search, policy),
       allowsToolset: policy.allowsToolset,
+      searchableText: (raw) => withoutMarks(screenQuietly(raw, policy.screen)),
       ...diagrams.contextFor(policy),
     }),
     guards,
@@ -75,6 +77,7 @@ export function createServices(settings: Settings, logger: Logger, redis?: Redis
     logger,
     metrics,
     resultMaxChars: settings.resultMaxChars,
+    fallbackEncodings: settings.fallbackEncodings,
   })
   watchMetrics(metrics, { gateway, source, gitea, shelf })
   return {

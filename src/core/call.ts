@@ -6,6 +6,8 @@ export class Trace {
   maskedSecrets = 0
   showedHiddenText = false
   readonly giteaRequests: string[] = []
+  /** What the caller has to be told beside the tool's own remarks. Any layer may add to it. */
+  readonly remarks = new Set<string>()
   /** Repository to the paths whose content went out. A repository with no path gave only names or facts. */
   served = new Map<string, Set<string>>()
 
@@ -41,6 +43,10 @@ export interface Call {
   /** On the `performance.now()` clock. */
   readonly startedAt: number
   readonly trace: Trace
+  /** FALLBACK_ENCODINGS. */
+  readonly fallbackEncodings?: readonly string[]
+  /** The caller gave its ref as a branch, so a tag of that name does not win. */
+  readonly prefersBranch?: boolean
 }
 
 export function startCall(signal: AbortSignal): Call {

@@ -1,13 +1,27 @@
 import { isUtf8 } from 'node:buffer'
-import chardet from 'chardet'
 import iconv from 'iconv-lite'
+import { fits } from './encodings/code-pages.js'
+import { chooseCodePage, guessCodePage } from './encodings/guess.js'
+import { encodingDeclaredIn } from './encodings/in-file.js'
+import type { Declaration } from './encodings/in-repository.js'
 
 export interface DecodedText {
   readonly text: string
   readonly encoding: string
-  /** No byte-order mark or valid UTF-8 settled it. */
+  /** No byte-order mark, valid UTF-8 or declaration settled it. */
   readonly guessed: boolean
+  /** Where a code page is named. */
+  readonly source?: Declaration['source'] | 'the file itself' | 'FALLBACK_ENCODINGS'
 }
+
+/** For bytes that are not Unicode. */
+export interface EncodingHints {
+  /** What the repository says about the file. */
+  readonly declared?: Declaration
+  readonly fallbacks?: readonly string[]
+}
+
+type Choice = Omit<DecodedText, 'text'>
 
 const SAMPLE_BYTES = 8000
 
@@ -20,14 +34,25 @@ const BYTE_ORDER_MARKS: readonly (readonly [hex: string, encoding: string])[] = 
 ]
 
 /** The text that the bytes hold, without a byte-order mark, or `undefined` if they are binary. */
-export function decodeText(bytes: Buffer): DecodedText | undefined {
+export function decodeText(bytes: Buffer, hints: EncodingHints = {}): DecodedText | undefined {
   const marked = markedEncoding(bytes)
-  if (!marked && !bytes.includes(0) && isUtf8(bytes))
-    return { text: bytes.toString(), encoding: 'UTF-8', guessed: false }
-  const encoding = marked ?? (bytes.includes(0) ? guessAroundZeros(bytes) : guessCodePage(bytes))
+  if (!marked && !bytes.includes(0)) {
+    if (isUtf8(bytes)) return { text: bytes.toString(), encoding: 'UTF-8', guessed: false }
+    if (!readsAsText(bytes.toString('latin1'))) return undefined
+    const choice = findCodePage(bytes, hints)
+    return { ...choice, text: iconv.decode(bytes, choice.encoding) }
+  }
+  const encoding = marked ?? guessAroundZeros(bytes)
   if (encoding === undefined) return undefined
   const text = iconv.decode(bytes, encoding)
   return readsAsText(text) ? { text, encoding, guessed: !marked } : undefined
+}
+
+/** For a reader to know how far to trust the text. Plain UTF-8 needs no word. */
+export function describeEncoding({ encoding, guessed, source }: Choice): string | undefined {
+  if (source) return `${encoding} (${guessed ? 'from' : 'declared in'} ${source})`
+  if (guessed) return `${encoding} (a guess: the file is not marked, and not valid UTF-8 text)`
+  return encoding === 'UTF-8' ? undefined : encoding
 }
 
 export function markedEncoding(bytes: Buffer): string | undefined {
@@ -51,28 +76,32 @@ function guessAroundZeros(bytes: Buffer): string | undefined {
   return guessUtf16(bytes) ?? (isUtf8(bytes) ? 'UTF-8' : undefined)
 }
 
-function guessCodePage(bytes: Buffer): string {
-  // The evidence starts at the line with the first byte that is not ASCII, however far down that is.
-  const first = bytes.findIndex((byte) => byte > 0x7f)
-  const start = Math.max(bytes.lastIndexOf('\n', first) + 1, first - 200)
-  const sample = bytes.subarray(start, start + SAMPLE_BYTES)
-  if (isMostlyUtf8(sample)) return 'UTF-8'
-  const western = hasOnlyScatteredAccents(sample)
-  const candidates = chardet.analyse(sample).filter(({ name }) => iconv.encodingExists(name) && !name.startsWith('UTF'))
-  const best = candidates.find(({ name }) => !western || /^(ISO-8859-[129]|windows-125[024])$/.test(name))
-  // windows-1252 reads every printable ISO-8859-1 byte alike, and adds the curly quotes that such files really hold.
-  return !best || best.name === 'ISO-8859-1' ? 'windows-1252' : best.name
+/** What is declared goes before what the operator expects, and that before a guess. */
+function findCodePage(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints): Choice {
+  const sample = linesBeyondAscii(bytes)
+  const own = encodingDeclaredIn(bytes)
+  if (own && fits(sample, own)) return { encoding: own, guessed: false, source: 'the file itself' }
+  if (declared && fits(sample, declared.encoding)) return { ...declared, guessed: false }
+  if (isMostlyUtf8(sample)) return { encoding: 'UTF-8', guessed: true }
+  const listed = chooseCodePage(sample, fallbacks)
+  if (listed) return { encoding: listed, guessed: true, source: 'FALLBACK_ENCODINGS' }
+  return { encoding: guessCodePage(sample), guessed: true }
+}
+
+/** The ASCII lines of source code would drown the few that hold evidence. */
+function linesBeyondAscii(bytes: Buffer): Buffer {
+  let sample = ''
+  for (const line of bytes.toString('latin1').split('\n')) {
+    const first = line.search(/[\x80-\xff]/)
+    if (first >= 0) sample += `${line.slice(Math.max(0, first - 60), first + SAMPLE_BYTES).trimStart()}\n`
+    if (sample.length >= SAMPLE_BYTES) break
+  }
+  return Buffer.from(sample.slice(0, -1), 'latin1')
 }
 
 function isMostlyUtf8(sample: Buffer): boolean {
   const others = sample.toString().match(/\P{ASCII}/gu) ?? []
   return others.filter((character) => character === '\ufffd').length * 4 <= others.length
-}
-
-/** Latin scripts have lone high bytes among ASCII; other scripts have whole words of them. */
-function hasOnlyScatteredAccents(sample: Buffer): boolean {
-  const runs = sample.toString('latin1').match(/[\x80-\xff]+/g) ?? []
-  return runs.join('').length < runs.length * 1.5
 }
 
 function readsAsText(text: string): boolean {

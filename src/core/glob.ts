@@ -9,12 +9,12 @@ export type PathMatcher = (path: string) => boolean
 const ANY_RUN = Symbol('any run')
 type Step<Item> = typeof ANY_RUN | ((item: Item) => boolean)
 
-/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\` escapes. Case-sensitive; dotfiles match. */
+/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\` escapes. Case-sensitive; dotfiles match, and accents however they are composed. */
 export function compileGlob(glob: string): PathMatcher {
   if (glob.length > MAX_GLOB_LENGTH) throw new ValidationError(`is longer than ${MAX_GLOB_LENGTH} characters`)
-  const patterns = expandBraces(glob).map(compilePattern)
+  const patterns = expandBraces(glob.normalize()).map(compilePattern)
   return (path) => {
-    const names = path.split('/')
+    const names = path.normalize().split('/')
     return patterns.some((steps) => matches(steps, names))
   }
 }

@@ -1,4 +1,5 @@
 import { ValidationError } from './errors.js'
+import { readCodePoints } from './text.js'
 
 export const MAX_PATH_LENGTH = 4096
 
@@ -24,4 +25,16 @@ export function joinPath(folder: string, name: string): string {
 export function splitPath(path: string): { folder: string; name: string } {
   const slash = path.lastIndexOf('/')
   return { folder: path.slice(0, Math.max(slash, 0)), name: path.slice(slash + 1) }
+}
+
+/** A path as typed, as listings show it, and with its accents composed either way. No reader can tell these apart. */
+export function spellingsOf(path: string): string[] {
+  const shown = readCodePoints(path)
+  return [...new Set([path, shown, shown.normalize('NFC'), shown.normalize('NFD')])]
+}
+
+/** Whether `path` is what was asked for, or lies below it, in any spelling. */
+export function isAtOrBelow(asked: string, path: string): boolean {
+  const found = `${path.normalize()}/`
+  return spellingsOf(asked).some((spelling) => found.startsWith(`${spelling}/`))
 }

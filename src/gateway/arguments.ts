@@ -9,7 +9,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value)
 }
 
-/** Reads arguments as models send them: `"12"` for 12, `null` or `""` for absent, and strays, which are dropped. */
+/** Reads arguments as models send them: `"12"` for 12, `null` or `""` for absent. */
 export function tidyArguments(given: unknown, { properties }: InputSchema): Arguments {
   const tidy: Record<string, unknown> = {}
   if (!isRecord(given)) return tidy

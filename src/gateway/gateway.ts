@@ -11,6 +11,7 @@ import { clip } from '../core/text.js'
 import type { Guards, Policy } from '../guards/guards.js'
 import type { Arguments, ToolContext } from '../tools/define-tool.js'
 import type { PublishedTool } from '../tools/publish.js'
+import { remarkOnIgnored, resolveAliases } from './aliases.js'
 import { isRecord, tidyArguments } from './arguments.js'
 import { CallRecord } from './call-record.js'
 import type { Caller } from './caller.js'
@@ -27,6 +28,7 @@ export interface GatewayParts {
   readonly logger: Logger
   readonly metrics: Metrics
   readonly resultMaxChars: number
+  readonly fallbackEncodings?: readonly string[]
 }
 
 /** A call as it arrived, not yet checked in any way. */
@@ -93,10 +95,12 @@ export class Gateway {
   }
 
   async #answer(request: ToolRequest, caller: Caller, cancelled: AbortSignal): Promise<Answer> {
-    const { catalogue, guards, metrics } = this.#parts
+    const { catalogue, guards, metrics, fallbackEncodings } = this.#parts
     const name = typeof request.name === 'string' ? request.name : null
     const named = name === null ? undefined : catalogue.find(name)
-    const args = named ? tidyArguments(request.arguments, named.published.inputSchema) : {}
+    const schema = named?.published.inputSchema
+    const given = schema && isRecord(request.arguments) ? resolveAliases(request.arguments, schema) : undefined
+    const args = schema ? tidyArguments(given?.args, schema) : {}
     const record = new CallRecord(name, args, caller, guards.screen)
     const trace = new Trace()
     if (!(await this.#record(record.pending))) return failed(NO_RECORD)
@@ -107,16 +111,27 @@ export class Gateway {
     try {
       const chosen = catalogue.choose(nameOf(request), caller.scope)
       offer = chosen
+      if (given?.ignored.length) {
+        const screen = (text: string): string => guards.screen.text(text).text
+        trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, screen))
+      }
       const startedAt = performance.now()
       const run = (signal: AbortSignal): Promise<ToolResult> =>
-        this.#run(chosen, args, caller, { signal, startedAt, trace })
+        this.#run(chosen, args, caller, {
+          signal,
+          startedAt,
+          trace,
+          fallbackEncodings,
+          prefersBranch: given?.prefersBranch,
+        })
       const work = new AbortController()
       const result = withDeadline(cancelled, CALL_DEADLINE_MS, tooSlow, run, work)
       answer = { result: await result.finally(() => abortLeftovers(work)) }
       outcome = record.success(trace)
     } catch (thrown) {
       const error = this.#forCaller(thrown, cancelled, record.correlationId)
-      const message = clip(guards.screen.text(error.message).text, MAX_ERROR_CHARS)
+      const explained = [error.message, ...trace.remarks].join(' ')
+      const message = clip(guards.screen.text(explained).text, MAX_ERROR_CHARS)
       const refusal = { kind: error.kind === 'validation' ? 'malformed' : 'unknown_tool', message } as const
       answer = { ...failed(message), refusal: offer ? undefined : refusal }
       outcome = record.failure(trace, error)

@@ -5,6 +5,7 @@ import type { Revision } from '../sources/contract.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { Binary, Excerpt, Listing, Output, Picture, Rows } from '../tools/output.js'
 import { cutLines, cutRows, type Piece } from './cut.js'
+import { imageTypeOf } from './images.js'
 import { cutPage } from './pager.js'
 
 export type Block = { type: 'text'; text: string } | { type: 'image'; data: string; mimeType: string }
@@ -31,13 +32,6 @@ interface Body {
 const FRAME_CHARS = 700
 const MIN_ROOM = 100
 
-const IMAGE_SIGNATURES: readonly (readonly [RegExp, string])[] = [
-  [/^89504e470d0a1a0a/, 'image/png'],
-  [/^ffd8ff/, 'image/jpeg'],
-  [/^474946383[79]61/, 'image/gif'],
-  [/^52494646.{8}57454250/, 'image/webp'],
-]
-
 /** A tool's output as the blocks of a result that fits the budget. */
 export async function render(output: Output, rendering: Rendering): Promise<Block[]> {
   const { text, image, remark } = await renderBody(output, rendering)
@@ -46,6 +40,7 @@ export async function render(output: Output, rendering: Rendering): Promise<Bloc
     ...revisionsOf(output).map(([name, revision]) => describeRevision(name, revision, rendering)),
     remark,
     ...(output.remarks ?? []),
+    ...[...rendering.trace.remarks].map(rendering.screen),
     maskedSecrets > 0 && `${plural(maskedSecrets, 'secret')} masked as [REDACTED:kind].`,
     showedHiddenText && 'Hidden characters are shown as <U+XXXX>.',
   ].filter(Boolean)
@@ -55,17 +50,25 @@ export async function render(output: Output, rendering: Rendering): Promise<Bloc
 }
 
 async function renderBody(output: Output, rendering: Rendering): Promise<Body> {
-  if (output.kind === 'statement') return { text: output.text }
+  if (output.kind === 'statement') {
+    const { text, shown, next } = output
+    return { text, remark: shown && `Showing ${shown}.${next ? ` Next: ${nextCall(output, next, rendering)}` : ''}` }
+  }
   if (output.kind === 'binary') return renderBinary(output, rendering)
   if (output.kind === 'picture') return renderPicture(output, rendering)
   const { text, shown, next } = await cut(output, roomIn(rendering), rendering.trace)
   const body = output.heading ? `${output.heading}\n\n${text}` : text
   if (!next) return { text: body, remark: shown && `Showing ${shown}.` }
+  return { text: `${body}\n[Showing ${shown}. Next: ${nextCall(output, next, rendering)}]` }
+}
+
+/** It names the commits, so that a push in between cannot splice two versions. */
+function nextCall(output: Output, next: Arguments, rendering: Rendering): string {
   const commits = Object.fromEntries(revisionsOf(output).map(([name, { commit }]) => [name, commit]))
   const screenStrings = (_name: string, value: unknown): unknown =>
     typeof value === 'string' ? rendering.screen(value) : value
   const [tool, args] = rendering.nextCall({ ...commits, ...next })
-  return { text: `${body}\n[Showing ${shown}. Next: ${tool}(${JSON.stringify(args, screenStrings)})]` }
+  return `${tool}(${JSON.stringify(args, screenStrings)})`
 }
 
 function cut(output: Listing | Excerpt | Rows, room: number, trace: Trace): Piece | Promise<Piece> {
@@ -80,8 +83,7 @@ function renderPicture({ bytes }: Picture, { showsImages }: Rendering): Body {
 }
 
 function renderBinary({ heading, bytes }: Binary, rendering: Rendering): Body {
-  const head = bytes.toString('hex', 0, 12)
-  const mimeType = rendering.showsImages && IMAGE_SIGNATURES.find(([signature]) => signature.test(head))?.[1]
+  const mimeType = rendering.showsImages && imageTypeOf(bytes)
   if (mimeType) {
     const image: Block = { type: 'image', data: bytes.toString('base64'), mimeType }
     return { text: `${heading}\n\n[${mimeType}, ${bytes.length} bytes, attached]`, image }

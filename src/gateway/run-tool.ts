@@ -14,8 +14,6 @@ export interface Run extends Pick<Rendering, 'budget' | 'showsImages'> {
   readonly policy: Policy
   readonly context: ToolContext
   readonly screen: Screen
-  /** About the call itself. They go before the tool's own. */
-  readonly remarks?: readonly string[]
 }
 
 /** The middle of the pipeline: parse the arguments, run the tool, mask, and cut to the budget. */
@@ -28,10 +26,15 @@ export async function runTool(
   const { policy, budget, showsImages } = run
   const args = parseArguments(tool, published.inputSchema, tidy)
   const output = await tool.run(args, run.context)
-  if (output.kind === 'results') return renderResults(output, budget, policy.screen)
+  if (output.kind === 'results') {
+    const result = renderResults(output, budget, policy.screen)
+    const remarks = [...policy.call.trace.remarks].map(
+      (text) => ({ type: 'text', text: policy.screen.text(text) }) as const,
+    )
+    return { ...result, content: [...result.content, ...remarks] }
+  }
   if (output.kind === 'document') return openDocument(output, tool.name, run)
-  const remarks = [...(run.remarks ?? []), ...(output.remarks ?? [])]
-  const content = await render(screenOutput({ ...output, remarks }, policy.screen), {
+  const content = await render(screenOutput(output, policy.screen), {
     args,
     budget,
     showsImages,
@@ -46,9 +49,9 @@ async function openDocument(document: Document, opener: string, run: Run): Promi
   const offer = run.catalogue.any(document.tool)
   requireToolset(run.policy, document.toolset ?? offer.tool.toolset)
   const args = tidyArguments(document.args, offer.published.inputSchema)
-  const remarks = [...(run.remarks ?? []), ...(document.remarks ?? [])]
+  for (const remark of document.remarks ?? []) run.policy.call.trace.remarks.add(remark)
   // The closing line repeats the id.
-  const inner = { ...run, remarks, budget: halfOf(run.budget) - 3 * document.url.length, showsImages: false }
+  const inner = { ...run, budget: halfOf(run.budget) - 3 * document.url.length, showsImages: false }
   const { content } = await runTool(offer, args, inner, (changes) => [opener, { id: document.nextId(changes) }])
   return renderDocument(document, content, run.policy.screen)
 }

@@ -2,11 +2,11 @@ import { isAbsolute, relative, sep } from 'node:path'
 import { NotFoundError, ValidationError } from '../core/errors.js'
 import { normalisePath } from '../core/paths.js'
 import { isWithin } from '../core/settings/folders.js'
-import type { FileContent, Revision } from '../sources/contract.js'
+import type { Revision } from '../sources/contract.js'
 import type { FileEntry, FileTree } from '../sources/files/contract.js'
-import { type FileQuery, listPaths } from '../sources/files/list.js'
+import { type FileList, type FileQuery, listPaths } from '../sources/files/list.js'
 import { resolvePath } from '../sources/files/resolve.js'
-import { bytesFor, screenHead } from './file-head.js'
+import { bytesFor, type FilePiece, screenHead } from './file-head.js'
 import type { Policy } from './guards.js'
 import { pathDenied } from './snapshot.js'
 
@@ -38,16 +38,16 @@ export class GuardedTree {
     this.#defaultRoot = defaultRoot
   }
 
-  async list(query: FileQuery): Promise<string[]> {
+  async list(query: FileQuery): Promise<FileList> {
     const root = this.#fromTop('root', query.root) || this.#fromTop('repo_url', this.#defaultRoot)
-    const paths = await this.#notingDenial(listPaths(this.#tree, { ...query, root }))
-    const repositories = new Set(paths.map((path) => this.#tree.holderOf(path).repository))
+    const list = await this.#notingDenial(listPaths(this.#tree, { ...query, root }))
+    const repositories = new Set(list.paths.map((path) => this.#tree.holderOf(path).repository))
     for (const repository of repositories) this.#policy.call.trace.recordServed(repository)
-    return paths
+    return list
   }
 
-  /** A text is cut to `maxChars`, and marked if so. */
-  async read(asked: string, maxChars: number = this.#maxChars): Promise<FileContent> {
+  /** A text starts after `offset` characters. It is cut to `maxChars`, and marked if so. */
+  async read(asked: string, maxChars: number = this.#maxChars, offset: number = 0): Promise<FilePiece> {
     const [tree, policy] = [this.#tree, this.#policy]
     const path = this.#fromTop('path', asked)
     // Without its holder, which would tell a closed repository from a missing one.
@@ -57,10 +57,10 @@ export class GuardedTree {
     if (file.kind !== 'file' && file.kind !== 'link')
       throw new ValidationError(`"${path || '.'}" is ${NOT_A_FILE[file.kind]}.`)
     const limit = Math.min(maxChars, this.#maxChars)
-    const content = screenHead(await tree.read(file, bytesFor(limit)), limit, policy.screen)
+    const piece = screenHead(await tree.read(file, bytesFor(offset + limit)), offset, limit, policy.screen)
     const holder = tree.holderOf(file.path)
     policy.call.trace.recordServed(holder.repository, holder.path)
-    return content
+    return piece
   }
 
   #fromTop(argument: string, path: string): string {

@@ -34,6 +34,10 @@ export class Files {
     if (ref !== undefined && ref !== 'main') {
       throw new ValidationError('The local source is the working files, which have no ref. Leave ref out.')
     }
+    if (ref !== undefined)
+      this.#policy.call.trace.remarks.add(
+        'ref is not applied: these are the working files, on whatever branch is checked out.',
+      )
     const { local } = this.#sources
     if (!local) throw new AccessDeniedError('No folder is being served. Set PROJECT_ROOT to one.')
     return new GuardedTree(await local.open(this.#policy.call), this.#policy, this.#maxChars)

@@ -1,22 +1,26 @@
-import { ValidationError } from '../core/errors.js'
-import { type Side, unifiedDiff } from '../core/unified-diff.js'
-import type { FileContent, Repository, TreeEntry } from '../sources/contract.js'
+import { ExternalServiceError } from '../core/errors.js'
+import type { Repository, TreeEntry } from '../sources/contract.js'
 import type { Changes, FileChange, History } from '../sources/history.js'
+import { diffFile, type FileDiff } from './file-diff.js'
 import type { Policy } from './guards.js'
 import { pathDenied } from './snapshot.js'
 
-export type FileDiff = { readonly hunks: readonly string[] } | { readonly withheld: string }
+export type { FileDiff }
+
+/** After this many files in a row it is an outage, and the rest are not worth waiting for. */
+const MAX_FAILED_FILES = 3
+const PAGES_MAY_SHIFT =
+  'A file could not be read this time, so the pages of this diff may break elsewhere than in other calls.'
 
 export interface GuardedHistory extends History {
   /** The only way to the content of a change. */
   diff(changes: Changes, file: FileChange): Promise<FileDiff>
 }
 
-const NOTHING: Side = { real: '', shown: '' }
-
 export function guardHistory(history: History, repository: Repository, policy: Policy): GuardedHistory {
   const denies = (entry: TreeEntry | undefined): boolean =>
     entry !== undefined && policy.paths.denies(entry.path, repository.info.folder)
+  let failedFiles = 0
   const deniedByChanges = new WeakMap<Changes, Set<string | undefined>>()
 
   /** Git sees no rename onto a file that exists, and where renames with edits go unseen, any new file could be one. */
@@ -43,36 +47,16 @@ export function guardHistory(history: History, repository: Repository, policy: P
     async diff(changes, file): Promise<FileDiff> {
       if (denies(file.before) || denies(file.after)) return { withheld: 'the path is denied' }
       if (mayBeDeniedFile(changes, file)) return { withheld: 'it may be a denied file under a new name' }
-      return diffFile(changes, file, repository, policy)
+      try {
+        const diff = await diffFile(changes, file, repository, policy)
+        failedFiles = 0
+        return diff
+      } catch (error) {
+        const isOneFile = error instanceof ExternalServiceError && !policy.call.signal.aborted
+        if (!isOneFile || ++failedFiles > MAX_FAILED_FILES) throw error
+        policy.call.trace.remarks.add(PAGES_MAY_SHIFT)
+        return { withheld: `it could not be read. ${error.message.replace(/\.$/, '')}` }
+      }
     },
-  }
-}
-
-/** Compares the real texts, so that a changed secret shows as a change, and shows the screened ones. */
-async function diffFile(
-  { from = '', to }: Changes,
-  { before, after }: FileChange,
-  repository: Repository,
-  { call, screen }: Policy,
-): Promise<FileDiff> {
-  if (before?.id === after?.id) return { hunks: [] }
-  const read = async (entry: TreeEntry | undefined, commit: string): Promise<Side | undefined> => {
-    if (!entry) return NOTHING
-    const pointer = `Subproject commit ${entry.id}\n`
-    if (entry.kind === 'submodule') return { real: pointer, shown: pointer }
-    const content: FileContent = await repository.read({ ...entry, commit })
-    return content.kind === 'text' ? { real: content.text, shown: screen.uncounted(content) } : undefined
-  }
-  try {
-    const [oldSide, newSide] = await Promise.all([read(before, from), read(after, to)])
-    if (!oldSide || !newSide) return { withheld: 'the file is binary' }
-    if (before && after && oldSide.real === newSide.real) return { withheld: 'only the encoding changed' }
-    const hunks = unifiedDiff(oldSide, newSide)
-    if (oldSide.real !== oldSide.shown || newSide.real !== newSide.shown) screen.countMarks(hunks)
-    call.trace.recordServed(repository.info.fullName, (after ?? before)?.path)
-    return { hunks }
-  } catch (error) {
-    if (error instanceof ValidationError) return { withheld: 'the file is larger than MAX_FILE_SIZE_BYTES' }
-    throw error
   }
 }

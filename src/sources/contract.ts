@@ -26,6 +26,8 @@ export interface RepositoryInfo {
   readonly private: boolean
   /** Set if it is not private, and yet its owner's visibility keeps it from the public. */
   readonly limitedTo?: 'members' | 'users'
+  /** Where pull requests go by default, if not to the default branch. */
+  readonly targetBranch?: string
   /** The host that it was migrated from. */
   readonly migratedFrom?: string
   /** Set for a pull mirror: when it last fetched, or 0. */
@@ -63,8 +65,14 @@ export type FileContent = (
   | { readonly kind: 'binary'; readonly bytes: Buffer }
 ) & {
   readonly size: number
-  /** `missing`: the content is the pointer, since the object that it names cannot be had. */
-  readonly lfs?: 'resolved' | 'missing'
+  readonly lfs?: LfsState
+}
+
+export interface LfsState {
+  /** The text that git holds in the file's place. */
+  readonly pointer: string
+  /** Set if the object cannot be had. The content is then the pointer. */
+  readonly whyMissing?: string
 }
 
 export interface Source {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { Call } from '../core/call.js'
-import { decodeText } from '../core/decode.js'
+import { decodeText, type EncodingHints } from '../core/decode.js'
 import { ExternalServiceError, ValidationError } from '../core/errors.js'
 import type { FileAt, FileContent } from './contract.js'
 import type { LfsPointer, ObjectStore } from './host.js'
@@ -10,7 +10,13 @@ const MAX_POINTER_BYTES = 1024
 const PDF_SIGNATURE = '%PDF-'
 
 /** Reads a file, follows an LFS pointer, and decodes it. */
-export async function loadFile(objects: ObjectStore, file: FileAt, maxBytes: number, call: Call): Promise<FileContent> {
+export async function loadFile(
+  objects: ObjectStore,
+  file: FileAt,
+  maxBytes: number,
+  hints: EncodingHints,
+  call: Call,
+): Promise<FileContent> {
   const refuseOver = (size: number): void => {
     if (size <= maxBytes) return
     throw new ValidationError(
@@ -23,19 +29,31 @@ export async function loadFile(objects: ObjectStore, file: FileAt, maxBytes: num
   if (!bytes) throw unreadableContent(file.path)
 
   const pointer = file.kind === 'file' ? parseLfsPointer(bytes) : undefined
-  if (!pointer) return classify(bytes)
+  if (!pointer) return classify(bytes, hints)
   refuseOver(pointer.size)
-  const stored = await objects.readLfs(file, pointer, call)
-  const isGenuine = stored && createHash('sha256').update(stored).digest('hex') === pointer.oid
-  return isGenuine ? { ...classify(stored), lfs: 'resolved' } : { ...classify(bytes), lfs: 'missing' }
+  try {
+    const stored = await objects.readLfs(file, pointer, call)
+    if (!stored || parseLfsPointer(stored)?.oid === pointer.oid) return lfsPointerAlone(bytes)
+    if (createHash('sha256').update(stored).digest('hex') !== pointer.oid)
+      return lfsPointerAlone(bytes, 'What came in its place has another checksum.')
+    return { ...classify(stored, hints), lfs: { pointer: bytes.toString() } }
+  } catch (error) {
+    if (!(error instanceof ExternalServiceError) || call.signal.aborted) throw error
+    return lfsPointerAlone(bytes, error.message)
+  }
+}
+
+export function lfsPointerAlone(bytes: Buffer, whyMissing: string = 'This source does not hold it.'): FileContent {
+  return { ...classify(bytes), lfs: { pointer: bytes.toString(), whyMissing } }
 }
 
 export function unreadableContent(path: string): ExternalServiceError {
   return new ExternalServiceError(`The repository lists ${path}, but its content cannot be read.`)
 }
 
-export function classify(bytes: Buffer): FileContent {
-  const decoded = bytes.toString('latin1', 0, PDF_SIGNATURE.length) === PDF_SIGNATURE ? undefined : decodeText(bytes)
+export function classify(bytes: Buffer, hints?: EncodingHints): FileContent {
+  const decoded =
+    bytes.toString('latin1', 0, PDF_SIGNATURE.length) === PDF_SIGNATURE ? undefined : decodeText(bytes, hints)
   // The copy lets go of whatever larger buffer the bytes arrived in.
   return decoded
     ? { kind: 'text', ...decoded, size: bytes.length }
@@ -47,4 +65,9 @@ export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
   const pointer = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\r?\noid sha256:([0-9a-f]{64})\r?\nsize (\d+)\s*$/
   const [, oid, size] = pointer.exec(bytes.toString('latin1')) ?? []
   return oid ? { oid, size: Number(size) } : undefined
+}
+
+/** Nothing in the file says how to decode it, so its repository is worth asking. */
+export function needsDeclaration(content: FileContent): boolean {
+  return content.kind === 'text' && content.guessed
 }

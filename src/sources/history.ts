@@ -1,4 +1,5 @@
 // What tools see of a repository's history, whether git or a forge's API supplies it.
+import { foldText } from '../core/text.js'
 import type { TreeEntry } from './contract.js'
 
 export interface Person {
@@ -16,6 +17,11 @@ export interface Commit {
   readonly message: string
   /** Known only where git has read the commit. */
   readonly isSigned?: boolean
+}
+
+/** Every history filters by this, so that all give one answer. */
+export function isByAuthor({ author: { name, email } }: Commit, wanted: string = ''): boolean {
+  return wanted === '' || foldText(`${name} <${email}>`).includes(foldText(wanted))
 }
 
 export interface CommitQuery {
@@ -55,6 +61,12 @@ export interface BlameRun {
   readonly commit: Commit
 }
 
+export interface Blame {
+  readonly runs: readonly BlameRun[]
+  /** The commits that `.git-blame-ignore-revs` names. If it is `faulty`, none is skipped, as in Gitea. */
+  readonly ignored: ReadonlySet<string> | 'faulty'
+}
+
 export interface History {
   /** Why git cannot be used, where a forge's API stands in for it. */
   readonly whyNoMirror?: string
@@ -64,7 +76,7 @@ export interface History {
   /** `undefined` for unrelated histories. */
   mergeBase(base: string, head: string): Promise<string | undefined>
   changes(from: string | undefined, to: string): Promise<Changes>
-  blame(commit: string, path: string, first: number, last: number): Promise<BlameRun[]>
+  blame(commit: string, path: string, first: number, last: number): Promise<Blame>
 }
 
 export type Signature =

@@ -14,7 +14,14 @@ export function couldBeId(ref: string): boolean {
   return /^[0-9a-f]{4,64}$/i.test(ref)
 }
 
-export function findRef(refs: Refs, ref: string): (RefTarget & { shadowsBranch: boolean }) | undefined {
+type FoundRef = RefTarget & { readonly shadowsBranch: boolean }
+
+/** A name is also found with its accents composed differently. */
+export function findRef(refs: Refs, ref: string): FoundRef | undefined {
+  return findExact(refs, ref) ?? findExact(refs, ref.normalize('NFC')) ?? findExact(refs, ref.normalize('NFD'))
+}
+
+function findExact(refs: Refs, ref: string): FoundRef | undefined {
   const prefix = PREFIXES.find((candidate) => refs.has(candidate + ref))
   const target = prefix === undefined ? undefined : refs.get(prefix + ref)
   return target && { ...target, shadowsBranch: prefix === 'refs/tags/' && refs.has(`refs/heads/${ref}`) }

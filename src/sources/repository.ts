@@ -3,7 +3,7 @@ import type { FileAt, FileContent, OnDisk, Repository, RepositoryInfo, Revision,
 import type { History, NamedRef, Verdicts } from './history.js'
 import type { Lease, Refs } from './host.js'
 import { couldBeId, findRef, isFullId, unknownRef } from './refs.js'
-import { CommitSnapshot, type ObjectCaches, readFile } from './snapshot.js'
+import { CommitSnapshot, type ObjectCaches } from './snapshot.js'
 
 /** The questions about a repository whose answers last only as long as a lease. */
 export interface LeasedQuestions {
@@ -76,7 +76,8 @@ export class LeasedRepository implements Repository {
   }
 
   read(file: FileAt): Promise<FileContent> {
-    return readFile(this.#lease, file, this.#caches, this.#call)
+    const revision = { ref: file.commit, commit: file.commit, shadowsBranch: false }
+    return new CommitSnapshot(this.#lease, revision, this.#caches, this.#call).read(file)
   }
 
   get #refs(): Refs {
@@ -89,7 +90,8 @@ export class LeasedRepository implements Repository {
     // The default branch is a branch, whatever tag shares its name. A detached checkout has only HEAD.
     const name = asked === undefined && ref !== 'HEAD' ? `refs/heads/${ref}` : ref
     // As in git, a full id goes before a ref of that name, and an abbreviated one after.
-    const target = isFullId(name) ? undefined : findRef(this.#refs, name)
+    const branch = this.#call.prefersBranch ? findRef(this.#refs, `refs/heads/${name}`) : undefined
+    const target = isFullId(name) ? undefined : (branch ?? findRef(this.#refs, name))
     let commit = target?.id
     if (target?.isTagObject) commit = await this.#questions.findCommit(this.#lease, target.id)
     else if (!target && couldBeId(name)) commit = await this.#proveCommit(name.toLowerCase())

@@ -1,11 +1,12 @@
 import type { Cache } from '../core/cache.js'
 import type { Call } from '../core/call.js'
-import { ExternalServiceError, NotFoundError } from '../core/errors.js'
+import { type Declaration, findDeclaration } from '../core/encodings/in-repository.js'
+import { ExternalServiceError, NotFoundError, ValidationError } from '../core/errors.js'
 import { nearest } from '../core/nearest.js'
 import { joinPath, splitPath } from '../core/paths.js'
 import { readCodePoints } from '../core/text.js'
-import type { FileAt, FileContent, Revision, Snapshot, TreeEntry } from './contract.js'
-import { loadFile } from './file-content.js'
+import type { FileContent, Revision, Snapshot, TreeEntry } from './contract.js'
+import { loadFile, needsDeclaration } from './file-content.js'
 import type { Lease } from './host.js'
 import { KIND_NAMES, sortTree } from './tree.js'
 
@@ -14,19 +15,6 @@ export interface ObjectCaches {
   readonly trees: Cache<readonly TreeEntry[]>
   readonly files: Cache<FileContent>
   readonly maxFileBytes: number
-}
-
-export async function readFile(
-  { repositoryId, objects }: Lease,
-  file: FileAt,
-  { files, maxFileBytes }: ObjectCaches,
-  call: Call,
-): Promise<FileContent> {
-  const key = `${repositoryId} ${file.kind} ${file.id}`
-  const load = (shared: Call): Promise<FileContent> => loadFile(objects, file, maxFileBytes, shared)
-  const content = await files.get(key, call, load)
-  // An LFS object may have been uploaded since.
-  return content.lfs === 'missing' ? files.get(key, call, load, call.startedAt) : content
 }
 
 /** Folders whose names are safe to pass through a forge to git as `COMMIT:FOLDER/`. */
@@ -65,8 +53,26 @@ export class CommitSnapshot implements Snapshot {
     throw new ExternalServiceError(`The files of ${this.repository} at commit ${this.commit} cannot be listed.`)
   }
 
-  read(file: TreeEntry): Promise<FileContent> {
-    return readFile(this.#lease, { ...file, commit: this.commit }, this.#caches, this.#call)
+  async read(file: TreeEntry): Promise<FileContent> {
+    const content = await this.#load(file)
+    if (!needsDeclaration(content)) return content
+    // Read without a declaration of their own, or the search for one would never end.
+    const plain = { entry: (path: string) => this.#walk(path), read: (entry: TreeEntry) => this.#load(entry) }
+    const declared = await findDeclaration(file.path, (path) => textAt(plain, path))
+    return declared ? this.#load(file, declared) : content
+  }
+
+  async #load(file: TreeEntry, declared?: Declaration): Promise<FileContent> {
+    const { repositoryId, objects } = this.#lease
+    const { files, maxFileBytes } = this.#caches
+    const call = this.#call
+    const key = `${repositoryId} ${file.kind} ${file.id}${declared ? ` ${declared.encoding} ${declared.source}` : ''}`
+    const hints = { declared, fallbacks: call.fallbackEncodings }
+    const load = (shared: Call): Promise<FileContent> =>
+      loadFile(objects, { ...file, commit: this.commit }, maxFileBytes, hints, shared)
+    const content = await files.get(key, call, load)
+    // An LFS object may have been uploaded since.
+    return content.lfs?.whyMissing ? files.get(key, call, load, call.startedAt) : content
   }
 
   #tree(tree: string, recursive: boolean): Promise<readonly TreeEntry[] | undefined> {
@@ -112,4 +118,16 @@ export class CommitSnapshot implements Snapshot {
 function findByName(entries: readonly TreeEntry[], name: string): TreeEntry | undefined {
   const composed = readCodePoints(name).normalize()
   return entries.find(({ path }) => path === name) ?? entries.find(({ path }) => path.normalize() === composed)
+}
+
+/** `undefined` unless the path is a text file within the size limit. */
+export async function textAt(snapshot: Pick<Snapshot, 'entry' | 'read'>, path: string): Promise<string | undefined> {
+  try {
+    const entry = await snapshot.entry(path)
+    const content = entry.kind === 'file' ? await snapshot.read(entry) : undefined
+    return content?.kind === 'text' ? content.text : undefined
+  } catch (error) {
+    if (error instanceof NotFoundError || error instanceof ValidationError) return undefined
+    throw error
+  }
 }

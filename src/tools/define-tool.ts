@@ -13,6 +13,8 @@ export interface ToolContext {
   readonly files: Files
   readonly diagrams: Diagrams
   readonly allowsToolset: (toolset: Toolset) => boolean
+  /** What a query may match of a text: all but its secrets. */
+  readonly searchableText: (raw: string) => string
 }
 
 export interface ToolDefinition<Shape extends z.ZodRawShape> {

@@ -17,6 +17,9 @@ export type Output = (Statement | Listing | Excerpt | Rows | Binary | Picture) &
 export interface Statement {
   readonly kind: 'statement'
   readonly text: string
+  /** Set if it is only a part: which, and the arguments that change for the next. */
+  readonly shown?: string
+  readonly next?: Readonly<Record<string, number>>
 }
 
 /** Reached with `page`. */

@@ -41,3 +41,45 @@ test('source code with a literal NUL is text', () => {
   expect(decodeText(Buffer.from(source)).text).toBe(source)
   expect(decodeText(Buffer.concat([Buffer.from(source.repeat(50)), Buffer.alloc(512)]))).toBeUndefined()
 })
+
+test.each([
+  ['big5', '讀取設定檔'],
+  ['euc-kr', '서버를 재시작합니다'],
+  ['euc-jp', 'フィルターをクリア'],
+  ['shift_jis', '設定を読み込む'],
+  ['koi8-r', 'Чтение настроек'],
+  ['windows-1253', 'Ανάγνωση ρυθμίσεων'],
+  ['windows-1252', 'José García'],
+  ['windows-1252', '© 2004 Acme, 25 °C'],
+])('one short comment in %s is enough', (encoding, comment) => {
+  const text = `${'count += 1;\n'.repeat(200)}// ${comment}\nreturn count;\n`
+  expect(decodeText(iconv.encode(text, encoding)).text).toBe(text)
+})
+
+test.each([
+  '#!/usr/bin/python\n# -*- coding: cp850 -*-',
+  '<?xml version="1.0" encoding="IBM850"?>',
+  '<html><meta http-equiv="Content-Type" content="text/html; charset=cp850">',
+  '@charset "cp850";',
+  'msgstr ""\n"Content-Type: text/plain; charset=CP850\\n"',
+  '#pragma code_page(850)',
+  '/* vim: set fileencoding=cp850 : */',
+])('a file may declare its encoding: %j', (head) => {
+  const decoded = decodeText(iconv.encode(`${head}\n${GERMAN}`, 'cp850'), { fallbacks: ['windows-1251'] })
+  expect(decoded).toMatchObject({ text: `${head}\n${GERMAN}`, guessed: false })
+})
+
+test.each(['utf-8', 'utf-16le', 'utf-7', 'base64', 'hex', 'gbk', 'constructor'])(
+  'a declaration of %s that does not fit, or would hide ASCII from masking, is passed over',
+  (label) => {
+    const text = `# coding: ${label}\n# Schöne Grüße, café.\n`
+    expect(decodeText(iconv.encode(text, 'windows-1252')).text).toBe(text)
+  },
+)
+
+test.each([
+  ['gbk', '初始化串口'],
+  ['windows-1251', 'Проверяем параметр'],
+])('of several fallbacks that fit, %s is chosen by its text', (encoding, text) => {
+  expect(decodeText(iconv.encode(text, encoding), { fallbacks: ['windows-1251', 'gbk'] }).encoding).toBe(encoding)
+})

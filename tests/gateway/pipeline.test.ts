@@ -73,7 +73,7 @@ describe('with real tools', () => {
     [{ filepath: undefined }, 'filepath is required'],
     [{ filepath: ['a'] }, 'filepath must be a string'],
     [{ filepath: '../../etc/passwd' }, 'filepath climbs out'],
-    [{ owner: 'acme/backend' }, 'owner must be one name'],
+    [{ owner: 'acme/frontend' }, 'owner must be one name'],
     [{ owner: '..' }, 'owner is not a valid name'],
     [{ repo: '../../user' }, 'repo must be one name'],
     [{ ref: '--upload-pack=x' }, 'ref must not start with "-"'],

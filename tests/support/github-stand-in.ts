@@ -33,6 +33,11 @@ export async function startGitHub(repositories) {
   }
 
   function objectReply(run, rest, accept) {
+    const [, base, head] = /^\/compare\/(\w+)\.{3}(\w+)/.exec(rest) ?? []
+    if (base) {
+      const isAhead = String(run('rev-list', '--max-count=1', head, `^${base}`)) !== ''
+      return { json: { status: isAhead ? 'ahead' : base === head ? 'identical' : 'behind' } }
+    }
     const [, route, id, query] = /^\/(?:git\/)?([\w-]+)\/(\w+)(\?recursive=.*)?$/.exec(rest)
     const git = (...words) => String(run(...words)).trim()
     if (route === 'blobs' && accept.includes('raw')) return { body: run('cat-file', 'blob', id) }

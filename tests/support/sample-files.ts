@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 
 export const lines = (count, line) => Array.from({ length: count }, (_, index) => `${line(index + 1)}\n`).join('')
 export const sha256 = (text, encoding = 'hex') => createHash('sha256').update(text).digest(encoding)
-const lfsPointer = (text) =>
+export const lfsPointer = (text) =>
   `version https://git-lfs.github.com/spec/v1\noid sha256:${sha256(text)}\nsize ${text.length}\n`
 
 export const LFS_TEXT = lines(3, (n) => `sample row ${n}`)

@@ -56,6 +56,7 @@ export interface Settings {
   readonly diagrams: DiagramSettings
   readonly logLevel: Level
   readonly maxFileBytes: number
+  readonly fallbackEncodings: readonly string[]
   readonly resultMaxChars: number
   readonly requestTimeoutMs: number
   readonly leaseMs: number
@@ -105,6 +106,7 @@ export function readSettings(read: SettingsReader, places: Places): Settings {
     diagrams: readDiagramSettings(read, projectRoot),
     logLevel: read.value('LOG_LEVEL', parse.logLevel) ?? 'info',
     maxFileBytes: read.value('MAX_FILE_SIZE_BYTES', parse.integer(1, 2 ** 28)) ?? 1_048_576,
+    fallbackEncodings: read.value('FALLBACK_ENCODINGS', parse.listOf(parse.codePage)) ?? [],
     resultMaxChars: read.value('RESULT_MAX_CHARS', parse.integer(1000)) ?? 30_000,
     requestTimeoutMs: read.value('REQUEST_TIMEOUT_SECONDS', parse.secondsAsMs(0.1, 3600)) ?? 30_000,
     leaseMs: read.value('ACCESS_TTL_SECONDS', parse.secondsAsMs(0, 86_400)) ?? 5000,

@@ -1,6 +1,8 @@
 // Parsers for single values. Their messages never quote the value, which may be a secret under the wrong name.
+
 import ipaddr from 'ipaddr.js'
 import type { Level } from 'pino'
+import { codePageNamed } from '../encodings/code-pages.js'
 import { ValidationError } from '../errors.js'
 import { SCOPED_KEY_PREFIX, TOOLSETS, type Toolset } from '../product.js'
 import { repositoryGlob } from '../scope.js'
@@ -129,6 +131,10 @@ export function host(text: string): string {
   return url && /^[\w.:[\]-]+$/.test(url.host)
     ? url.host
     : refuse('must list hosts, such as s3.example.org or minio:9000')
+}
+
+export function codePage(text: string): string {
+  return codePageNamed(text) ?? refuse('must list legacy code pages, such as gbk or windows-1251')
 }
 
 export function addressRange(text: string): string {

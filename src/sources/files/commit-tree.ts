@@ -3,6 +3,7 @@ import { ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import type { Snapshot, TreeEntry } from '../contract.js'
 import { unreadableContent } from '../file-content.js'
+import { textAt } from '../snapshot.js'
 import type { FileEntry, FileHead, FileTree, Remote } from './contract.js'
 import { decodeHead } from './head.js'
 
@@ -39,7 +40,7 @@ export function commitTree(snapshot: Snapshot, forge: Remote, call: Call): FileT
         if (!(error instanceof ValidationError)) throw error
         const head = await forge.readHead(repository, { ...file, commit }, minBytes, call)
         if (!head) throw unreadableContent(file.path)
-        return decodeHead(head, minBytes)
+        return decodeHead(head, minBytes, { path: file.path, call, readText: (path) => textAt(snapshot, path) })
       }
     },
   }

@@ -10,6 +10,8 @@ export interface FileEntry {
   readonly kind: EntryKind | 'special'
   readonly id?: string
   readonly size?: number
+  /** Set by `walk` for a folder that it does not enter. */
+  readonly whyUnlisted?: 'unreadable' | 'ignored'
 }
 
 /** The repository that a path belongs to, and the path inside that. */

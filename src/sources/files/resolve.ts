@@ -1,7 +1,6 @@
 import { AccessDeniedError, NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
-import { joinPath, splitPath } from '../../core/paths.js'
-import { readCodePoints } from '../../core/text.js'
+import { joinPath, spellingsOf, splitPath } from '../../core/paths.js'
 import type { FileEntry, FileTree } from './contract.js'
 
 const MAX_LINKS = 20
@@ -41,8 +40,7 @@ export async function resolvePath(tree: FileTree, path: string): Promise<FileEnt
 
 /** A name is also found as listings show it, and with its accents composed differently. */
 async function findAsShown(tree: FileTree, folder: FileEntry, name: string): Promise<FileEntry | undefined> {
-  const shown = readCodePoints(name)
-  for (const spelling of new Set([name, shown, shown.normalize('NFC'), shown.normalize('NFD')])) {
+  for (const spelling of spellingsOf(name)) {
     // An escape must not spell a way to another folder.
     const found = /[/\0]|^\.\.?$/.test(spelling) ? undefined : await tree.find(folder, spelling)
     if (found) return found
@@ -52,7 +50,8 @@ async function findAsShown(tree: FileTree, folder: FileEntry, name: string): Pro
 
 async function suggest(tree: FileTree, folder: FileEntry, name: string, ahead: readonly string[]): Promise<string> {
   const names: string[] = []
-  for await (const { path } of tree.walk(folder, 1)) if (names.push(splitPath(path).name) === MAX_SIBLINGS) break
+  for await (const { path, whyUnlisted } of tree.walk(folder, 1))
+    if (!whyUnlisted && names.push(splitPath(path).name) === MAX_SIBLINGS) break
   if (names.includes(name)) return 'Its name is not UTF-8, so it cannot be opened.'
   const guess = nearest(name, names)
   if (guess) return `Did you mean "${[joinPath(folder.path, guess), ...ahead].join('/')}"?`

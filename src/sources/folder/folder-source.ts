@@ -24,11 +24,13 @@ export class FolderSource {
     this.#maxWholeBytes = maxWholeBytes
   }
 
-  async open({ signal }: Call): Promise<FileTree> {
+  async open(call: Call): Promise<FileTree> {
     const repositories = await discoverRepositories(this.#root)
     const top = await realpath(this.#root)
     if (await isGitFolder(top))
       throw new ValidationError('PROJECT_ROOT is a bare repository, with no working files. Use get_file_tree.')
+    const readText = (path: string): Promise<string | undefined> =>
+      readStart(join(top, path), this.#maxWholeBytes).then(String, () => undefined)
     return {
       label: 'PROJECT_ROOT',
       top: { path: '', kind: 'folder' },
@@ -39,7 +41,7 @@ export class FolderSource {
         const kind = name.includes(sep) ? undefined : await kindAt(join(top, path))
         return !kind || (kind === 'folder' && (await isGitFolder(join(top, path)))) ? undefined : { path, kind }
       },
-      walk: (folder, depth) => walkFolder(top, folder.path, depth, this.#git, signal),
+      walk: (folder, depth) => walkFolder(top, folder.path, depth, this.#git, call.signal),
       async linkTarget({ path }): Promise<string | undefined> {
         const target = await readlink(join(top, path)).catch(unreadable(path))
         if (!isAbsolute(target)) return target.replaceAll(sep, '/')
@@ -48,7 +50,8 @@ export class FolderSource {
       },
       read: async ({ path }, minBytes): Promise<FileHead> => {
         const limit = Math.max(minBytes, this.#maxWholeBytes + 1)
-        return decodeHead(await readStart(join(top, path), limit).catch(unreadable(path)), limit)
+        const bytes = await readStart(join(top, path), limit).catch(unreadable(path))
+        return decodeHead(bytes, limit, { path, call, readText })
       },
     }
   }

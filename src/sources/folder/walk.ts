@@ -20,9 +20,11 @@ export async function* walkFolder(
   async function* descend(folder: string, levels: number, above: Ignored): AsyncGenerator<FileEntry> {
     const ignored = await ignoredIn(top, folder, above, git, signal)
     const entries = await opendir(join(top, folder), { bufferSize: 512 }).catch((error: unknown) => {
-      if (SKIPPED_ERRORS.has(errorCode(error) ?? '')) return []
+      if (SKIPPED_ERRORS.has(errorCode(error) ?? '')) return undefined
       throw error
     })
+    if (!entries) return yield { path: folder, kind: 'folder', whyUnlisted: 'unreadable' }
+
     for await (const entry of entries) {
       signal.throwIfAborted()
       const [path, kind] = [joinPath(folder, entry.name), kindOf(entry)]
@@ -37,7 +39,7 @@ export async function* walkFolder(
   for (const name of start === '' ? [] : start.split('/')) {
     above = await ignoredIn(top, reached, above, git, signal)
     reached = joinPath(reached, name)
-    if (above.has(reached, true)) return
+    if (above.has(reached, true)) return yield { path: start, kind: 'folder', whyUnlisted: 'ignored' }
   }
   yield* descend(start, depth, above)
 }

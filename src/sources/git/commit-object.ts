@@ -3,12 +3,12 @@ import { decodeText } from '../../core/decode.js'
 import type { Commit, Person } from '../history.js'
 
 /** A commit object is header lines, an empty line, and the message. */
-export function parseCommit(id: string, bytes: Buffer): Commit {
+export function parseCommit(id: string, bytes: Buffer, fallbacks?: readonly string[]): Commit {
   const encoding = /^encoding (\S+)$/m.exec(bytes.toString('latin1', 0, bytes.indexOf('\n\n')))?.[1]
   const text =
     encoding && iconv.encodingExists(encoding)
       ? iconv.decode(bytes, encoding)
-      : (decodeText(bytes)?.text ?? bytes.toString())
+      : (decodeText(bytes, { fallbacks })?.text ?? bytes.toString())
   const gap = `${text}\n\n`.indexOf('\n\n')
   const headers = text.slice(0, gap).split('\n')
   const values = (name: string): string[] =>

@@ -2,12 +2,16 @@ import type { Git } from '../../clients/git.js'
 import { gitFailure } from '../../clients/git-process.js'
 import type { Call } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'
+import { foldText } from '../../core/text.js'
 import type { TreeEntry } from '../contract.js'
-import type { BlameRun, Changes, Commit, CommitQuery, FileChange, History } from '../history.js'
+import type { Blame, Changes, Commit, CommitQuery, FileChange, History } from '../history.js'
+import { isByAuthor } from '../history.js'
+import { isFullId } from '../refs.js'
 import { treeEntry } from '../tree.js'
 import { parseCommit } from './commit-object.js'
 
 const FIRST_BATCH = 64
+const MAX_IGNORE_LIST_BYTES = 256 * 1024
 /** Git compares at most this many added files with as many deleted ones, to find those that were also edited. */
 const RENAME_LIMIT = 1000
 /** The id of the empty tree, by the length of ids. Git knows it without its being stored. */
@@ -21,23 +25,25 @@ export class GitHistory implements History {
   readonly #git: Git
   readonly #gitDir: string
   readonly #signal: AbortSignal
+  readonly #fallbackEncodings: readonly string[] | undefined
 
-  constructor(git: Git, gitDir: string, { signal }: Call) {
+  constructor(git: Git, gitDir: string, { signal, fallbackEncodings }: Call) {
     this.#git = git
     this.#gitDir = gitDir
     this.#signal = signal
+    this.#fallbackEncodings = fallbackEncodings
   }
 
   async commit(id: string): Promise<Commit> {
     const object = await this.#git.read(this.#gitDir, id, this.#signal)
     if (object?.type !== 'commit') throw gitFailure()
-    return parseCommit(id, object.content)
+    return parseCommit(id, object.content, this.#fallbackEncodings)
   }
 
   async *commits({ head, exclude, path, author, since, until }: CommitQuery): AsyncGenerator<Commit> {
     if (path) refuseUndecodable(path)
     const filters = [
-      author !== undefined && ['--fixed-strings', '--regexp-ignore-case', `--author=${author}`],
+      author !== undefined && authorFilter(author),
       since !== undefined && `--max-age=${Math.max(0, Math.ceil(since / 1000))}`,
       until !== undefined && `--min-age=${Math.max(0, Math.floor(until / 1000))}`,
       ['--end-of-options', head, ...(exclude ? [`^${exclude}`] : []), '--', ...(path ? [path] : [])],
@@ -45,7 +51,8 @@ export class GitHistory implements History {
     for (let skip = 0, count = FIRST_BATCH; ; skip += count, count = Math.min(count * 4, 4096)) {
       const ids =
         (await this.#run(['rev-list', `--skip=${skip}`, `--max-count=${count}`, ...filters])).match(/\w+/g) ?? []
-      yield* await Promise.all(ids.map((id) => this.commit(id)))
+      const commits = await Promise.all(ids.map((id) => this.commit(id)))
+      yield* commits.filter((commit) => isByAuthor(commit, author))
       if (ids.length < count) return
     }
   }
@@ -73,10 +80,12 @@ export class GitHistory implements History {
     return { from, to, files, findsEditedRenames: added.length * deleted.length <= RENAME_LIMIT ** 2 }
   }
 
-  async blame(commit: string, path: string, first: number, last: number): Promise<BlameRun[]> {
+  async blame(commit: string, path: string, first: number, last: number): Promise<Blame> {
     refuseUndecodable(path)
     const options = ['--incremental', '--no-textconv', '--no-ignore-revs-file', `-L${first},${last}`]
-    const output = await this.#run(['blame', ...options, commit, '--', path])
+    const ignored = await this.#ignoredByBlame(commit)
+    const skips = ignored === 'faulty' ? [] : [...ignored].map((id) => `--ignore-rev=${id}`)
+    const output = await this.#run(['blame', ...options, ...skips, commit, '--', path])
     const runs = [...output.matchAll(/(?:^|\n)([0-9a-f]{40,64}) \d+ (\d+) (\d+)(?=\n)/g)].map(
       ([, id = '', start, count]) => ({
         id,
@@ -89,7 +98,20 @@ export class GitHistory implements History {
       ...lines,
       commit: await (commits.get(id) as Promise<Commit>),
     }))
-    return (await Promise.all(described)).sort((left, right) => left.first - right.first)
+    return { runs: (await Promise.all(described)).sort((left, right) => left.first - right.first), ignored }
+  }
+
+  async #ignoredByBlame(commit: string): Promise<Blame['ignored']> {
+    const describe = (name: string): ReturnType<Git['describe']> => this.#git.describe(this.#gitDir, name, this.#signal)
+    const file = await describe(`${commit}:.git-blame-ignore-revs`)
+    if (file?.type !== 'blob') return new Set()
+    if (file.size > MAX_IGNORE_LIST_BYTES) return 'faulty'
+    const text = (await this.#git.read(this.#gitDir, file.id, this.#signal))?.content.toString() ?? ''
+    const ids = text.split('\n').flatMap((line) => line.replace(/#.*/, '').trim() || [])
+    if (!ids.every(isFullId)) return 'faulty'
+    // Git passes over an unknown commit in the file, but refuses one as an option.
+    const found = await Promise.all(ids.map((id) => describe(`${id}^{commit}`)))
+    return new Set(found.flatMap((object) => object?.id ?? []))
   }
 
   async #run(words: readonly string[]): Promise<string> {
@@ -97,6 +119,12 @@ export class GitHistory implements History {
     if (!output) throw gitFailure()
     return output.toString()
   }
+}
+
+/** Git folds the case of ASCII alone, so it also lets every other author through, for `isByAuthor` to judge. */
+function authorFilter(author: string): string[] {
+  const literal = foldText(author).replace(/[$()*+.?[\\^{|]/g, '\\$&')
+  return ['--extended-regexp', '--regexp-ignore-case', `--author=${literal}`, '--author=[^ -~]']
 }
 
 function refuseUndecodable(path: string): void {

@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url'
 import type { Git } from '../../clients/git.js'
 import type { Call } from '../../core/call.js'
+import { foldText } from '../../core/text.js'
 import type { RepositoryInfo, RepositoryName } from '../contract.js'
 import type { Verdicts } from '../history.js'
 import type { Host, Lease } from '../host.js'
@@ -37,8 +38,7 @@ export class LocalHost implements Host {
   async lease({ owner, repo }: RepositoryName, call: Call): Promise<Lease | undefined> {
     if (owner.toLowerCase() !== LOCAL_OWNER) return undefined
     const all = await discoverRepositories(this.#root)
-    const found =
-      all.find(({ name }) => name === repo) ?? all.find(({ name }) => name.toLowerCase() === repo.toLowerCase())
+    const found = all.find(({ name }) => name === repo) ?? all.find(({ name }) => foldText(name) === foldText(repo))
     return found && this.#lease(found, call)
   }
 

@@ -2,7 +2,8 @@ import { type GiteaClient, route, withQuery } from '../../clients/gitea.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import type { TreeEntry } from '../contract.js'
-import type { BlameRun, Changes, Commit, CommitQuery, History } from '../history.js'
+import type { Blame, Changes, Commit, CommitQuery, History } from '../history.js'
+import { isByAuthor } from '../history.js'
 import { compareTrees } from './api-changes.js'
 import { ApiObjects } from './api-objects.js'
 import * as shapes from './history-shapes.js'
@@ -34,7 +35,7 @@ export class ApiHistory implements History {
     head,
     exclude,
     path,
-    author = '',
+    author,
     since = -Infinity,
     until = Infinity,
   }: CommitQuery): AsyncGenerator<Commit> {
@@ -51,8 +52,7 @@ export class ApiHistory implements History {
     let passedOver = 0
     for await (const commit of eachItem(this.#client, list, shapes.commits, this.#call)) {
       if (commit.committer.time < since) return
-      const by = `${commit.author.name} <${commit.author.email}>`.toLowerCase()
-      if (commit.committer.time <= until && by.includes(author.toLowerCase())) yield commit
+      if (commit.committer.time <= until && isByAuthor(commit, author)) yield commit
       else if (++passedOver > MAX_API_COMMITS) this.#lacks(`Over ${MAX_API_COMMITS} commits would have to be searched`)
     }
   }
@@ -83,7 +83,7 @@ export class ApiHistory implements History {
     return { from, to, files: await compareTrees(from, to, readTree), findsEditedRenames: false }
   }
 
-  async blame(): Promise<BlameRun[]> {
+  async blame(): Promise<Blame> {
     return this.#lacks("Gitea's API has no blame. list_commits with path shows who changed the file")
   }
 

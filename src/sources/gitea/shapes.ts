@@ -24,6 +24,7 @@ export const repository = z
     stars_count: z.number(),
     forks_count: z.number(),
     default_branch: z.string(),
+    default_target_branch: z.string().optional(),
     private: z.boolean(),
     internal: z.boolean().default(false),
     owner: z.object({ visibility: z.string().optional() }).nullish(),
@@ -57,6 +58,7 @@ export const repository = z
       stars: found.stars_count,
       forks: found.forks_count,
       defaultBranch: found.default_branch,
+      targetBranch: found.default_target_branch || undefined,
       private: found.private,
       limitedTo: found.private
         ? undefined

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { route } from '../../clients/gitea.js'
 import type { GitHubClient } from '../../clients/github.js'
 import type { Call } from '../../core/call.js'
@@ -5,7 +6,7 @@ import { ValidationError } from '../../core/errors.js'
 import { GITHUB_PREFIX } from '../../core/scope.js'
 import type { RepositoryName } from '../contract.js'
 import type { Host, Lease, RefTarget } from '../host.js'
-import { GitHubObjects } from './github-objects.js'
+import { GitHubObjects, type OwnCommits } from './github-objects.js'
 import * as shapes from './shapes.js'
 
 const FILES_ONLY = 'Of a repository on GitHub, only the files can be read.'
@@ -13,10 +14,21 @@ const refuse = (): Promise<never> => Promise.reject(new ValidationError(FILES_ON
 
 /** Its repositories are named `github:OWNER/NAME`, and are opened but never listed. */
 export function githubHost(client: GitHubClient): Host {
-  return { list: refuse, signingKeyUrl: refuse, verdicts: refuse, lease: (name, call) => lease(client, name, call) }
+  const ownCommits = new LRUCache<string, true>({ max: 10_000 })
+  return {
+    list: refuse,
+    signingKeyUrl: refuse,
+    verdicts: refuse,
+    lease: (name, call) => lease(client, name, ownCommits, call),
+  }
 }
 
-async function lease(client: GitHubClient, { owner, repo }: RepositoryName, call: Call): Promise<Lease | undefined> {
+async function lease(
+  client: GitHubClient,
+  { owner, repo }: RepositoryName,
+  ownCommits: OwnCommits,
+  call: Call,
+): Promise<Lease | undefined> {
   const found = await client.json(route`repos/${owner.slice(GITHUB_PREFIX.length)}/${repo}`, shapes.repository, call)
   if (!found) return undefined
   const name = found.full_name.split('/')
@@ -30,7 +42,6 @@ async function lease(client: GitHubClient, { owner, repo }: RepositoryName, call
   )
   const head = refs.get(`refs/heads/${found.default_branch}`)
   if (head) refs.set('HEAD', head)
-  const tagObjects = new Set([...refs.values()].filter(({ isTagObject }) => isTagObject).map(({ id }) => id))
   return {
     repositoryId: String(found.id),
     info: {
@@ -47,7 +58,7 @@ async function lease(client: GitHubClient, { owner, repo }: RepositoryName, call
       topics: [],
     },
     refs,
-    objects: new GitHubObjects(client, name, tagObjects),
+    objects: new GitHubObjects(client, name, refs, ownCommits),
     onDisk: async () => ({ whyNot: FILES_ONLY }),
     history: refuse,
   }

@@ -1,15 +1,21 @@
+import type { LRUCache } from 'lru-cache'
 import { type Route, route } from '../../clients/gitea.js'
 import type { GitHubClient } from '../../clients/github.js'
 import type { Call } from '../../core/call.js'
-import { ExternalServiceError, ValidationError } from '../../core/errors.js'
+import { ExternalServiceError, NotFoundError, ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import type { FileAt, TreeEntry } from '../contract.js'
-import type { ObjectStore, TreeAt } from '../host.js'
+import type { ObjectStore, Refs, TreeAt } from '../host.js'
 import { isFullId } from '../refs.js'
 import { MAX_TREE_ENTRIES, treeEntry } from '../tree.js'
 import * as shapes from './shapes.js'
 
 const MAX_TAG_DEPTH = 5
+/** Each costs a request. */
+const MAX_REFS_COMPARED = 10
+
+/** `OWNER/NAME ID` of the commits that a ref has been seen to lead to. It outlasts a lease. */
+export type OwnCommits = LRUCache<string, true>
 
 /** Unlike `contents`, which stops at 1 MB, this route serves up to 100 MB. */
 export function blobRoute(name: readonly string[], id: string): Route {
@@ -20,18 +26,45 @@ export function blobRoute(name: readonly string[], id: string): Route {
 export class GitHubObjects implements ObjectStore {
   readonly #client: GitHubClient
   readonly #name: readonly string[]
-  readonly #tagObjects: ReadonlySet<string>
+  readonly #refs: Refs
+  readonly #ownCommits: OwnCommits
 
-  constructor(client: GitHubClient, name: readonly string[], tagObjects: ReadonlySet<string>) {
+  constructor(client: GitHubClient, name: readonly string[], refs: Refs, ownCommits: OwnCommits) {
     this.#client = client
     this.#name = name
-    this.#tagObjects = tagObjects
+    this.#refs = refs
+    this.#ownCommits = ownCommits
   }
 
   async findCommit(id: string, call: Call): Promise<string | undefined> {
-    if (this.#tagObjects.has(id)) return this.#peel(id, MAX_TAG_DEPTH, call)
-    const commit = await this.#client.commitId(route`repos/${this.#name}/commits/${id}`, call)
-    return commit?.startsWith(id) && isFullId(commit) ? commit : undefined
+    const isTag = [...this.#refs.values()].some((target) => target.isTagObject && target.id === id)
+    const commit = isTag
+      ? await this.#peel(id, MAX_TAG_DEPTH, call)
+      : await this.#client.commitId(route`repos/${this.#name}/commits/${id}`, call)
+    if (!commit || !isFullId(commit) || !(isTag || commit.startsWith(id))) return undefined
+    const key = `${this.#name.join('/')} ${commit}`
+    if (!isTag && !this.#ownCommits.get(key)) await this.#requireReachable(commit, call)
+    this.#ownCommits.set(key, true)
+    return commit
+  }
+
+  /** GitHub serves the commits of every fork under the repository's own name. */
+  async #requireReachable(commit: string, call: Call): Promise<void> {
+    const targets = [this.#refs.get('HEAD') ?? [], ...this.#refs.values()].flat()
+    if (targets.some(({ id }) => id === commit)) return
+    const distinct = [...new Map(targets.map((target) => [target.id, target])).values()]
+    for (const { id, isTagObject } of distinct.slice(0, MAX_REFS_COMPARED)) {
+      const tip = isTagObject ? await this.#peel(id, MAX_TAG_DEPTH, call) : id
+      // Only the first page carries the diff.
+      const path = route`repos/${this.#name}/compare/${tip ?? ''}...${commit}?per_page=1&page=2`
+      const status = tip && (await this.#client.json(path, shapes.comparison, call))?.status
+      if (status === 'behind' || status === 'identical') return
+    }
+    const checked =
+      distinct.length > MAX_REFS_COMPARED ? `the first ${MAX_REFS_COMPARED} branches and tags` : 'the branches and tags'
+    throw new NotFoundError(
+      `ref "${commit}" is on none of ${checked} of ${this.#name.join('/')}, so it may be a fork's commit. Give a branch or a tag.`,
+    )
   }
 
   async readTree({ commit, name }: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined> {

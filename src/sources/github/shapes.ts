@@ -20,3 +20,5 @@ export const tree = z.object({
   truncated: z.boolean(),
   tree: z.array(z.object({ path: z.string(), mode: z.string(), sha: objectId, size: z.number().optional() })),
 })
+
+export const comparison = z.object({ status: z.string() })

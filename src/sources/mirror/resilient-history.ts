@@ -1,5 +1,5 @@
 import { GitError } from '../../clients/git-process.js'
-import type { BlameRun, Changes, Commit, CommitQuery, History } from '../history.js'
+import type { Blame, Changes, Commit, CommitQuery, History } from '../history.js'
 
 /** History from a mirror, which turns to the API if git fails on it. */
 export class ResilientHistory implements History {
@@ -39,7 +39,7 @@ export class ResilientHistory implements History {
     return this.#try((history) => history.changes(from, to))
   }
 
-  blame(commit: string, path: string, first: number, last: number): Promise<BlameRun[]> {
+  blame(commit: string, path: string, first: number, last: number): Promise<Blame> {
     return this.#try((history) => history.blame(commit, path, first, last))
   }
 

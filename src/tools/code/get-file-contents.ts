@@ -1,3 +1,4 @@
+import { describeEncoding } from '../../core/decode.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath, normalisePath, splitPath } from '../../core/paths.js'
 import { clip, showControls } from '../../core/text.js'
@@ -24,8 +25,10 @@ export const getFileContents = defineTool({
     }
     const content = await snapshot.read(file)
     const common = { heading: `Contents of ${subject}:`, revision: snapshot, remarks: remarksOn(content) }
-    if (content.kind === 'binary') return { ...common, kind: 'binary', bytes: content.bytes }
-    return { ...common, kind: 'excerpt', text: content.text, range: args }
+    if (content.kind === 'text') return { ...common, kind: 'excerpt', text: content.text, range: args }
+    if (args.start_line ?? args.end_line ?? args.start_column)
+      common.remarks.push('A binary file has no lines, so all of it is shown.')
+    return { ...common, kind: 'binary', bytes: content.bytes }
   },
 })
 
@@ -52,12 +55,10 @@ function pathOfTarget(link: string, target: string): string | undefined {
 export function remarksOn(content: FileContent): string[] {
   const remarks: string[] = []
   if (content.size === 0) remarks.push('The file is empty.')
-  if (content.kind === 'text' && (content.guessed || content.encoding !== 'UTF-8')) {
-    remarks.push(
-      `Decoded from ${content.encoding}${content.guessed ? ' (a guess: the file is not marked, and not valid UTF-8 text)' : ''}.`,
-    )
-  }
-  if (content.lfs === 'resolved') remarks.push('Stored in Git LFS.')
-  if (content.lfs === 'missing') remarks.push('This is a Git LFS pointer. The content that it names is not available.')
+  const encoding = content.kind === 'text' && describeEncoding(content)
+  if (encoding) remarks.push(`Decoded from ${encoding}.`)
+  const whyMissing = content.lfs?.whyMissing
+  if (whyMissing) remarks.push(`This is a Git LFS pointer. The content that it names is not available. ${whyMissing}`)
+  else if (content.lfs) remarks.push('Stored in Git LFS.')
   return remarks
 }

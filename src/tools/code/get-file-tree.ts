@@ -7,6 +7,7 @@ import type { TreeEntry } from '../../sources/contract.js'
 import { KIND_NAMES } from '../../sources/tree.js'
 import { glob, owner, page, path, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
 
 export const getFileTree = defineTool({
   name: 'get_file_tree',
@@ -39,9 +40,15 @@ export const getFileTree = defineTool({
         `path "${folder.path}" is a ${KIND_NAMES[folder.kind]}, not a folder. Read it with get_file_contents.`,
       )
     }
-    const entries = await snapshot.list(folder, args.recursive ?? /\/|\*\*/.test(args.glob ?? ''))
+    const reachesDown = /\/|\*\*/.test(args.glob ?? '')
+    const entries = await snapshot.list(folder, args.recursive ?? reachesDown)
     const lines = linesFor(entries, folder.path, args.glob)
-    const remarks = args.glob && lines.length === 0 ? [NO_MATCH] : []
+    const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => joinPath(folder.path, path))
+    const remarks = [
+      ...(args.glob && lines.length === 0 ? [NO_MATCH] : []),
+      ...(reachesDown && args.recursive === false ? [NOT_RECURSIVE] : []),
+      ...remarkOnUnlisted('Submodules, whose files are in other repositories', submodules),
+    ]
     return { ...listing, lines, revision: snapshot, remarks }
   },
 })

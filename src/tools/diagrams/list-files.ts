@@ -2,6 +2,7 @@ import { z } from 'zod'
 import { showControls } from '../../core/text.js'
 import { glob, page, ref } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
 import { repo_url, source } from './place.js'
 
 const NO_MATCH = 'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth.'
@@ -23,8 +24,15 @@ export const listFiles = defineTool({
   async run(args, { files }) {
     const tree = await files.open(args)
     const { root = '.', glob = '**/*', recursive = true } = args
-    const lines = (await tree.list({ root, glob, recursive })).map(showControls)
-    const remarks = lines.length === 0 ? [NO_MATCH] : []
+    const { paths, unlisted } = await tree.list({ root, glob, recursive })
+    const lines = paths.map(showControls)
+    const remarks = [
+      ...(lines.length === 0 ? [NO_MATCH] : []),
+      ...(!recursive && args.glob?.includes('/') && args.glob !== '**/*' ? [NOT_RECURSIVE] : []),
+      ...remarkOnUnlisted('Submodules, whose files are in other repositories', unlisted.submodule),
+      ...remarkOnUnlisted('Not listed, since they cannot be read', unlisted.unreadable),
+      ...remarkOnUnlisted('Not listed, since git ignores it', unlisted.ignored),
+    ]
     return { kind: 'listing', heading: '', noun: 'files', lines, page: args.page, revision: tree.revision, remarks }
   },
 })

@@ -1,5 +1,6 @@
 import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
+import { isAtOrBelow } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
 import type { GuardedHistory } from '../../guards/history.js'
 import type { TreeEntry } from '../../sources/contract.js'
@@ -20,7 +21,7 @@ export function changesAt({ files, isCutOff }: Changes, path: string | undefined
 }
 
 export function isAt(path: string, thing: { readonly path: string } | undefined): boolean {
-  return thing !== undefined && (thing.path === path || thing.path.startsWith(`${path}/`))
+  return thing !== undefined && isAtOrBelow(path, thing.path)
 }
 
 /** The list of files, then the diff of each. Files are read only as far as the pages are. */
@@ -36,7 +37,8 @@ export async function* describeChanges(
     if ('hunks' in diff && diff.hunks.length === 0) continue
     const name = (entry: TreeEntry | undefined, side: string): string =>
       entry ? `${side}/${showControls(entry.path)}` : '/dev/null'
-    const body = 'hunks' in diff ? diff.hunks : [`[Not shown: ${diff.withheld}.]`]
+    const body =
+      'hunks' in diff ? [...(diff.note ? [`[${diff.note}]`] : []), ...diff.hunks] : [`[Not shown: ${diff.withheld}.]`]
     yield ['', `--- ${name(file.before, 'a')}`, `+++ ${name(file.after, 'b')}`].concat(body).join('\n')
   }
 }

@@ -1,8 +1,10 @@
+import { z } from 'zod'
 import { plural } from '../../core/text.js'
 import type { History } from '../../sources/history.js'
 import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
+import { committedSpelling } from './spelling.js'
 import { commitLine, remarkOnSource } from './wording.js'
 
 const MAX_LISTED_COMMITS = 100
@@ -17,6 +19,7 @@ export const compareRefs = defineTool({
     repo,
     base: requiredRef.describe('The older branch, tag or commit id.'),
     head: requiredRef.describe('The newer one.'),
+    direct: z.boolean().optional().describe('Diff straight from base.'),
     path: diffPath,
     page,
   },
@@ -26,19 +29,24 @@ export const compareRefs = defineTool({
     const head = await repository.requireSnapshot(args.head)
     const history = await repository.history(base, head)
     const mergeBase = await history.mergeBase(base.commit, head.commit)
-    const changes = await history.changes(mergeBase ?? base.commit, head.commit)
+    const changes = await history.changes(args.direct ? base.commit : (mergeBase ?? base.commit), head.commit)
     const files = changesAt(changes, args.path)
 
     async function* lines(): AsyncGenerator<string> {
       yield mergeBase
-        ? `Merge base: ${mergeBase}\n`
+        ? `Merge base: ${mergeBase}${args.direct ? '. The diff is straight from base to head.' : ''}\n`
         : 'The two have no commit in common, so the diff is straight from base to head.\n'
-      yield await listAhead(history, base.commit, head.commit, args.path)
+      yield await listAhead(
+        history,
+        base.commit,
+        head.commit,
+        args.path && (await committedSpelling(args.path, head, history)),
+      )
       yield* describeChanges(history, changes, files)
     }
     return {
       kind: 'listing',
-      heading: `Comparison of ${base.ref}...${head.ref} in ${head.repository}:`,
+      heading: `Comparison of ${base.ref}${args.direct ? '..' : '...'}${head.ref} in ${head.repository}:`,
       lines: lines(),
       noun: 'lines',
       page: args.page,
@@ -65,6 +73,7 @@ export async function listAhead(
     }
     lines.push(commitLine(commit))
   }
+  if (lines.length === 0 && path) return 'No commit ahead changed that path.\n'
   if (lines.length === 0)
     return base === head
       ? 'The two are the same commit.\n'

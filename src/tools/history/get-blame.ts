@@ -1,8 +1,10 @@
 import { ValidationError } from '../../core/errors.js'
 import { splitLines } from '../../core/line-diff.js'
-import { showControls } from '../../core/text.js'
+import { plural, showControls } from '../../core/text.js'
+import type { Blame } from '../../sources/history.js'
 import { KIND_NAMES } from '../../sources/tree.js'
 import { end_line, filepath, owner, ref, repo, start_line } from '../arguments.js'
+import { remarksOn } from '../code/get-file-contents.js'
 import { defineTool } from '../define-tool.js'
 import { checkRange, type Row } from '../output.js'
 import { commitLine } from './wording.js'
@@ -35,7 +37,7 @@ export const getBlame = defineTool({
     if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision: snapshot }
 
     const { first, last } = checkRange(args, lines.length)
-    const runs = await (await repository.history(snapshot)).blame(
+    const { runs, ignored } = await (await repository.history(snapshot)).blame(
       snapshot.commit,
       file.path,
       first,
@@ -48,8 +50,21 @@ export const getBlame = defineTool({
       for (let line = run.first; line <= run.last; line += 1)
         rows.push({ line, text: `  ${line}: ${lines[line - 1]?.replace(/\r?\n$/, '')}` })
     }
-    const remarks = /^UTF-(16|32)/.test(content.encoding) ? [WIDE_TEXT] : []
+    const remarks = [
+      ...remarksOn(content),
+      ...(/^UTF-(16|32)/.test(content.encoding) ? [WIDE_TEXT] : []),
+      ...remarkOnIgnored({ runs, ignored }),
+    ]
     const resumeAt = last - first >= MAX_LINES ? first + MAX_LINES : undefined
     return { kind: 'rows', heading, rows, total: lines.length, resumeAt, revision: snapshot, remarks }
   },
 })
+
+function remarkOnIgnored({ runs, ignored }: Blame): string[] {
+  if (ignored === 'faulty')
+    return ['.git-blame-ignore-revs is not applied: it is not a list of full commit ids, or is too long.']
+  if (ignored.size === 0) return []
+  const isNamed = runs.some(({ commit }) => ignored.has(commit.id))
+  const exception = isNamed ? ', except for lines that git cannot trace further back' : ''
+  return [`Skipped, as .git-blame-ignore-revs asks: ${plural(ignored.size, 'commit')}${exception}.`]
+}

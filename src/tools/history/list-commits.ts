@@ -3,6 +3,7 @@ import { oneLine, showControls } from '../../core/text.js'
 import type { Commit, History } from '../../sources/history.js'
 import { moment, owner, page, path, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { committedSpelling, hasCommits } from './spelling.js'
 import { commitLine, remarkOnSource } from './wording.js'
 
 export const listCommits = defineTool({
@@ -24,9 +25,10 @@ export const listCommits = defineTool({
     const repository = await repositories.open(args)
     const snapshot = await repository.requireSnapshot(args.ref)
     const history = await repository.history(snapshot)
+    const committed = args.path && (await committedSpelling(args.path, snapshot, history))
     const commits = history.commits({
       head: snapshot.commit,
-      path: args.path,
+      path: committed,
       author: args.author && oneLine(args.author),
       since: args.since === undefined ? undefined : parseMoment(args.since, 'start'),
       until: args.until === undefined ? undefined : parseMoment(args.until, 'end'),
@@ -36,9 +38,10 @@ export const listCommits = defineTool({
       let oldest: Commit | undefined
       for await (oldest of commits) yield commitLine(oldest)
       // A path that never had a commit may be a slip of the pen.
-      if (!oldest && args.path && !args.author && !args.since && !args.until) await snapshot.entry(args.path)
+      if (!oldest && committed && !(await hasCommits(history, snapshot.commit, committed)))
+        await snapshot.entry(committed)
       if (!oldest) yield 'No commit matches.'
-      else if (args.path) yield* earlierName(history, oldest, args.path)
+      else if (committed) yield* earlierName(history, oldest, committed)
     }
     return {
       kind: 'listing',

@@ -1,4 +1,6 @@
 import { ValidationError } from '../../core/errors.js'
+import { isAtOrBelow } from '../../core/paths.js'
+import { oneLine } from '../../core/text.js'
 import type { GuardedRepository } from '../../guards/repositories.js'
 import { filepath } from '../arguments.js'
 import { type Link, type Target, unknownPage } from './link.js'
@@ -24,6 +26,8 @@ export async function blame(link: Link, repository: GuardedRepository): Promise<
 
 export async function commitList(link: Link, repository: GuardedRepository): Promise<Target> {
   const { ref, path } = await findPlace(link, repository)
+  if (path === 'search')
+    throw new ValidationError('That link searches commit messages, which no tool does. Use list_commits.')
   return { tool: 'list_commits', args: { ref, path: path || undefined } }
 }
 
@@ -32,16 +36,25 @@ export function commit({ parts: [id, ...path] }: Link): Target {
   return { tool: 'get_commit', args: { ref: withoutPatchEnding(id), path: path.join('/') || undefined } }
 }
 
-export function comparison({ parts, name }: Link, { info }: GuardedRepository): Target {
-  const sides = withoutPatchEnding(parts.join('/')).split(/\.{2,3}/)
+/** `A...B` diffs from the merge base, and `A..B` straight from A. */
+export function comparison({ parts, name }: Link, repository: GuardedRepository): Target {
+  const { fullName, defaultBranch, targetBranch = defaultBranch } = repository.info
+  const range = withoutPatchEnding(parts.join('/'))
+  const sides = range.split(/\.{2,3}/)
+  if (range === '' || sides.length > 2) throw unknownPage()
   const [head, base] = sides.reverse().map((side) => {
     const [ref, place] = side.split(':').reverse()
-    const isHere = [undefined, name.owner.toLowerCase(), info.fullName.toLowerCase()].includes(place?.toLowerCase())
+    const isHere = [undefined, name.owner.toLowerCase(), fullName.toLowerCase()].includes(place?.toLowerCase())
     if (!isHere) throw new ValidationError('That link compares with a fork. Open its pull request instead.')
-    return ref
+    // Gitea's page prefers a branch to a tag of the same name, and git the tag.
+    const isAmbiguous = repository.refs().filter((known) => known.name === ref).length > 1
+    return isAmbiguous ? `refs/heads/${ref}` : ref
   })
-  if (!head || sides.length > 2) throw unknownPage()
-  return { tool: 'compare_refs', args: { base: base || `refs/heads/${info.defaultBranch}`, head } }
+  const direct = (sides.length === 2 && !range.includes('...')) || undefined
+  return {
+    tool: 'compare_refs',
+    args: { base: base || `refs/heads/${targetBranch}`, head: head || `refs/heads/${defaultBranch}`, direct },
+  }
 }
 
 export function withoutPatchEnding(part: string): string {
@@ -59,9 +72,14 @@ async function findPlace({ parts }: Link, repository: GuardedRepository): Promis
   const match = (): Place | undefined => {
     const [found] = repository
       .refs()
-      .filter((ref) => ref.kind === (kind ?? ref.kind) && `${rest}/`.startsWith(`${ref.name}/`))
+      .filter((ref) => ref.kind === (kind ?? ref.kind) && isAtOrBelow(ref.name, rest))
       .sort((a, b) => a.kind.localeCompare(b.kind))
-    return found && { ref: `refs/${FOLDERS[found.kind]}/${found.name}`, path: pathOf(rest.slice(found.name.length)) }
+    return (
+      found && {
+        ref: `refs/${FOLDERS[found.kind]}/${found.name}`,
+        path: pathOf(rest.split('/').slice(found.name.split('/').length).join('/')),
+      }
+    )
   }
   const known = match()
   if (known) return known
@@ -83,4 +101,16 @@ function pathOf(text: string): string {
 function markedLines({ url }: Link): { start_line?: number; end_line?: number } {
   const [, from, to = from] = /^#[Ln]([1-9]\d{0,8})(?:C\d+)?(?:-[Ln]?([1-9]\d{0,8}))?/.exec(url.hash) ?? []
   return from ? { start_line: Math.min(Number(from), Number(to)), end_line: Math.max(Number(from), Number(to)) } : {}
+}
+
+/** Parameters that change only how a page looks, or fill in a form on it. */
+const COSMETIC =
+  /^(display|style|lang|tab|expand|quick_pull|title|body|template|raw|utm_\w+)=|^whitespace=(show-all)?$|^page=1$|=$/
+
+/** No code tool takes a link's parameters, so whatever they would narrow or change has to be said. */
+export function remarkOnQuery({ url }: Link): string[] {
+  const unapplied = [...url.searchParams].map((pair) => pair.join('=')).filter((pair) => !COSMETIC.test(pair))
+  const names = [...new Set(unapplied.map((pair) => oneLine(pair.replace(/=.*/s, ''))))].slice(0, 5)
+  if (names.length === 0) return []
+  return [`Not applied from the link: ${names.join(', ')}. Gitea's page may show something else than this.`]
 }

@@ -2,16 +2,21 @@ import type { Toolset } from '../../core/product.js'
 import type { GuardedRepository } from '../../guards/repositories.js'
 import { requireToolset } from '../../guards/toolsets.js'
 import type { ToolContext } from '../define-tool.js'
-import { blame, commit, commitList, comparison, fileOrFolder } from './code-links.js'
+import { blame, commit, commitList, comparison, fileOrFolder, remarkOnQuery } from './code-links.js'
 import { issueOrPull, release, wikiPage } from './discussion-links.js'
 import { type Link, parseLink, type Target, unknownPage } from './link.js'
 import { workflowRun } from './run-links.js'
 
 type Section = readonly [Toolset, (link: Link, repository: GuardedRepository) => Target | Promise<Target>]
 
+const FRONT_PAGE = "Gitea's page also shows the files and the README; get_file_tree and get_file_contents have those."
+
 const SECTIONS = new Map<string, Section>([
-  ['', ['code', () => ({ tool: 'get_repository_info' })]],
+  ['', ['code', () => ({ tool: 'get_repository_info', remarks: [FRONT_PAGE] })]],
   ['src', ['code', fileOrFolder]],
+  ['tree', ['code', fileOrFolder]],
+  ['blob', ['code', fileOrFolder]],
+  ['render', ['code', fileOrFolder]],
   ['raw', ['code', fileOrFolder]],
   ['media', ['code', fileOrFolder]],
   ['blame', ['history', blame]],
@@ -36,5 +41,10 @@ export async function resolveLink(link: string, context: ToolContext): Promise<T
   requireToolset(context, toolset)
   const { args = {}, ...target } = await resolve(parsed, await context.repositories.open(parsed.name))
   const given = Object.entries(args).filter(([, value]) => value !== undefined)
-  return { ...target, args: { ...parsed.name, ...Object.fromEntries(given) } }
+  const unapplied = toolset === 'code' || toolset === 'history' ? remarkOnQuery(parsed) : []
+  return {
+    ...target,
+    remarks: [...(target.remarks ?? []), ...unapplied],
+    args: { ...parsed.name, ...Object.fromEntries(given) },
+  }
 }

@@ -1,0 +1,71 @@
+import { clip, oneLine } from '../core/text.js'
+import type { Arguments } from '../tools/define-tool.js'
+import type { InputSchema } from '../tools/publish.js'
+
+export interface NamedArguments {
+  /** Under the names that the tool knows. */
+  readonly args: Arguments
+  /** The names that were given and have no effect. */
+  readonly ignored: readonly string[]
+  /** The ref came under a name that means a branch. */
+  readonly prefersBranch: boolean
+}
+
+const BRANCH = ['branch', 'branch_name']
+const FILE = ['filepath', 'path', 'file_path', 'file', 'filename']
+/** What other forge servers call our arguments. Models mix them up, so they are honoured, but never published. */
+const ALIASES: Readonly<Record<string, readonly string[]>> = {
+  ref: ['sha', 'commit', 'commit_sha', 'commit_id', 'revision', 'rev', 'ref_name', ...BRANCH, 'tag', 'tag_name'],
+  branch: ['branch_name', 'ref'],
+  tag: ['tag_name'],
+  filepath: FILE,
+  path: FILE,
+  number: ['index', 'issue_number', 'issue_index', 'pull_number', 'pull_index', 'pr_number', 'pull_request_number'],
+  repo: ['repository', 'repo_name', 'full_name', 'repo_full_name'],
+}
+const MAX_NAMED = 5
+const MAX_NAME_LENGTH = 30
+
+/** A published name goes before an alias. Either may be spelled in camel case. */
+export function resolveAliases(given: Arguments, { properties, required = [] }: InputSchema): NamedArguments {
+  const isAbsent = (value: unknown): boolean => value === undefined || value === null || value === ''
+  const present = Object.entries(given).filter(([, value]) => !isAbsent(value))
+  const args = Object.fromEntries(present.filter(([name]) => Object.hasOwn(properties, name)))
+  const others = new Map(present.filter(([name]) => !Object.hasOwn(properties, name)))
+  let prefersBranch = false
+  for (const name of others.size > 0 ? Object.keys(properties) : []) {
+    // An optional `path` is a folder or a filter, not the file to read.
+    const aliases = name === 'path' && !required.includes(name) ? [] : (ALIASES[name] ?? [])
+    for (const alias of [name, ...aliases]) {
+      for (const spelling of [alias, alias.replace(/_(.)/g, (_, letter) => letter.toUpperCase())]) {
+        if (!others.has(spelling)) continue
+        args[name] ??= others.get(spelling)
+        if (args[name] !== others.get(spelling)) continue
+        others.delete(spelling)
+        prefersBranch ||= name === 'ref' && BRANCH.includes(alias)
+      }
+    }
+  }
+  return { args: 'owner' in properties ? splitFullName(args) : args, ignored: [...others.keys()], prefersBranch }
+}
+
+/** `owner/repo` in either field, unless the other field says something else. */
+function splitFullName(args: Arguments): Arguments {
+  const fullName = [args.repo, args.owner].find((value) => typeof value === 'string' && value.includes('/'))
+  const [, owner, repo] = /^([^/]+)\/([^/]+)$/.exec(String(fullName).trim()) ?? []
+  if (!owner || !repo) return args
+  const agrees = (value: unknown, part: string): boolean =>
+    value === undefined || value === fullName || String(value).toLowerCase() === part.toLowerCase()
+  return agrees(args.owner, owner) && agrees(args.repo, repo) ? { ...args, owner, repo } : args
+}
+
+/** A filter that is dropped in silence would look applied. `screen` sees each name whole, before it is cut. */
+export function remarkOnIgnored(
+  ignored: readonly string[],
+  { properties }: InputSchema,
+  screen: (text: string) => string,
+): string {
+  const names = ignored.slice(0, MAX_NAMED).map((name) => `"${clip(oneLine(screen(name)), MAX_NAME_LENGTH)}"`)
+  const more = ignored.length > MAX_NAMED ? ` and ${ignored.length - MAX_NAMED} more` : ''
+  return `Ignored, with no effect on this result: ${names.join(', ')}${more}. The tool's arguments are ${Object.keys(properties).join(', ')}.`
+}
