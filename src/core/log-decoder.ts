@@ -60,7 +60,9 @@ function isLegacy(line: Buffer): boolean {
 
 /** Time stamps and terminal codes would only blur the guess, or make the lines look binary. */
 function guessEncoding(sample: Buffer): string {
-  const evidence = Buffer.concat([...splitLines(sample)].filter(isLegacy))
+  // The sample may end within a character of a line that is UTF-8.
+  const whole = sample.subarray(0, sample.length < EVIDENCE_BYTES ? undefined : sample.lastIndexOf(LINE_FEED) + 1)
+  const evidence = Buffer.concat([...splitLines(whole)].filter(isLegacy))
     .toString('latin1')
     .replace(/^\d{4}-\S+Z /gm, '')
     .replace(/[^\n -\xff]/g, '')

@@ -27,6 +27,16 @@ test.each([
   expect(await findings(await behind(when(/\/version$/, answer(200, { version }))))).toMatch(expected)
 })
 
+test("a Forgejo that has a number like Gitea's is known by its own route", async () => {
+  const env = await behind(when(/^\/api\/(forgejo\/)?v1\/version$/, answer(200, { version: '1.21.11+2' })))
+  expect(await findings(env)).toMatch(/^ok: Forgejo 1\.21/)
+})
+
+test('a Gitea of the same age is not taken for one', async () => {
+  const env = await behind(when(/^\/api\/v1\/version$/, answer(200, { version: '1.21.11' })))
+  expect(await findings(env)).toMatch(/^warning: Gitea 1\.21/)
+})
+
 test('scopes that a server does not name are unknown', async () => {
   const refusal = answer(403, { message: 'token does not have at least one of required scope(s): [read:admin]' })
   const found = await findings(await behind(when(/\/(admin|notifications)\//, refusal)))

@@ -1,4 +1,4 @@
-import { gitText, pageOf, routesOf } from './repositories.js'
+import { fail, gitText, mayReadUnit, pageOf, routesOf } from './repositories.js'
 
 const WORKFLOW = '.gitea/workflows/ci.yml'
 const QUEUED = { status: 'queued', conclusion: undefined }
@@ -32,7 +32,12 @@ export async function queueRuns(state, repository) {
 
 /** As Gitea 1.27 has them: a re-run is a new attempt, whose jobs have new ids. */
 export function actionRoutes(app, state) {
-  const on = routesOf(app, state, 'has_actions')
+  // Unlike those of other units, these routes refuse with 403.
+  const on = (method, path, answer) =>
+    routesOf(app, state)(method, path, (repository, request, reply) => {
+      if (!mayReadUnit(repository, request, 'has_actions')) throw fail(403, 'user should have specific read permission')
+      return answer(repository, request, reply)
+    })
   const own = (items, repository) => items.filter(({ repository_id }) => repository_id === repository.id)
   const find = (items, repository, { params }) => own(items, repository).find(({ id }) => id === Number(params.id))
   const jobsOf = (run) => state.jobs.filter((job) => job.run_id === run.id && job.run_attempt === run.run_attempt)

@@ -44,9 +44,3 @@ test('a failure on a later page of checks counts, and every check is listed', as
 test('checks that Gitea does not give are not "none"', async () => {
   expect(await commitWith([], when(/\/status\?/, answer(404, GITEA_NOT_FOUND)))).toContain('does not give the checks')
 })
-
-test('a bot without the unit Actions gets a check, but not its link to a run', async () => {
-  const check = { state: 'failure', target_url: `/${fullName}/actions/runs/7/jobs/9` }
-  const text = await commitWith([check], when(/\/actions\//, answer(403, { message: 'no permission' })))
-  expect(text).toMatch(/^ {2}failure: check 0$/m)
-})

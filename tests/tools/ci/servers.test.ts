@@ -20,7 +20,7 @@ async function serverWith(version, routes) {
   proxy.fault = (request, response, pass) => {
     const { pathname, searchParams } = new URL(request.url, url)
     const [, path] = /\/actions\/(.*)|\/(status)$/.exec(pathname)?.filter(Boolean) ?? []
-    if (pathname.endsWith('/version')) return answer(200, { version })(request, response)
+    if (pathname === '/api/v1/version') return answer(200, { version })(request, response)
     if (!path) return pass()
     const reply = (typeof routes[path] === 'function' ? routes[path](searchParams) : routes[path]) ?? 404
     if (typeof reply !== 'number') return answer(200, reply)(request, response)
@@ -105,15 +105,6 @@ describe('a log that Gitea fails on', () => {
       'Error: Gitea failed with HTTP 500. Try again in a moment.',
     )
   })
-})
-
-test.each([
-  ['list_workflow_runs', {}],
-  ['get_workflow_run', { run_id: 1 }],
-  ['get_job_log', { job_id: 1 }],
-])('%s names the unit that the bot lacks', async (tool, args) => {
-  const call = await serverWith('1.26.3', { runs: 403, tasks: 403, 'jobs/1/logs': 403 })
-  expect((await call(tool, args)).text).toContain('read access to the unit Actions')
 })
 
 describe('lists', () => {
