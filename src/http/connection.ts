@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify'
 
-/** A client that neither sends nor reads for this long is dropped. */
+/** A client that neither sends nor reads for this long is dropped. Node gives an unfinished write twice as long. */
 export const STALL_MS = 60_000
 
 /** Resolves once the reply has been sent whole, or never will be. */
