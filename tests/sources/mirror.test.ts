@@ -145,15 +145,6 @@ describe('the size of the cache', () => {
     expect(kept.sort()).toEqual([a.fullName, c.fullName].sort())
   })
 
-  test('a repository too large for it is never cloned, and is read from the API', async () => {
-    const { name, fullName } = await bulky()
-    await until('Gitea to know its size', async () => (await admin.api('GET', `/repos/${fullName}`)).size > 150)
-    const gateway = await start({ CACHE_MAX_BYTES: '100000' })
-    expect(await gateway.blame(name, 'a')).toContain('larger than CACHE_MAX_BYTES')
-    expect(await gateway.read(name, 'a')).toMatch(/\n\na\n$/)
-    expect(gateway.proxy.requests.join()).not.toMatch(PACK)
-  })
-
   test('on a full disk the API answers, says why, and nothing half-built is left', async () => {
     const { name } = await bulky()
     const [home, cache] = [scratch(), scratch()]

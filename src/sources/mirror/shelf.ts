@@ -4,6 +4,7 @@ import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'n
 import { join } from 'node:path'
 import { z } from 'zod'
 import { FileLocks } from '../../core/lock.js'
+import { Oversized } from './oversized.js'
 
 export interface Shelved {
   readonly key: string
@@ -19,12 +20,14 @@ const label = z.object({ fullName: z.string(), bytes: z.number() })
 /** The mirrors' place on disk. Anything in it may vanish at any time, and other processes may be using it too. */
 export class Shelf {
   readonly locks: FileLocks
+  readonly oversized: Oversized
   readonly #root: string
 
   /** Throws if the folder cannot be written. */
   constructor(root: string) {
     this.#root = root
     this.locks = new FileLocks(join(root, 'locks'))
+    this.oversized = new Oversized(join(root, 'oversized'))
     for (const folder of ['mirrors', 'work'].map((name) => join(root, name))) {
       mkdirSync(folder, { recursive: true, mode: 0o700 })
       accessSync(folder, constants.W_OK)
@@ -74,8 +77,10 @@ export class Shelf {
     return bytes
   }
 
+  /** Under the key's lock. An earlier mirror is left for `clearWork`. */
   async install(key: string, built: string): Promise<void> {
     await mkdir(join(this.#root, 'mirrors'), { recursive: true, mode: 0o700 })
+    if (this.has(key)) await this.#moveAway(key)
     await rename(built, this.gitDir(key))
   }
 
@@ -85,9 +90,7 @@ export class Shelf {
 
   /** Under the key's lock. It is moved away first, so that nobody finds half of it. */
   async remove(key: string): Promise<void> {
-    await rename(this.gitDir(key), join(this.#root, 'work', `${key}.${randomUUID()}`)).catch(() =>
-      erase(this.gitDir(key)),
-    )
+    await this.#moveAway(key)
     await this.clearWork(key)
   }
 
@@ -97,11 +100,23 @@ export class Shelf {
       if (name.startsWith(`${key}.`)) await erase(join(this.#root, 'work', name))
   }
 
+  /** Under the key's lock. A fetch that was cut off leaves these, and they would count as the mirror's size. */
+  async clearPartialPacks(key: string): Promise<void> {
+    const packs = join(this.gitDir(key), 'objects', 'pack')
+    for (const name of await readdir(packs).catch(() => [])) if (name.startsWith('tmp_')) await erase(join(packs, name))
+  }
+
   async clearAbandonedWork(): Promise<void> {
     for (const name of await this.#workNames()) {
       const key = name.slice(0, name.lastIndexOf('.'))
       await this.locks.ifFree(key, () => this.clearWork(key))
     }
+  }
+
+  #moveAway(key: string): Promise<void> {
+    return rename(this.gitDir(key), join(this.#root, 'work', `${key}.${randomUUID()}`)).catch(() =>
+      erase(this.gitDir(key)),
+    )
   }
 
   #workNames(): Promise<string[]> {

@@ -12,7 +12,7 @@ import { type Shelf, type Shelved, sizeOf } from './shelf.js'
 export interface Original {
   readonly repositoryId: string
   readonly fullName: string
-  /** Gitea's figure, which may be out of date. */
+  /** Gitea's figure, which counts LFS objects and may be out of date. */
   readonly bytes: number
   readonly refs: Refs
   /** Changes when any ref does. */
@@ -35,7 +35,9 @@ export class TooLargeError extends ExternalServiceError {
   }
 }
 
-const SIZE_CHECK_MS = 1000
+const SIZE_CHECK_MS = 500
+/** One failure may be a git that was killed. */
+const FETCH_TRIES = 2
 
 /** Does the slow work on mirrors, each under its lock, and keeps them within the cache's size. */
 export class Workshop {
@@ -47,15 +49,14 @@ export class Workshop {
 
   /** Makes the mirror hold every commit that the refs point to. `isDamaged` builds it anew. */
   async update(key: string, original: Original, isDamaged: boolean, stop: AbortSignal): Promise<void> {
-    const { shelf, locks, maxBytes } = this.#parts
+    const { shelf, locks } = this.#parts
     if (!isDamaged && (await this.#isCurrent(key, original, stop))) return
-    if (!shelf.has(key) && original.bytes > maxBytes) throw new TooLargeError()
     await locks.hold(key, stop, async (signal) => {
-      if (isDamaged) await this.#remove(key)
       // Another process may have done it while we waited.
-      if (await this.#isCurrent(key, original, signal)) return
-      if (!(shelf.has(key) && (await this.#fetch(key, original, signal)))) await this.#clone(key, original, signal)
-      await this.#makeRoom(key, 0)
+      if (!isDamaged && (await this.#isCurrent(key, original, signal))) return
+      const isFetched = !isDamaged && shelf.has(key) && (await this.#fetch(key, original, signal))
+      if (!isFetched) await this.#clone(key, original, signal)
+      await this.#makeRoom(key)
     })
   }
 
@@ -68,7 +69,7 @@ export class Workshop {
 
   async tidy(): Promise<void> {
     await this.#parts.shelf.clearAbandonedWork()
-    await this.#makeRoom('', 0)
+    await this.#makeRoom('')
   }
 
   async #isCurrent(key: string, { refs }: Original, signal: AbortSignal): Promise<boolean> {
@@ -80,28 +81,37 @@ export class Workshop {
     return true
   }
 
-  /** False if the mirror was beyond fetching into, and is gone. */
+  /** False if the fault may lie in the mirror. Only its size is a reason to delete it here. */
   async #fetch(key: string, original: Original, signal: AbortSignal): Promise<boolean> {
-    try {
-      await this.#transfer(this.#parts.shelf.gitDir(key), original, signal)
-      return true
-    } catch (error) {
-      if (signal.aborted || (error instanceof FetchError && error.fault === 'remote')) throw error
-      await this.#remove(key)
-      if (error instanceof FetchError && error.fault === 'local') return false
-      throw error
+    const { shelf } = this.#parts
+    for (let tries = 0; tries < FETCH_TRIES; tries += 1) {
+      try {
+        await shelf.clearPartialPacks(key)
+        await this.#transfer(shelf.gitDir(key), original, signal)
+        return true
+      } catch (error) {
+        await (error instanceof TooLargeError ? this.#remove(key) : shelf.clearPartialPacks(key))
+        if (signal.aborted || !(error instanceof FetchError && error.fault === 'local')) throw error
+      }
     }
+    return false
   }
 
+  /** Nothing gives way to a clone until it is whole, neither an earlier mirror of it nor those of others. */
   async #clone(key: string, original: Original, signal: AbortSignal): Promise<void> {
-    const { shelf } = this.#parts
+    const { git, shelf, maxBytes } = this.#parts
+    const sizes = { maxBytes, reportedBytes: original.bytes }
+    if (await shelf.oversized.has(key, sizes)) throw new TooLargeError()
     await shelf.clearWork(key)
-    await this.#makeRoom(key, original.bytes)
     const [tip] = original.refs.values()
     try {
       const folder = await shelf.workFolder(key)
       await this.#transfer(folder, original, signal, tip?.id.length === 64 ? 'sha256' : 'sha1')
       await shelf.install(key, folder)
+      git.release(shelf.gitDir(key))
+    } catch (error) {
+      if (error instanceof TooLargeError) await shelf.oversized.add(key, sizes)
+      throw error
     } finally {
       await shelf.clearWork(key)
     }
@@ -125,13 +135,13 @@ export class Workshop {
   }
 
   /** Removes the least recently used, except `keep` and those being worked on. */
-  async #makeRoom(keep: string, bytesNeeded: number): Promise<void> {
+  async #makeRoom(keep: string): Promise<void> {
     const { shelf, maxBytes } = this.#parts
     const mirrors = (await shelf.list()).sort((left, right) => left.usedAt - right.usedAt)
     const mirrored = mirrors.reduce((sum, { bytes }) => sum + bytes, 0)
     // The index shrinks with the mirrors, so each is charged its share of it.
     const withIndex = 1 + (await shelf.indexBytes()) / Math.max(mirrored, 1)
-    let excess = mirrored * withIndex + bytesNeeded - maxBytes
+    let excess = mirrored * withIndex - maxBytes
     for (const { key, bytes } of mirrors) {
       if (excess > 0 && key !== keep && (await shelf.locks.ifFree(key, () => this.#remove(key))))
         excess -= bytes * withIndex

@@ -39,8 +39,9 @@ export function gitRoutes(app, state) {
       const repository = open(request, service)
       const result = await serve(service, repository, request)
       if (service === 'git-receive-pack') {
+        const gitBytes = Number(await gitText(repository, 'rev-list', '--all', '--objects', '--disk-usage'))
         repository.size = Math.ceil(
-          (await gitText(repository, 'rev-list', '--all', '--objects', '--disk-usage')) / 1024,
+          [...repository.lfs.values()].reduce((sum, { length }) => sum + length, gitBytes) / 1024,
         )
         repository.empty = !(await gitText(repository, 'show-ref'))
         repository.language = /\.py$/m.test(await gitText(repository, 'ls-tree', '-r', 'HEAD')) ? 'Python' : ''
