@@ -4,8 +4,11 @@ import type { Settings } from '../core/settings/settings.js'
 import type { SearchParts } from '../guards/search.js'
 import { IndexStore } from '../search/index/store.js'
 import { Indexer } from '../search/indexer.js'
+import { PageWatch } from '../search/page-watch.js'
 import { Patterns } from '../search/patterns.js'
+import { Surveys } from '../search/survey.js'
 import type { Source } from '../sources/contract.js'
+import { Shelf } from '../sources/mirror/shelf.js'
 
 export interface SearchServices extends SearchParts {
   close(): Promise<void>
@@ -19,12 +22,28 @@ export function createSearchServices(
   git: Git,
   logger: Logger,
 ): SearchServices {
-  const { cacheFolder, maxFileBytes, guards, indexMaxRepositories } = settings
+  const { cacheFolder, cacheMaxBytes, maxFileBytes, guards, indexMaxRepositories } = settings
   const store = hasCache
-    ? new IndexStore({ cacheFolder, maxFileBytes, maskSecrets: guards.maskSecrets, git, logger })
+    ? new IndexStore({
+        cacheFolder,
+        cacheMaxBytes,
+        shelf: new Shelf(cacheFolder),
+        maxFileBytes,
+        maskSecrets: guards.maskSecrets,
+        git,
+        logger,
+      })
     : undefined
   const indexer = store && new Indexer(store, source, logger)
   const patterns = new Patterns()
   const close = async (): Promise<void> => void (await Promise.all([indexer?.close(), patterns.close()]))
-  return { source, indexer, patterns, maxRepositories: indexMaxRepositories, close }
+  return {
+    source,
+    indexer,
+    patterns,
+    surveys: new Surveys(),
+    pages: new PageWatch(),
+    maxRepositories: indexMaxRepositories,
+    close,
+  }
 }

@@ -9,6 +9,8 @@ interface Question {
   readonly id: number
   readonly method: string
   readonly args: unknown[]
+  /** Shared memory, set to 1 once nobody waits for the answer. A message would queue behind the question. */
+  readonly abandoned: Uint8Array
 }
 
 interface Reply {
@@ -23,16 +25,17 @@ const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 256 
 
 /** In a worker: answers the questions of its `WorkerClient`. */
 export function serveWorker<Api extends Methods<Api>>(api: Api): void {
-  parentPort?.on('message', ({ id, method, args }: Question) => {
+  parentPort?.on('message', ({ id, method, args, abandoned }: Question) => {
     try {
-      parentPort?.postMessage({ id, value: api[method as keyof Api](...args) } satisfies Reply)
+      const value = Atomics.load(abandoned, 0) === 1 ? undefined : api[method as keyof Api](...args)
+      parentPort?.postMessage({ id, value } satisfies Reply)
     } catch (error) {
       parentPort?.postMessage({ id, failure: { message: String(error), code: errorCode(error) } } satisfies Reply)
     }
   })
 }
 
-/** A worker thread that starts when first asked, and ends when idle. */
+/** A worker thread that starts when first asked, and ends when idle. It skips a question that was cancelled while it waited. */
 export class WorkerClient<Api extends Methods<Api>> {
   readonly #script: URL
   readonly #data: unknown
@@ -56,8 +59,9 @@ export class WorkerClient<Api extends Methods<Api>> {
     const id = ++this.#lastId
     const answered = new Promise<Reply>((resolve) => this.#waiting.set(id, resolve))
     this.#worker ??= this.#start()
-    this.#worker.postMessage({ id, method, args } satisfies Question)
-    const { value, failure } = await untilAborted(answered, signal)
+    const abandoned = new Uint8Array(new SharedArrayBuffer(1))
+    this.#worker.postMessage({ id, method, args, abandoned } satisfies Question)
+    const { value, failure } = await untilAborted(answered, signal).finally(() => Atomics.store(abandoned, 0, 1))
     if (failure?.code === STOPPED) throw new ExternalServiceError(failure.message)
     if (failure) throw Object.assign(new Error(failure.message), { code: failure.code })
     return value as ReturnType<Api[Name]>

@@ -1,3 +1,4 @@
+import { plural } from '../core/text.js'
 import type { CallScreen } from '../guards/screen.js'
 import type { Document, Results } from '../tools/output.js'
 import type { Block } from './render.js'
@@ -13,14 +14,24 @@ function structured(value: Record<string, unknown>): ToolResult {
   return { content: [{ type: 'text', text: JSON.stringify(value) }], structuredContent: value, isError: false }
 }
 
-export function renderResults({ results }: Results, budget: number, screen: CallScreen): ToolResult {
+/** `incomplete` is there only if something was not covered. It is also a text block, for clients that know only `results`. */
+export function renderResults({ results, gaps }: Results, budget: number, screen: CallScreen): ToolResult {
   const kept = results.map(({ id, title, url }) => ({
     id: screen.text(id),
     title: screen.text(title),
     url: screen.text(url),
   }))
-  while (kept.length > 1 && JSON.stringify({ results: kept }).length > halfOf(budget)) kept.pop()
-  return structured({ results: kept })
+  const screenedGaps = gaps.map((gap) => screen.text(gap))
+  for (; ; kept.pop()) {
+    const cut = results.length - kept.length
+    const sentences = cut > 0 ? [...screenedGaps, `There was no room for ${plural(cut, 'more result')}.`] : screenedGaps
+    const incomplete = sentences.join(' ')
+    const value = { results: kept, ...(incomplete && { incomplete }) }
+    const remark = incomplete && `The search is incomplete. ${incomplete}`
+    if (kept.length > 1 && JSON.stringify(value).length > halfOf(budget - remark.length)) continue
+    const result = structured(value)
+    return remark ? { ...result, content: [...result.content, { type: 'text', text: remark }] } : result
+  }
 }
 
 /** `blocks` is what the document's tool gave. */

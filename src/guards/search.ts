@@ -1,11 +1,15 @@
-import { GatewayError, NotFoundError, ValidationError } from '../core/errors.js'
+import { setMaxListeners } from 'node:events'
+import { withDeadline } from '../core/abort.js'
+import { ExternalServiceError, GatewayError, NotFoundError, ValidationError } from '../core/errors.js'
 import { showControls } from '../core/text.js'
-import { awaitIndex, chooseRepositories, type Target, wantedFor } from '../search/corpus.js'
+import { awaitIndex, briefly, chooseRepositories, INDEX_WAIT_MS, type Target, wantedFor } from '../search/corpus.js'
 import { formatMatches } from '../search/excerpts.js'
 import type { Indexer } from '../search/indexer.js'
+import type { PageWatch } from '../search/page-watch.js'
 import type { Patterns, Query } from '../search/patterns.js'
+import { readQuestion } from '../search/question.js'
 import { type FileMatches, Scan } from '../search/scan.js'
-import { queryTerms } from '../search/words.js'
+import type { Surveys } from '../search/survey.js'
 import { nameOf, type RepositoryInfo, type Revision, type Source } from '../sources/contract.js'
 import type { Policy } from './guards.js'
 import { openAllowed } from './repositories.js'
@@ -16,6 +20,8 @@ export interface SearchParts {
   /** `undefined` without a cache on disk. */
   readonly indexer: Indexer | undefined
   readonly patterns: Patterns
+  readonly surveys: Surveys
+  readonly pages: PageWatch
   readonly maxRepositories: number
 }
 
@@ -25,6 +31,12 @@ export interface Where {
   readonly ref?: string
 }
 
+export interface CodeQuery extends Query, Where {
+  readonly glob?: string
+  readonly context?: number
+  readonly page?: number
+}
+
 export interface Coverage {
   readonly searched: number
   readonly unsearched: readonly (readonly [repository: string, why: string])[]
@@ -32,15 +44,16 @@ export interface Coverage {
 
 export interface MatchedFile {
   readonly count: number
-  /** Makes its lines, a few at a time, and notes that they went out. */
-  show(context: number): Iterable<string>
+  /** Gives its lines, a few at a time, and notes that they went out. */
+  show(): Iterable<string>
 }
 
-export interface CodeMatches {
+export interface CodeMatches extends Coverage {
   readonly files: AsyncIterator<MatchedFile>
-  /** These grow as `files` is read. */
-  readonly progress: Pick<Scan, 'skipped' | 'bytesRead' | 'stoppedAt'>
-  coverage(): Coverage
+  /** Some of these grow as `files` is read. */
+  readonly progress: Pick<Scan, 'picked' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'>
+  /** Whether a repository has changed, come or gone since page 1; `undefined` if that is not known. */
+  readonly hasShifted: boolean | undefined
   /** Set for a search in one repository. */
   readonly snapshot: (Revision & { readonly repository: string }) | undefined
 }
@@ -51,9 +64,16 @@ export interface RankedFile {
   readonly path: string
 }
 
-const MAX_TERMS = 32
-/** Denied files are dropped from what the index gives. */
+export interface RankedFiles extends Coverage {
+  readonly files: RankedFile[]
+  /** Words of the question that the index was not asked for. */
+  readonly ignored: readonly string[]
+}
+
+/** Denied files are dropped from what the index gives. If they were too many, it is asked for more. */
 const SPARE_RESULTS = 200
+/** Up to this many, a file's lines are made at once, so that its text need not be kept. */
+const FEW_MATCHES = 500
 
 /** Search for one call. A repository is searched, or counted, only under a live lease and the caller's policy. */
 export class Search {
@@ -65,9 +85,11 @@ export class Search {
     this.#policy = policy
   }
 
-  async code(query: Query & Where & { readonly glob?: string }): Promise<CodeMatches> {
+  async code(query: CodeQuery): Promise<CodeMatches> {
+    const { indexer, surveys, patterns, pages } = this.#parts
     const { call, screen } = this.#policy
-    const finder = await this.#parts.patterns.finderFor(query, call.signal)
+    const { page = 1, ...search } = query
+    const finder = await patterns.finderFor(query, call.signal)
     const { targets, left } = await this.#targets(query)
     const lens = {
       denies: this.#denies,
@@ -75,16 +97,17 @@ export class Search {
       holdsOwnSecret: screen.holdsOwnSecret,
       withoutMarks,
     }
-    const scan = new Scan(this.#parts.indexer, finder, query.glob, lens, call)
     const snapshot = query.owner && query.repo ? targets[0]?.snapshot : undefined
     call.trace.commit = snapshot?.commit
+    const scan = new Scan({ indexer, surveys, finder, lens, call })
+    await scan.prepare(targets, query.glob)
+    const commits = new Map(scan.searched.map(({ snapshot }) => [snapshot.repository, snapshot.commit]))
     return {
-      files: this.#guarded(scan.files(targets)),
+      files: this.#guarded(scan.files(page > 1), query.context ?? 0),
       progress: scan,
-      coverage: () => ({
-        searched: targets.length - scan.unsearched.length,
-        unsearched: [...scan.unsearched, ...left],
-      }),
+      searched: scan.searched.length,
+      unsearched: [...scan.unsearched, ...left],
+      hasShifted: pages.hasShifted(JSON.stringify(search), page, commits, this.#policy.allowsRepository),
       snapshot: snapshot && {
         repository: snapshot.repository,
         ref: snapshot.ref,
@@ -94,55 +117,73 @@ export class Search {
     }
   }
 
-  async ranked(question: string, limit: number): Promise<Coverage & { files: RankedFile[] }> {
+  async ranked(question: string, limit: number): Promise<RankedFiles> {
     const { indexer } = this.#parts
-    const { signal, trace } = this.#policy.call
-    const terms = queryTerms(question).slice(0, MAX_TERMS)
+    const { call } = this.#policy
+    const { terms, ignored } = readQuestion(question)
     if (terms.length === 0)
-      throw new ValidationError('query has no word to look for. search_code finds numbers, symbols and short words.')
+      throw new ValidationError('query has no word to look for. search_code finds hashes, symbols and single letters.')
     const { targets, left } = await this.#targets({})
     const commits = targets.map(({ snapshot }) => snapshot.commit)
-    const lacking = new Set((await indexer?.store.read((reader) => reader.ask(signal, 'lacking', commits))) ?? commits)
+    indexer?.store.noteSearched(commits)
+    const lacking = new Set(
+      (await indexer?.store.read((reader) => reader.ask(call.signal, 'lacking', commits))) ?? commits,
+    )
     const gaps = await awaitIndex(
       indexer,
       targets.filter(({ snapshot }) => lacking.has(snapshot.commit)),
-      this.#policy.call,
+      call,
     )
-    const ranked =
-      (await indexer?.store.read((reader) => reader.ask(signal, 'rank', commits, terms, limit + SPARE_RESULTS))) ?? []
-    const files = ranked
-      .flatMap(({ commit, path }) =>
+    const { files, indexed } = await this.#best(targets, terms, limit)
+    for (const { info } of files) call.trace.recordServed(info.fullName)
+    const unindexed = targets
+      .filter(({ snapshot }) => !indexed.includes(snapshot.commit))
+      .map((target) => [target.snapshot.repository, gaps.get(target)?.why ?? 'not yet indexed'] as const)
+    return { files, ignored, searched: targets.length - unindexed.length, unsearched: [...unindexed, ...left] }
+  }
+
+  async #best(
+    targets: readonly Target[],
+    terms: readonly string[],
+    limit: number,
+  ): Promise<{ files: RankedFile[]; indexed: readonly string[] }> {
+    const { signal } = this.#policy.call
+    const commits = targets.map(({ snapshot }) => snapshot.commit)
+    for (let asked = limit + SPARE_RESULTS; ; asked *= 10) {
+      const { ranked = [], indexed = [] } =
+        (await this.#parts.indexer?.store.read((reader) => reader.ask(signal, 'rank', commits, terms, asked))) ?? {}
+      const files = ranked.flatMap(({ commit, path }) =>
         targets
           .filter((target) => target.snapshot.commit === commit && !this.#denies(target, path))
           .map(({ repository }) => ({ info: repository.info, commit, path })),
       )
-      .slice(0, limit)
-    for (const { info } of files) trace.recordServed(info.fullName)
-    const unindexed = [...gaps].map(([{ snapshot }, { why }]) => [snapshot.repository, why] as const)
-    return { files, searched: targets.length - gaps.size, unsearched: [...unindexed, ...left] }
+      if (files.length >= limit || ranked.length < asked) return { files: files.slice(0, limit), indexed }
+    }
   }
 
   readonly #denies = ({ repository }: Target, path: string): boolean =>
     this.#policy.paths.denies(path, repository.info.folder)
 
-  async *#guarded(files: AsyncIterable<FileMatches>): AsyncGenerator<MatchedFile> {
-    const { call, screen } = this.#policy
-    for await (const { target, path, content, matches } of files) {
-      function* show(context: number): Generator<string> {
-        const text = screen.uncounted(content)
-        for (const lines of formatMatches(
-          showControls(`${target.snapshot.repository}/${path}`),
-          text,
-          matches,
-          context,
-        )) {
-          screen.countMarks(lines)
-          call.trace.recordServed(target.snapshot.repository, path)
-          yield lines.join('\n')
-        }
-      }
-      yield { count: matches.length, show }
+  async *#guarded(files: AsyncIterable<FileMatches>, context: number): AsyncGenerator<MatchedFile> {
+    for await (const { target, path, text, matches } of files) {
+      const { repository } = target.snapshot
+      const count = matches.lines.length
+      const groups = formatMatches(showControls(`${repository}/${path}`), text, matches, context)
+      yield this.#matchedFile(repository, path, count, count <= FEW_MATCHES ? [...groups] : groups)
     }
+  }
+
+  /** Apart from `#guarded`, whose scope holds the file's text. */
+  #matchedFile(repository: string, path: string, count: number, groups: Iterable<string[]>): MatchedFile {
+    const { call, screen } = this.#policy
+    function* show(): Generator<string> {
+      for (const lines of groups) {
+        screen.countMarks(lines)
+        call.trace.recordServed(repository, path)
+        yield lines.join('\n')
+      }
+    }
+    return { count, show }
   }
 
   async #targets({ owner, repo, ref }: Where): Promise<{ targets: Target[]; left: [string, string][] }> {
@@ -169,11 +210,15 @@ export class Search {
     const all = named.filter(({ empty }) => !empty)
     const chosen = new Set(await chooseRepositories(source, all, maxRepositories, call))
     const failed: [string, string][] = []
+    // One slow repository must not cost the others.
+    const waitMs = call.startedAt + INDEX_WAIT_MS - performance.now()
+    const late = (): Error => new ExternalServiceError('it did not answer in time')
+    setMaxListeners(0, call.signal)
     const opened = [...chosen].map(({ fullName }) =>
-      open(fullName).catch((error) => {
+      withDeadline(call.signal, waitMs, late, () => open(fullName)).catch((error) => {
         if (!(error instanceof GatewayError) || call.signal.aborted) throw error
         // One that has just been closed must not be named.
-        if (error.kind !== 'not_found') failed.push([fullName, error.message.replace(/\. .*|\.$/, '')])
+        if (error.kind !== 'not_found') failed.push([fullName, briefly(error)])
         return []
       }),
     )

@@ -64,6 +64,11 @@ export async function awaitIndex(
   return gaps
 }
 
+/** The first sentence of an error, as a reason in brackets. */
+export function briefly({ message }: Error): string {
+  return message.replace(/\. .*|\.$/s, '')
+}
+
 const MAX_NAMED = 3
 
 /** Names a few repositories with their reasons, and counts the rest. */

@@ -1,28 +1,33 @@
-import { characterBoundary } from '../core/text.js'
-import { type LineMatch, linesOf } from './line-matches.js'
+import { characterBoundary, detach } from '../core/text.js'
+import { eachLine, type LineMatches } from './line-matches.js'
 
 const MAX_LINE_CHARS = 300
 const CHARS_BEFORE_MATCH = 100
 /** A page needs few of a file's matches, which can be very many. */
 const LINES_AT_ONCE = 200
 
-/** As grep writes them: `name:LINE: text` for a match, `name-LINE- text` around it, and `--` between groups. */
+/**
+ * As grep writes them: `name:LINE: text` for a match, `name-LINE- text` around it, and `--` between groups. The lines are
+ * copies, so keeping one does not keep the text.
+ */
 export function* formatMatches(
   name: string,
   text: string,
-  matches: readonly LineMatch[],
+  { lines, columns }: LineMatches,
   context: number,
 ): Generator<string[]> {
-  const lines = linesOf(text)
-  let [output, next, upcoming] = [[] as string[], 1, 0]
-  for (const [matched] of matches) {
-    const first = Math.max(next, matched - context)
-    if (context > 0 && first > next && next > 1) output.push('--')
-    for (next = first; next <= Math.min(matched + context, lines.length); next += 1) {
-      const column = matches[upcoming]?.[0] === next ? matches[upcoming++]?.[1] : undefined
-      const mark = column === undefined ? '-' : ':'
-      output.push(`${name}${mark}${next}${mark} ${aroundMatch(lines[next - 1] ?? '', column ?? 0)}`)
+  let [output, number, lastShown, upcoming] = [[] as string[], 0, 0, 0]
+  for (const line of eachLine(text)) {
+    number += 1
+    const [previous = Number.NEGATIVE_INFINITY, next] = [lines[upcoming - 1], lines[upcoming]]
+    if (number > previous + context) {
+      if (next === undefined) break
+      if (number < next - context) continue
     }
+    if (context > 0 && lastShown > 0 && number > lastShown + 1) output.push('--')
+    lastShown = number
+    const [mark, column = 0] = number === next ? [':', columns[upcoming++]] : ['-']
+    output.push(detach(`${name}${mark}${number}${mark} ${aroundMatch(line, column)}`))
     if (output.length < LINES_AT_ONCE) continue
     yield output
     output = []

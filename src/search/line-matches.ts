@@ -1,25 +1,38 @@
 import { countLineBreaks } from '../core/text.js'
+import type { Needs } from './needs.js'
 
-/** The first match on a line. `line` counts from 1; `column` is an offset in it. */
-export type LineMatch = [line: number, column: number]
+/** The lines that match, counted from 1, and the offset of the first match in each. */
+export interface LineMatches {
+  readonly lines: number[]
+  readonly columns: number[]
+}
 
-/** A line as it is searched and shown: without its ending. */
-export function linesOf(text: string): string[] {
-  const lines = text.split(/\r?\n/)
-  return lines.at(-1) === '' ? lines.slice(0, -1) : lines
+export interface Finder {
+  readonly needs: Needs
+  find(text: string): LineMatches | Promise<LineMatches>
+}
+
+/** Each line as it is searched and shown: without its ending. */
+export function* eachLine(text: string): Generator<string> {
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = text.indexOf('\n', start)
+    if (end === -1) end = text.length
+    yield text.slice(start, text[end] === '\n' && text[end - 1] === '\r' ? end - 1 : end)
+  }
 }
 
 /** `literal` holds no line ending, so the whole text can be searched at once. */
-export function literalFinder(literal: string, caseSensitive: boolean): (text: string) => LineMatch[] {
+export function literalFinder(literal: string, caseSensitive: boolean): (text: string) => LineMatches {
   const pattern = new RegExp(literal.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'), caseSensitive ? 'gu' : 'giu')
   return (text) => {
-    const matches: LineMatch[] = []
+    const matches: LineMatches = { lines: [], columns: [] }
     let [line, counted] = [1, 0]
     pattern.lastIndex = 0
     for (let found = pattern.exec(text); found; found = pattern.exec(text)) {
       line += countLineBreaks(text, counted, found.index)
       counted = found.index
-      matches.push([line, found.index - (text.lastIndexOf('\n', found.index) + 1)])
+      matches.lines.push(line)
+      matches.columns.push(found.index - (text.lastIndexOf('\n', found.index) + 1))
       pattern.lastIndex = text.indexOf('\n', found.index) + 1 || text.length
     }
     return matches

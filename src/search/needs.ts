@@ -26,6 +26,13 @@ export function trigramQuery(needs: Needs): string | undefined {
   return choices.includes(undefined) ? undefined : join(choices as string[], 'OR')
 }
 
+/** The longest text that every match holds; empty if there is none. */
+export function longestNeeded(needs: Needs): string {
+  if (typeof needs === 'string') return needs
+  const parts = 'all' in needs ? needs.all : needs.any.length === 1 ? needs.any : []
+  return parts.map(longestNeeded).sort((a, b) => b.length - a.length)[0] ?? ''
+}
+
 function join(parts: readonly string[], operator: string): string | undefined {
   return parts.length > 1 ? `(${parts.join(` ${operator} `)})` : parts[0]
 }

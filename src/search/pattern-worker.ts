@@ -1,7 +1,7 @@
 // Callers' regular expressions run here, in linear time, and where they can be stopped.
 import { RE2JS } from 're2js'
 import { serveWorker } from '../core/worker.js'
-import { type LineMatch, linesOf } from './line-matches.js'
+import { eachLine, type LineMatches, literalFinder } from './line-matches.js'
 
 /** The time for a character grows with the size of the compiled pattern. */
 export const MAX_PROGRAM_SIZE = 2000
@@ -20,13 +20,19 @@ export class PatternMatcher {
     }
   }
 
-  find(source: string, caseSensitive: boolean, text: string): LineMatch[] {
+  /** Only the lines that hold `needed` are tried, since a literal is found many times faster. */
+  find(source: string, caseSensitive: boolean, needed: string, text: string): LineMatches {
     const pattern = this.#compile(source, caseSensitive)
-    const matches: LineMatch[] = []
-    for (const [index, line] of linesOf(text).entries()) {
+    const tried = needed === '' ? undefined : new Set(literalFinder(needed, false)(text).lines)
+    const matches: LineMatches = { lines: [], columns: [] }
+    let number = 0
+    for (const line of eachLine(text)) {
+      number += 1
       // The test alone is several times faster than finding where.
-      const matcher = pattern.test(line) ? pattern.matcher(line) : undefined
-      if (matcher?.find()) matches.push([index + 1, matcher.start()])
+      const matcher = tried?.has(number) !== false && pattern.test(line) ? pattern.matcher(line) : undefined
+      if (!matcher?.find()) continue
+      matches.lines.push(number)
+      matches.columns.push(matcher.start())
     }
     return matches
   }

@@ -2,19 +2,15 @@ import { withDeadline } from '../core/abort.js'
 import { ValidationError } from '../core/errors.js'
 import { Slots } from '../core/pacing.js'
 import { WorkerClient } from '../core/worker.js'
-import { type LineMatch, literalFinder } from './line-matches.js'
-import { type Needs, needsOfPattern } from './needs.js'
+import { alsoComposed, compose } from './composed.js'
+import { type Finder, literalFinder } from './line-matches.js'
+import { longestNeeded, needsOfPattern } from './needs.js'
 import type { PatternMatcher } from './pattern-worker.js'
 
 export interface Query {
   readonly query: string
   readonly regex?: boolean
   readonly case_sensitive?: boolean
-}
-
-export interface Finder {
-  readonly needs: Needs
-  find(text: string): LineMatch[] | Promise<LineMatch[]>
 }
 
 const WORKERS = 2
@@ -32,16 +28,30 @@ export class Patterns {
       throw new ValidationError(
         'query holds a line break, but a match lies within one line. Search for one of its lines.',
       )
-    if (!regex) return { needs: query, find: literalFinder(query, case_sensitive) }
-    const problem = await this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'check', query))
+    const composed = compose(query)
+    if (!regex) {
+      const literal = (text: string): Finder => ({ needs: text, find: literalFinder(text, case_sensitive) })
+      return alsoComposed(literal(query), composed === query ? undefined : literal(composed))
+    }
+    const check = (source: string): Promise<string | undefined> =>
+      this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'check', source))
+    const problem = await check(query)
     if (problem)
       throw new ValidationError(
         `query is not a usable regular expression: ${problem}. The syntax is RE2's, without look-around or back-references.`,
       )
-    return {
-      needs: needsOfPattern(query),
-      find: (text) => this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'find', query, case_sensitive, text)),
+    const pattern = (source: string): Finder => {
+      const needs = needsOfPattern(source)
+      const needed = longestNeeded(needs)
+      return {
+        needs,
+        find: (text) =>
+          this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'find', source, case_sensitive, needed, text)),
+      }
     }
+    // Composing can spoil a pattern, by joining a mark to the letter of an escape.
+    const hasComposed = composed !== query && (await check(composed)) === undefined
+    return alsoComposed(pattern(query), hasComposed ? pattern(composed) : undefined)
   }
 
   async close(): Promise<void> {

@@ -1,14 +1,14 @@
 import type { Call } from '../core/call.js'
 import { ExternalServiceError, ValidationError } from '../core/errors.js'
-import { compileGlob } from '../core/glob.js'
 import { compareText } from '../core/text.js'
-import type { FileContent } from '../sources/contract.js'
-import { awaitIndex, type Gap, type Target } from './corpus.js'
-import type { Candidate, Narrowed } from './index/reader.js'
+import type { FileContent, TreeEntry } from '../sources/contract.js'
+import { awaitIndex, briefly, type Gap, type Target } from './corpus.js'
+import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
-import type { LineMatch } from './line-matches.js'
+import type { Finder, LineMatches } from './line-matches.js'
 import { trigramQuery } from './needs.js'
-import type { Finder } from './patterns.js'
+import { readingsOf, type Selection } from './selection.js'
+import { type SkipReason, type Survey, type Surveys, surveyFiles } from './survey.js'
 
 /** The guards, as a scan needs them. */
 export interface Lens {
@@ -18,110 +18,173 @@ export interface Lens {
   withoutMarks(screened: string): string
 }
 
+export interface ScanParts {
+  readonly indexer: Indexer | undefined
+  readonly surveys: Surveys
+  readonly finder: Finder
+  readonly lens: Lens
+  readonly call: Call
+}
+
 export interface FileMatches {
   readonly target: Target
   readonly path: string
-  /** Not screened yet. */
-  readonly content: FileContent
-  readonly matches: readonly LineMatch[]
+  /** Screened. */
+  readonly text: string
+  readonly matches: LineMatches
 }
 
-export const SCAN_MS = 10_000
-const READ_AHEAD = 16
+export const SCAN_MS = 20_000
+/** Of a call's 45 s. */
+const LATEST_STOP_MS = 40_000
+const READ_AHEAD_FILES = 16
+const READ_AHEAD_BYTES = 2 * 1024 * 1024
 
 /** Goes through the files that may match, in a fixed order, and confirms each match on the screened text. */
 export class Scan {
+  searched: readonly Target[] = []
   /** Repositories that are left out, and why. */
   readonly unsearched: [repository: string, why: string][] = []
-  /** Files that are left out, by reason. */
-  readonly skipped = new Map<string, number>()
+  /** How many files the glob picks, and how many of those are left out, by reason. */
+  picked = 0
+  readonly skipped = new Map<SkipReason, number>()
+  /** Each after its repository's name. */
+  readonly submodules: string[] = []
+  selection: Selection = readingsOf(undefined)[0]
   bytesRead = 0
   /** Set if time ran out. */
   stoppedAt: string | undefined
-  readonly #indexer: Indexer | undefined
-  readonly #finder: Finder
-  readonly #glob: string | undefined
-  readonly #lens: Lens
-  readonly #call: Call
+  readonly #parts: ScanParts
+  #narrowed = new Map<string, Narrowed>()
 
-  constructor(indexer: Indexer | undefined, finder: Finder, glob: string | undefined, lens: Lens, call: Call) {
-    this.#indexer = indexer
-    this.#finder = finder
-    this.#glob = glob
-    this.#lens = lens
-    this.#call = call
+  constructor(parts: ScanParts) {
+    this.#parts = parts
   }
 
-  async *files(targets: readonly Target[]): AsyncGenerator<FileMatches> {
-    let narrowed = await this.#narrow(targets)
-    const lacking = targets.filter(({ snapshot }) => !narrowed.has(snapshot.commit))
-    const gaps = await awaitIndex(this.#indexer, lacking, this.#call)
-    if (lacking.length > gaps.size) narrowed = await this.#narrow(targets)
-    const searchable = targets.filter((target) =>
-      this.#admit(target, narrowed.get(target.snapshot.commit), gaps.get(target), targets.length),
-    )
+  /** Finds out what can be searched. It comes before `files`. */
+  async prepare(targets: readonly Target[], glob: string | undefined): Promise<void> {
+    const gaps = await this.#awaitIndex(targets)
+    this.searched = targets.filter((target) => this.#admit(target, gaps.get(target), targets.length))
+    for (const [index, selection] of readingsOf(glob).entries()) {
+      const surveys: [Target, Survey][] = []
+      for (const target of this.searched) surveys.push([target, await this.#survey(target, selection)])
+      if (index === 0 || surveys.some(([, { picked }]) => picked > 0)) this.#select(selection, surveys)
+      if (this.picked > 0) return
+    }
+  }
 
-    const stopAt = performance.now() + SCAN_MS
-    for await (const batch of this.#batches(searchable, narrowed)) {
+  /** A later page gets more time, since it has to get further than the one that named it. */
+  async *files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
+    const { finder, lens, call } = this.#parts
+    const stopAt = Math.min(
+      call.startedAt + LATEST_STOP_MS,
+      isLaterPage ? Number.POSITIVE_INFINITY : performance.now() + SCAN_MS,
+    )
+    for await (const batch of this.#batches()) {
       const contents = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
       for (const [index, [target, [path, , , isClean]]] of batch.entries()) {
+        call.signal.throwIfAborted()
         if (performance.now() > stopAt) {
           this.stoppedAt = `${target.snapshot.repository}/${path}`
           return
         }
         const content = contents[index]
-        const matches = await this.#confirm(content, isClean === 1)
-        if (content && matches.length > 0) yield { target, path, content, matches }
+        if (content?.kind !== 'text') continue
+        this.bytesRead += content.size
+        // A file that the index found clean need not be screened again, unless it holds a credential of ours, or
+        // the index may have decoded it otherwise.
+        const isHarmless = isClean === 1 && content.encoding === 'UTF-8' && !lens.holdsOwnSecret(content.text)
+        const text = isHarmless ? content.text : lens.screened(content)
+        const matches = await finder.find(isHarmless ? text : lens.withoutMarks(text))
+        if (matches.lines.length > 0) yield { target, path, text, matches }
       }
     }
   }
 
+  async #awaitIndex(targets: readonly Target[]): Promise<Map<Target, Gap>> {
+    const { indexer, call } = this.#parts
+    indexer?.store.noteSearched(targets.map(({ snapshot }) => snapshot.commit))
+    try {
+      this.#narrowed = await this.#narrow(targets)
+      const lacking = targets.filter((target) => !this.#isIndexed(target))
+      const gaps = await awaitIndex(indexer, lacking, call)
+      if (lacking.length > gaps.size) this.#narrowed = await this.#narrow(targets)
+      return gaps
+    } catch (error) {
+      if (!(error instanceof ExternalServiceError) || call.signal.aborted) throw error
+      this.#narrowed.clear()
+      return new Map(targets.map((target) => [target, { why: briefly(error), isComing: false }]))
+    }
+  }
+
+  #isIndexed({ snapshot }: Target): boolean {
+    return this.#narrowed.has(snapshot.commit)
+  }
+
+  /** A single repository that can have no index is read file by file instead. */
+  #admit(target: Target, gap: Gap | undefined, targetCount: number): boolean {
+    if (this.#isIndexed(target) || (targetCount === 1 && !gap?.isComing)) return true
+    this.unsearched.push([target.snapshot.repository, gap?.why ?? 'not yet indexed'])
+    return false
+  }
+
+  async #survey(target: Target, selection: Selection): Promise<Survey> {
+    const { indexer, surveys, lens, call } = this.#parts
+    const { commit } = target.snapshot
+    const key = JSON.stringify([target.repository.info.folder, commit, selection.key])
+    const known = this.#isIndexed(target) ? surveys.get(key) : undefined
+    if (known) return known
+    const indexed = this.#isIndexed(target)
+      ? await indexer?.store.read((reader) => reader.ask(call.signal, 'files', commit))
+      : undefined
+    const files = indexed ?? (await entriesOf(target)).flatMap(asIndexedFile)
+    const survey = await surveyFiles(files, selection, (path) => lens.denies(target, path), call.signal)
+    if (indexed) surveys.set(key, survey)
+    return survey
+  }
+
+  #select(selection: Selection, surveys: readonly [Target, Survey][]): void {
+    this.selection = selection
+    this.submodules.length = 0
+    for (const [{ snapshot }, { picked, skipped, submodules }] of surveys) {
+      this.picked += picked
+      for (const [why, count] of skipped) this.#skip(why, count)
+      for (const path of submodules) this.submodules.push(`${snapshot.repository}/${path}`)
+    }
+  }
+
   /** A batch may span repositories, so that their git processes start and read side by side. */
-  async *#batches(
-    targets: readonly Target[],
-    narrowed: ReadonlyMap<string, Narrowed>,
-  ): AsyncGenerator<[Target, Candidate][]> {
-    let batch: [Target, Candidate][] = []
-    for (const target of targets) {
-      for (const candidate of await this.#candidatesOf(target, narrowed.get(target.snapshot.commit))) {
-        if (!this.#lens.denies(target, candidate[0])) batch.push([target, candidate])
-        if (batch.length < READ_AHEAD) continue
+  async *#batches(): AsyncGenerator<[Target, Candidate][]> {
+    let [batch, bytes]: [[Target, Candidate][], number] = [[], 0]
+    for (const target of this.searched) {
+      for (const candidate of await this.#candidatesOf(target)) {
+        const [path, , size] = candidate
+        if (!this.selection.picks(path) || this.#parts.lens.denies(target, path)) continue
+        batch.push([target, candidate])
+        bytes += size
+        if (batch.length < READ_AHEAD_FILES && bytes < READ_AHEAD_BYTES) continue
         yield batch
         batch = []
+        bytes = 0
       }
     }
     yield batch
   }
 
-  /** A single repository that can have no index is read file by file instead. */
-  #admit({ snapshot }: Target, narrowed: Narrowed | undefined, gap: Gap | undefined, targetCount: number): boolean {
-    for (const [why, count] of Object.entries(narrowed?.skipped ?? {})) this.#skip(why, count)
-    if (narrowed || (targetCount === 1 && !gap?.isComing)) return true
-    this.unsearched.push([snapshot.repository, gap?.why ?? 'not yet indexed'])
-    return false
-  }
-
   async #narrow(targets: readonly Target[]): Promise<Map<string, Narrowed>> {
+    const { indexer, finder, call } = this.#parts
     const commits = targets.map(({ snapshot }) => snapshot.commit)
-    const query = trigramQuery(this.#finder.needs)
-    return (
-      (await this.#indexer?.store.read((reader) =>
-        reader.ask(this.#call.signal, 'narrow', commits, query, this.#glob),
-      )) ?? new Map()
-    )
+    const query = trigramQuery(finder.needs)
+    return (await indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, query))) ?? new Map()
   }
 
-  async #candidatesOf(target: Target, narrowed: Narrowed | undefined): Promise<readonly Candidate[]> {
-    const { snapshot } = target
-    if (narrowed) {
-      const candidates = narrowed.candidates ?? (await this.#narrow([target])).get(snapshot.commit)?.candidates
-      if (!candidates) throw new ExternalServiceError('The index changed during the search. Try again.')
-      return candidates
-    }
-    const matches = this.#glob === undefined ? () => true : compileGlob(this.#glob)
-    const files = (await snapshot.list(await snapshot.entry(''), true)).filter(
-      ({ kind, path }) => kind === 'file' && matches(path),
-    )
+  /** Every file, where the index lacks the commit or has lost it meanwhile. */
+  async #candidatesOf(target: Target): Promise<readonly Candidate[]> {
+    const { commit } = target.snapshot
+    const narrowed =
+      this.#isIndexed(target) && (this.#narrowed.get(commit) ?? (await this.#narrow([target])).get(commit))
+    if (narrowed) return narrowed
+    const files = (await entriesOf(target)).filter(({ kind }) => kind === 'file')
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
   }
 
@@ -137,17 +200,16 @@ export class Scan {
     return undefined
   }
 
-  /** A file that the index found clean need not be screened to be counted, unless it holds a credential of ours. */
-  async #confirm(content: FileContent | undefined, isClean: boolean): Promise<LineMatch[]> {
-    if (content?.kind !== 'text') return []
-    this.bytesRead += content.size
-    const lens = this.#lens
-    return this.#finder.find(
-      isClean && !lens.holdsOwnSecret(content.text) ? content.text : lens.withoutMarks(lens.screened(content)),
-    )
-  }
-
-  #skip(why: string, count: number): void {
+  #skip(why: SkipReason, count: number): void {
     this.skipped.set(why, (this.skipped.get(why) ?? 0) + count)
   }
+}
+
+async function entriesOf({ snapshot }: Target): Promise<readonly TreeEntry[]> {
+  return snapshot.list(await snapshot.entry(''), true)
+}
+
+function asIndexedFile({ kind, path }: TreeEntry): IndexedFile[] {
+  if (kind === 'folder') return []
+  return [kind === 'file' ? [path] : [path, kind]]
 }

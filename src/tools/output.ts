@@ -96,6 +96,8 @@ export function checkRange(
 export interface Results {
   readonly kind: 'results'
   readonly results: readonly { readonly id: string; readonly title: string; readonly url: string }[]
+  /** What the search did not cover, as sentences. */
+  readonly gaps: readonly string[]
 }
 
 /** ChatGPT's shape for an opened result. Its text is what another tool gives. */

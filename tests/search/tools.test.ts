@@ -32,7 +32,7 @@ describe.each([
   test('all default branches are searched, with the count, what was left out, and an audit of what went out', async () => {
     expect((await find('retry_?invoice', { regex: true })).text.split('\n')).toEqual([
       'Found 2 matches in 2 files of 3 repositories.',
-      'Not searched: 4 files of binary data; 3 files in Git LFS; 1 file too large.',
+      `Not searched: 4 files of binary data; 5 files on the deny list; 3 files in Git LFS; 3 symbolic links; 1 file too large; the submodule ${owner}/backend/vendor/shared.`,
       '',
       `${owner}/backend/src/billing/retry.py:1: def retry_invoice(invoice, attempts=3):`,
       `${owner}/frontend/app.ts:1: export const retryInvoice = 1`,

@@ -1,4 +1,5 @@
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
+import { composedLines } from '../composed.js'
 import { saysItIsGenerated } from '../standing.js'
 import { foldedBytes, piecesOf, trigramTokens } from '../trigrams.js'
 import { wordTokens } from '../words.js'
@@ -31,7 +32,7 @@ export class Analyser {
       state: text === content.text ? 'clean' : 'screened',
       isGenerated: saysItIsGenerated(text),
       words: wordTokens(text),
-      pieces: [...piecesOf(foldedBytes(text))].map(trigramTokens),
+      pieces: [text, composedLines(text)].flatMap((form) => [...piecesOf(foldedBytes(form))]).map(trigramTokens),
     }
   }
 }

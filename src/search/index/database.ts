@@ -3,12 +3,13 @@ import { dirname } from 'node:path'
 import { setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
 import Database from 'libsql'
+import { errorCode } from '../../core/errors.js'
 
 /** Part of the file's name, so that an index of another layout is never opened. */
 export const LAYOUT = 2
 
 /** `clean` text is the same after masking; `screened` text is not. The other states are not searched. */
-export const BLOB_STATES = ['clean', 'screened', 'binary', 'too large', 'in Git LFS'] as const
+export const BLOB_STATES = ['clean', 'screened', 'binary', 'too large', 'in Git LFS', 'link', 'submodule'] as const
 export type BlobState = (typeof BLOB_STATES)[number]
 export const FIRST_SKIPPED_STATE = BLOB_STATES.indexOf('binary')
 
@@ -25,6 +26,9 @@ const SCHEMA = `
   CREATE VIRTUAL TABLE IF NOT EXISTS blob_words USING fts5(tokens, content='', contentless_delete=1, tokenize=ascii);
   CREATE VIRTUAL TABLE IF NOT EXISTS path_words USING fts5(name, folders, content='', contentless_delete=1, tokenize=ascii);
 `
+
+/** The code of the error for an index that was deleted or replaced while a commit was being added. */
+export const REPLACED = 'INDEX_REPLACED'
 
 type Value = string | number
 
@@ -55,6 +59,8 @@ export class IndexDatabase {
       return result
     } catch (error) {
       if (this.#open.database.inTransaction) this.exec('ROLLBACK')
+      // A connection stays read-only after the cause has passed.
+      if (errorCode(error)?.startsWith('SQLITE_READONLY')) this.close()
       throw error
     }
   }
@@ -89,14 +95,28 @@ export class IndexDatabase {
 
   #connect(): { database: Database.Database; inode: number } {
     mkdirSync(dirname(this.#path), { recursive: true, mode: 0o700 })
-    const database = new Database(this.#path)
-    database.exec(
-      'PRAGMA busy_timeout = 20000; PRAGMA secure_delete = ON; PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL',
-    )
-    database.exec(
-      'PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 1000000; PRAGMA cache_size = -8000; PRAGMA temp_store = MEMORY',
-    )
-    database.exec(SCHEMA)
-    return { database, inode: statSync(this.#path).ino }
+    const database = this.#openFile()
+    try {
+      database.exec(
+        'PRAGMA busy_timeout = 20000; PRAGMA secure_delete = ON; PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL',
+      )
+      database.exec(
+        'PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 1000000; PRAGMA cache_size = -8000; PRAGMA temp_store = MEMORY',
+      )
+      database.exec(SCHEMA)
+      return { database, inode: statSync(this.#path).ino }
+    } catch (error) {
+      database.close()
+      throw error
+    }
+  }
+
+  /** libsql gives this one failure no code. */
+  #openFile(): Database.Database {
+    try {
+      return new Database(this.#path)
+    } catch (error) {
+      throw Object.assign(error as Error, { code: 'SQLITE_CANTOPEN' })
+    }
   }
 }

@@ -1,23 +1,29 @@
 import { createHash } from 'node:crypto'
 import { existsSync } from 'node:fs'
-import { readdir, rm, stat } from 'node:fs/promises'
-import { basename, join } from 'node:path'
+import { stat } from 'node:fs/promises'
+import { join } from 'node:path'
+import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
 import { gitFailure } from '../../clients/git-process.js'
-import { ExternalServiceError, errorCode } from '../../core/errors.js'
+import { errorCode } from '../../core/errors.js'
 import { FileLocks } from '../../core/lock.js'
 import type { Logger } from '../../core/logger.js'
 import { VERSION } from '../../core/product.js'
 import { WorkerClient } from '../../core/worker.js'
+import type { Shelf } from '../../sources/mirror/shelf.js'
 import type { Analyser } from './analyser.js'
-import { LAYOUT } from './database.js'
+import { LAYOUT, REPLACED } from './database.js'
+import { asOutage, isDamage } from './failures.js'
 import type { IndexReader } from './reader.js'
+import { IndexRoom, NoRoomError } from './room.js'
 import type { CommitPlace, IndexWriter, WantedBlob } from './writer.js'
 
 export interface StoreParts {
   readonly maxFileBytes: number
   readonly maskSecrets: boolean
   readonly cacheFolder: string
+  readonly cacheMaxBytes: number
+  readonly shelf: Shelf
   readonly git: Git
   readonly logger: Logger
 }
@@ -25,18 +31,21 @@ export interface StoreParts {
 const BATCH_BYTES = 2 * 1024 * 1024
 const BATCH_BLOBS = 500
 const BATCHES_AT_ONCE = 3
-const UNUSED_MS = 86_400_000
+const MANY_BATCHES = 10
+const NO_ROOM_RETRY_MS = 600_000
 const LOCK = 'index'
 
 /** The index on disk, behind the threads that read and write it. It is rebuilt rather than mended. */
 export class IndexStore {
   readonly #parts: StoreParts
-  readonly #folder: string
   readonly #path: string
   readonly #locks: FileLocks
   readonly #reader: WorkerClient<IndexReader>
   readonly #analyser: WorkerClient<Analyser>
   readonly #writer: WorkerClient<IndexWriter>
+  readonly #room: IndexRoom
+  readonly #started: Promise<void>
+  readonly #withoutRoom = new LRUCache<string, true>({ max: 10_000, ttl: NO_ROOM_RETRY_MS })
 
   constructor(parts: StoreParts) {
     const { cacheFolder, maxFileBytes, maskSecrets } = parts
@@ -45,48 +54,74 @@ export class IndexStore {
       .update(JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets]))
       .digest('hex')
     this.#parts = parts
-    this.#folder = join(cacheFolder, 'index')
-    this.#path = join(this.#folder, `${variant.slice(0, 12)}.db`)
+    this.#path = join(cacheFolder, 'index', `${variant.slice(0, 12)}.db`)
     this.#locks = new FileLocks(join(cacheFolder, 'locks'))
     this.#reader = new WorkerClient('search/index/reader-worker.js', this.#path)
     this.#writer = new WorkerClient('search/index/writer-worker.js', { path: this.#path, maxFileBytes })
     this.#analyser = new WorkerClient('guards/analyser-worker.js', { maskSecrets })
+    this.#room = new IndexRoom({ ...parts, path: this.#path, writer: this.#writer })
+    this.#started = this.#room.eraseIfOverLimit().catch(() => {})
   }
 
-  read<T>(ask: (reader: WorkerClient<IndexReader>) => Promise<T>): Promise<T> {
-    return this.#orAfresh(() => ask(this.#reader))
+  /** `undefined` while there is no index. */
+  async read<T>(ask: (reader: WorkerClient<IndexReader>) => Promise<T>): Promise<T | undefined> {
+    await this.#started
+    return this.#orAfresh(async () => (existsSync(this.#path) ? ask(this.#reader) : undefined))
+  }
+
+  /** For a while, these are not dropped to make room for others. */
+  noteSearched(commits: readonly string[]): void {
+    this.#room.noteSearched(commits)
   }
 
   /** Reads only the blobs that the index lacks. `onProgress` gets the share of those that is done. */
-  add(place: CommitPlace, stop: AbortSignal, onProgress: (share: number) => void): Promise<void> {
-    return this.#locks.hold(LOCK, stop, (signal) =>
-      this.#orAfresh(async () => {
-        const listing = await this.#parts.git.run(
-          place.gitDir,
-          ['ls-tree', '-r', '-l', '-z', '--full-tree', place.commit],
-          { signal },
-        )
-        if (!listing) throw gitFailure()
-        const wanted = await this.#writer.ask(signal, 'begin', place.commit, listing)
-        if (!wanted) return
-        await this.#addBlobs(place.gitDir, inBatches(wanted), signal, onProgress)
-        await this.#writer.ask(signal, 'finish', place)
-      }),
+  async add(place: CommitPlace, stop: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+    if (this.#withoutRoom.has(place.commit)) throw new NoRoomError()
+    await this.#started
+    await this.#locks.hold(LOCK, stop, (signal) =>
+      this.#orAfresh(() =>
+        this.#addCommit(place, signal, onProgress).catch(async (error) => {
+          if (!(error instanceof NoRoomError)) throw error
+          this.#withoutRoom.set(place.commit, true)
+          await this.#room.drop([place.commit], signal)
+          throw error
+        }),
+      ),
     )
   }
 
   async prune(defaults: readonly string[], stop: AbortSignal): Promise<void> {
-    for (const name of await readdir(this.#folder).catch(() => [])) {
-      const changedAt = (await stat(join(this.#folder, name)).catch(() => undefined))?.mtimeMs ?? 0
-      if (!name.startsWith(basename(this.#path)) && Date.now() - changedAt > UNUSED_MS)
-        await rm(join(this.#folder, name), { force: true })
-    }
-    if (existsSync(this.#path))
-      await this.#locks.hold(LOCK, stop, (signal) => this.#orAfresh(() => this.#writer.ask(signal, 'prune', defaults)))
+    await this.#room.eraseUnusedVariants()
+    if (!existsSync(this.#path)) return
+    await this.#locks.hold(LOCK, stop, (signal) =>
+      this.#orAfresh(async () => {
+        await this.#writer.ask(signal, 'prune', defaults)
+        await this.#room.enforceLimit(signal)
+      }),
+    )
   }
 
   async close(): Promise<void> {
     await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop()])
+  }
+
+  async #addCommit(place: CommitPlace, signal: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+    const checkGrowth = await this.#room.watchGrowth(place.gitDir, signal)
+    const words = ['ls-tree', '-r', '-l', '-z', '--full-tree', place.commit]
+    const listing = await this.#parts.git.run(place.gitDir, words, { signal })
+    if (!listing) throw gitFailure()
+    const wanted = await this.#writer.ask(signal, 'begin', place.commit, listing)
+    if (!wanted) return
+    const batches = inBatches(wanted)
+    await this.#addBlobs(place.gitDir, batches, signal, (share) => {
+      onProgress(share)
+      return checkGrowth()
+    })
+    await this.#writer.ask(signal, 'finish', place)
+    this.noteSearched([place.commit])
+    if (!(await this.#room.makeRoom(signal))) throw new NoRoomError()
+    // Their heaps have grown, and the search that waited is about to need the memory.
+    if (batches.length > MANY_BATCHES) await Promise.all([this.#analyser.stop(), this.#writer.stop()])
   }
 
   /** Several batches are under way at once, so that git, the analyser and the writer work side by side. */
@@ -94,7 +129,7 @@ export class IndexStore {
     gitDir: string,
     batches: readonly WantedBlob[][],
     signal: AbortSignal,
-    onProgress: (share: number) => void,
+    afterBatch: (share: number) => Promise<void>,
   ): Promise<void> {
     const waiting = [...batches]
     let done = 0
@@ -107,7 +142,7 @@ export class IndexStore {
           await this.#readBlobs(gitDir, batch, signal),
         )
         await this.#writer.ask(signal, 'add', analysed)
-        onProgress(++done / batches.length)
+        await afterBatch(++done / batches.length)
       }
     }
     const lanes = Array.from({ length: BATCHES_AT_ONCE }, work)
@@ -129,18 +164,27 @@ export class IndexStore {
     return Buffer.concat(await Promise.all(blobs.map(read)))
   }
 
+  /** Only damage costs the index. Any other failure of SQLite is an outage, and may pass. */
   async #orAfresh<T>(work: () => Promise<T>): Promise<T> {
+    const inode = await this.#inode()
     try {
       return await work()
     } catch (error) {
-      if (!errorCode(error)?.startsWith('SQLITE_')) throw error
-      if (errorCode(error) === 'SQLITE_FULL') throw new ExternalServiceError("The cache's disk is full.")
-      if (errorCode(error) === 'SQLITE_BUSY') throw new ExternalServiceError('The index is busy. Try again.')
-      this.#parts.logger.warn(`The search index is being rebuilt: ${(error as Error).message}`)
-      await this.close()
-      for (const suffix of ['', '-wal', '-shm']) await rm(this.#path + suffix, { force: true })
-      return work()
+      const isReplaced = errorCode(error) === REPLACED
+      const isSound = (): Promise<boolean> => this.#reader.ask(new AbortController().signal, 'isSound')
+      if (!isReplaced && !(await isDamage(error, isSound))) throw asOutage(error)
+      // Another call may have met the same damage, and begun a new index.
+      if (!isReplaced && inode === (await this.#inode())) {
+        this.#parts.logger.warn(`The search index is being rebuilt: ${(error as Error).message}`)
+        await this.close()
+        await this.#room.erase()
+      }
+      return work().catch((again) => Promise.reject(asOutage(again)))
     }
+  }
+
+  async #inode(): Promise<number | undefined> {
+    return (await stat(this.#path).catch(() => undefined))?.ino
   }
 }
 

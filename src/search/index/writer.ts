@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { splitPath } from '../../core/paths.js'
 import { wordTokens } from '../words.js'
-import { BLOB_STATES, type BlobState, IndexDatabase } from './database.js'
+import { BLOB_STATES, type BlobState, IndexDatabase, REPLACED } from './database.js'
 
 export interface WantedBlob {
   readonly id: string
@@ -23,6 +23,9 @@ export interface CommitPlace {
 
 /** Beside the default branch's newest, so that paging and a branch under review do not index again and again. */
 const OTHER_COMMITS_KEPT = 3
+const ENTRY = /(?<=^|\0)(\d+) \w+ (\w+) +(\d+|-)\t([^\0]+)/g
+/** By git's mode. All of a kind share one row, with the kind as its id, since a link's blob may be a file's too. */
+const NO_FILES: Readonly<Record<string, BlobState>> = { 120000: 'link', 160000: 'submodule' }
 const FTS_TABLES = ['piece_trigrams', 'blob_words', 'path_words']
 
 /** Adds commits to the index. The caller holds the index's lock from `begin` to `finish`. */
@@ -45,13 +48,17 @@ export class IndexWriter {
         database.exec(
           `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${16 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32)`,
         )
-      const files = [
-        ...Buffer.from(listing)
-          .toString()
-          .matchAll(/(?<=^|\0)100\d+ blob (\w+) +(\d+)\t([^\0]+)/g),
-      ]
+      const entries = Buffer.from(listing).toString().matchAll(ENTRY)
       database.exec('CREATE TEMP TABLE IF NOT EXISTS listed (path TEXT, id TEXT, size INTEGER); DELETE FROM listed')
-      const json = JSON.stringify(files.map(([, id, size, path]) => [path, id, Number(size)]))
+      const json = JSON.stringify(
+        [...entries].map(([, mode = '', id, size, path]) => [path, NO_FILES[mode] ?? id, Number(size) || 0]),
+      )
+      for (const state of Object.values(NO_FILES))
+        database.run(
+          'INSERT OR IGNORE INTO blobs (id, size, state) VALUES (?, 0, ?)',
+          state,
+          BLOB_STATES.indexOf(state),
+        )
       database.run('INSERT INTO listed SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)', json)
       const lacking = new Map(
         database.rows<[string, number]>('id, size', 'listed WHERE id NOT IN (SELECT id FROM blobs)'),
@@ -72,8 +79,9 @@ export class IndexWriter {
   finish({ commit, gitDir }: CommitPlace): void {
     const database = this.#database
     database.transaction('IMMEDIATE', () => {
-      if (database.rows('id', 'listed WHERE id NOT IN (SELECT id FROM blobs)').length > 0)
-        throw Object.assign(new Error('it was replaced while being written'), { code: 'SQLITE_CORRUPT' })
+      // The list goes with the connection.
+      if (database.rows('name', "sqlite_temp_master WHERE name = 'listed'").length === 0)
+        throw Object.assign(new Error('The index was replaced while being written.'), { code: REPLACED })
       for (const [path] of database.rows<[string]>(
         'path',
         '(SELECT DISTINCT path FROM listed WHERE path NOT IN (SELECT path FROM paths))',
@@ -109,27 +117,57 @@ export class IndexWriter {
       const commits = database.rows<[number, string, number]>('n, git_dir, place', ranked)
       const orphans = commits.filter(([, gitDir]) => !existsSync(gitDir))
       const dropped = [...orphans, ...commits.filter(([, , place]) => place > OTHER_COMMITS_KEPT)]
-      if (dropped.length === 0) return
-      for (const [n] of dropped) {
-        database.run('DELETE FROM files WHERE commit_n = ?', n)
-        database.run('DELETE FROM commits WHERE n = ?', n)
-      }
-      const unheld = (table: string, column: string): string =>
-        `SELECT n FROM ${table} WHERE NOT EXISTS (SELECT 1 FROM files WHERE ${column} = ${table}.n)`
-      const [blobs, paths] = [unheld('blobs', 'blob'), unheld('paths', 'files.path')]
-      database.exec(`
+      if (dropped.length > 0)
+        this.#drop(
+          dropped.map(([n]) => n),
+          orphans.length > 0,
+        )
+    })
+    this.settle()
+  }
+
+  /** Oldest first. */
+  commits(): CommitPlace[] {
+    return this.#database
+      .transaction('DEFERRED', () =>
+        this.#database.rows<[string, string]>('id, git_dir', '(SELECT * FROM commits ORDER BY n)'),
+      )
+      .map(([commit, gitDir]) => ({ commit, gitDir }))
+  }
+
+  /** Gives back the room of these commits, and of any that was never finished. */
+  drop(commits: readonly string[]): void {
+    this.#database.transaction('IMMEDIATE', () => {
+      const named = 'commits WHERE id IN (SELECT value FROM json_each(?))'
+      this.#drop(this.#database.rows<[number]>('n', named, JSON.stringify(commits)).flat(), true)
+    })
+    this.settle()
+  }
+
+  /** Empties the write-ahead log, so that the size on disk is the index's own. */
+  settle(): void {
+    this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)')
+  }
+
+  #drop(commits: readonly number[], erasesWords: boolean): void {
+    const database = this.#database
+    for (const n of commits) {
+      database.run('DELETE FROM files WHERE commit_n = ?', n)
+      database.run('DELETE FROM commits WHERE n = ?', n)
+    }
+    const unheld = (table: string, column: string): string =>
+      `SELECT n FROM ${table} WHERE NOT EXISTS (SELECT 1 FROM files WHERE ${column} = ${table}.n)`
+    const [blobs, paths] = [unheld('blobs', 'blob'), unheld('paths', 'files.path')]
+    database.exec(`
         DELETE FROM piece_trigrams WHERE rowid IN (SELECT n FROM pieces WHERE blob IN (${blobs}));
         DELETE FROM pieces WHERE blob IN (${blobs});
         DELETE FROM blob_words WHERE rowid IN (${blobs});
         DELETE FROM blobs WHERE n IN (${blobs});
         DELETE FROM path_words WHERE rowid IN (${paths});
         DELETE FROM paths WHERE n IN (${paths})`)
-      // FTS5 only marks a row as deleted. A repository that is gone must leave no words behind.
-      for (const table of orphans.length > 0 ? FTS_TABLES : []) {
-        database.exec(`INSERT INTO ${table} (${table}) VALUES ('optimize')`)
-      }
-    })
-    database.exec('PRAGMA wal_checkpoint(TRUNCATE)')
+    // FTS5 only marks a row as deleted. A repository that is gone must leave no words behind.
+    for (const table of erasesWords ? FTS_TABLES : [])
+      database.exec(`INSERT INTO ${table} (${table}) VALUES ('optimize')`)
   }
 
   #addBlob({ id, size, state, isGenerated = false, words, pieces = [] }: AnalysedBlob): void {

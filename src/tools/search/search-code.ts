@@ -1,9 +1,10 @@
 import { z } from 'zod'
-import { plural } from '../../core/text.js'
-import type { CodeMatches, MatchedFile } from '../../guards/search.js'
-import { describeUnsearched } from '../../search/corpus.js'
+import { ExternalServiceError } from '../../core/errors.js'
+import { showControls } from '../../core/text.js'
+import type { MatchedFile } from '../../guards/search.js'
 import { glob, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { headingOf, remarksOn } from './code-wording.js'
 
 /** Counting stops once it has passed both. Paging still reaches every match. */
 const COUNTED_MATCHES = 500
@@ -20,7 +21,7 @@ export const searchCode = defineTool({
     owner: owner.optional(),
     repo: repo.optional(),
     ref,
-    glob: glob.describe('Only paths that match, such as **/*.py.'),
+    glob: glob.describe('Only paths that match, such as **/*.py or src. A leading ! leaves them out.'),
     regex: z.boolean().optional().describe('Read query as an RE2 regular expression.'),
     case_sensitive: z.boolean().optional().describe('Default: false.'),
     context: z.int().min(0).max(20).optional().describe('Lines to show around each match.'),
@@ -47,47 +48,26 @@ export const searchCode = defineTool({
       }
       for await (const file of files()) {
         if (args.context && file !== counted[0]) yield '--'
-        yield* file.show(args.context ?? 0)
+        yield* file.show()
       }
       const { stoppedAt } = found.progress
-      if (stoppedAt)
-        yield `[Time ran out: ${stoppedAt} and what follows it were not searched. Narrow the search with repo or glob.]`
+      if (stoppedAt === undefined) return
+      const advice = 'Narrow the search with repo or glob.'
+      // Were the lines to end here, a later page would be refused as past the end.
+      if ((args.page ?? 1) > 1)
+        throw new ExternalServiceError(
+          `Time ran out at ${showControls(stoppedAt)}, before page ${args.page} was whole. ${advice}`,
+        )
+      yield `[Time ran out: ${showControls(stoppedAt)} and what follows it were not searched. ${advice}]`
     }
     return {
       kind: 'listing',
-      heading: headingOf(found, total, counted.length, isExact),
+      heading: headingOf(found, args, { total, files: counted.length, isExact }),
       lines: lines(),
       noun: 'lines',
       page: args.page,
       revision: found.snapshot,
-      remarks:
-        total === 0 && args.glob && !args.glob.includes('**')
-          ? ['A glob such as *.py looks in one folder; **/*.py looks in all.']
-          : [],
+      remarks: remarksOn(found, args, total),
     }
   },
 })
-
-function headingOf(
-  { snapshot, progress, coverage }: CodeMatches,
-  total: number,
-  files: number,
-  isExact: boolean,
-): string {
-  const { searched, unsearched } = coverage()
-  const place =
-    snapshot && searched > 0
-      ? `${snapshot.repository} (ref: ${snapshot.ref})`
-      : plural(searched, 'repository', 'repositories')
-  const skipped = [...progress.skipped]
-    .sort()
-    .map(([why, count]) => `${plural(count, 'file')} ${why === 'binary' ? 'of binary data' : why}`)
-  const left = [...(unsearched.length > 0 ? [describeUnsearched(unsearched)] : []), ...skipped]
-  const isPartial = unsearched.length > 0 || progress.stoppedAt !== undefined
-  const found =
-    total > 0
-      ? `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${place}`
-      : ''
-  const none = isPartial ? `The search is incomplete, and found nothing so far in ${place}` : `No matches in ${place}`
-  return `${found || none}.${left.length > 0 ? `\nNot searched: ${left.join('; ')}.` : ''}`
-}

@@ -1,5 +1,6 @@
 import { ExternalServiceError, GatewayError } from '../../core/errors.js'
-import { oneLine } from '../../core/text.js'
+import { clip, oneLine } from '../../core/text.js'
+import type { RankedFiles } from '../../guards/search.js'
 import { describeUnsearched } from '../../search/corpus.js'
 import { query } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
@@ -9,6 +10,7 @@ const MAX_FILES = 15
 const MAX_ISSUES = 5
 /** The two kinds of score cannot be compared, so the places are fixed. */
 const FILES_BEFORE_ISSUES = 5
+const MAX_NAMED_WORDS = 5
 const TEXT = { type: 'string' } as const
 
 export const search = defineTool({
@@ -25,17 +27,16 @@ export const search = defineTool({
         type: 'array',
         items: { type: 'object', properties: { id: TEXT, title: TEXT, url: TEXT }, required: ['id', 'title', 'url'] },
       },
+      incomplete: { ...TEXT, description: 'What was not searched. Absent if everything was.' },
     },
     required: ['results'],
   },
   async run(args, context) {
-    const [{ files, searched, unsearched }, issues] = await Promise.all([
-      context.search.ranked(args.query, MAX_FILES),
-      // A token without read:issue must not cost the files.
-      context.repositories
-        .searchIssues(args.query, MAX_ISSUES)
-        .catch((error) => (error instanceof GatewayError ? error : Promise.reject(error))),
+    const [ranked, issues] = await Promise.all([
+      orFailure(context.search.ranked(args.query, MAX_FILES)),
+      orFailure(context.repositories.searchIssues(args.query, MAX_ISSUES)),
     ])
+    const files = ranked instanceof Error ? [] : ranked.files
     const described = files.map(async ({ info, commit, path }) => ({
       id: fileId(info.fullName, commit, path),
       title: `${info.fullName}/${path}`,
@@ -54,15 +55,39 @@ export const search = defineTool({
       ...issueResults,
       ...fileResults.slice(FILES_BEFORE_ISSUES),
     ]
-    // The result has no place for a remark, and an empty list would say that there is nothing.
-    if (results.length === 0 && unsearched.length > 0) {
-      const share = `${searched} of ${searched + unsearched.length} repositories`
-      throw new ExternalServiceError(
-        `Nothing was found so far, in ${share}. Not searched: ${describeUnsearched(unsearched)}. Try again shortly, or use search_code.`,
-      )
-    }
-    if (results.length === 0 && issues instanceof Error)
-      throw new ExternalServiceError(`No file was found, and issues could not be searched: ${issues.message}`)
-    return { kind: 'results', results }
+    if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : undefined)
+    const issueGaps = issues instanceof Error ? [`Issues were not searched: ${issues.message}`] : issues.gaps
+    return { kind: 'results', results, gaps: [...fileGaps(ranked), ...issueGaps] }
   },
 })
+
+/** Files and issues must not cost each other. */
+function orFailure<T>(work: Promise<T>): Promise<T | GatewayError> {
+  return work.catch((error) => (error instanceof GatewayError ? error : Promise.reject(error)))
+}
+
+/** Some clients read only `results`, and would take an empty list for "there is nothing". */
+function refuseEmptyList(ranked: RankedFiles | GatewayError, issueFailure: GatewayError | undefined): void {
+  if (ranked instanceof Error) throw ranked
+  const { searched, unsearched } = ranked
+  if (unsearched.length > 0) {
+    const share = `${searched} of ${searched + unsearched.length} repositories`
+    const issues = issueFailure ? ` Issues were not searched: ${issueFailure.message}` : ''
+    throw new ExternalServiceError(
+      `Nothing was found so far, in ${share}. Not searched: ${describeUnsearched(unsearched)}. Try again shortly, or use search_code.${issues}`,
+    )
+  }
+  if (issueFailure)
+    throw new ExternalServiceError(`No file was found, and issues could not be searched: ${issueFailure.message}`)
+}
+
+function fileGaps(ranked: RankedFiles | GatewayError): string[] {
+  if (ranked instanceof Error) return [`Files were not searched: ${ranked.message}`]
+  const { unsearched, ignored } = ranked
+  const words = ignored.slice(0, MAX_NAMED_WORDS).map((word) => `"${clip(word, 50)}"`)
+  const more = ignored.length > words.length ? ` and ${ignored.length - words.length} more words` : ''
+  return [
+    unsearched.length > 0 && `Files were not searched in ${describeUnsearched(unsearched)}.`,
+    ignored.length > 0 && `Files were not searched for ${words.join(', ')}${more}; search_code finds any text.`,
+  ].filter((gap) => gap !== false)
+}

@@ -1,0 +1,57 @@
+// `é` may be one character or two, and no reader can tell which. A line matches if it does as written or when composed.
+import { eachLine, type Finder, type LineMatches } from './line-matches.js'
+
+/** Nothing below the combining marks changes when composed. */
+const MAY_COMPOSE = /[\u0300-\uffff]/
+
+/** Composing turns these three into ASCII. Whoever hunts for a stray Kelvin sign or Greek question mark must be able to tell. */
+const ALL_BUT_LOOKALIKES = /[^\u037e\u1fef\u212a]+/g
+
+export function compose(text: string): string {
+  return MAY_COMPOSE.test(text) ? text.replace(ALL_BUT_LOOKALIKES, (part) => part.normalize()) : text
+}
+
+/** The composed form of only those lines that have another. The index holds these beside the text. */
+export function composedLines(text: string): string {
+  if (compose(text) === text) return ''
+  return [...eachLine(text)].flatMap((line) => (compose(line) === line ? [] : compose(line))).join('\n')
+}
+
+/** `composed` is for a query that changes when composed. */
+export function alsoComposed(written: Finder, composed: Finder = written): Finder {
+  return {
+    needs: composed === written ? written.needs : { any: [written.needs, composed.needs] },
+    async find(text): Promise<LineMatches> {
+      const found = await written.find(text)
+      const composedText = compose(text)
+      if (composed === written && composedText === text) return found
+      return merge(found, await composed.find(composedText), text)
+    },
+  }
+}
+
+function merge(written: LineMatches, composed: LineMatches, text: string): LineMatches {
+  if (composed.lines.length === 0) return written
+  const merged: LineMatches = { lines: [], columns: [] }
+  let [number, nextWritten, nextComposed] = [0, 0, 0]
+  for (const line of eachLine(text)) {
+    number += 1
+    const asWritten = written.lines[nextWritten] === number ? written.columns[nextWritten++] : undefined
+    const asComposed = composed.lines[nextComposed] === number ? composed.columns[nextComposed++] : undefined
+    const column = asWritten ?? (asComposed === undefined ? undefined : offsetAsWritten(line, asComposed))
+    if (column === undefined) continue
+    merged.lines.push(number)
+    merged.columns.push(column)
+  }
+  return merged
+}
+
+function offsetAsWritten(line: string, composedOffset: number): number {
+  let [low, high] = [0, line.length]
+  while (low < high) {
+    const middle = (low + high) >> 1
+    if (compose(line.slice(0, middle)).length < composedOffset) low = middle + 1
+    else high = middle
+  }
+  return low
+}

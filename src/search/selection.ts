@@ -1,0 +1,51 @@
+import { compileGlob, MAX_GLOB_LENGTH, type PathMatcher } from '../core/glob.js'
+
+/** One way to read a caller's glob. */
+export interface Selection {
+  /** Tells it from every other. */
+  readonly key: string
+  readonly picks: PathMatcher
+  /** Whether it could pick something inside a folder whose content is unknown. */
+  readonly mayReach: PathMatcher
+  /** Set where it is read more widely than it was written. */
+  readonly readAs?: string
+}
+
+const EVERYTHING: Selection = { key: '', picks: () => true, mayReach: () => true }
+const ANY_DEPTH = '**/'
+
+/** In the order to try them: a later one counts only if the earlier ones pick no file. */
+export function readingsOf(glob: string | undefined): [Selection, ...Selection[]] {
+  if (glob === undefined) return [EVERYTHING]
+  const isNegated = glob.startsWith('!')
+  const pattern = isNegated ? glob.slice(1) : glob
+  const canDeepen = !pattern.startsWith('**') && pattern.length + ANY_DEPTH.length <= MAX_GLOB_LENGTH
+  if (isNegated) {
+    // As in .gitignore, a bare name is left out at any depth.
+    const excludes = withContent(canDeepen && !/\/./.test(pattern) ? ANY_DEPTH + pattern : pattern)
+    const picks: PathMatcher = (path) => !excludes(path)
+    return [{ key: glob, picks, mayReach: picks }]
+  }
+  return canDeepen
+    ? [selectionOf(glob), { ...selectionOf(ANY_DEPTH + glob), readAs: ANY_DEPTH + glob }]
+    : [selectionOf(glob)]
+}
+
+function selectionOf(glob: string): Selection {
+  const parts = glob.split('/')
+  const starts = parts.map((_, index) => compileGlob(parts.slice(0, index + 1).join('/')))
+  // `src` and `*/` mean folders, where `src/*` means the files of one.
+  const picks = parts.at(-1)?.includes('*') ? compileGlob(glob) : withContent(glob)
+  return { key: glob, picks, mayReach: (folder) => picks(folder) || starts.some((matches) => matches(folder)) }
+}
+
+/** Matches what the glob does, and all that lies in a folder that it matches. */
+function withContent(glob: string): PathMatcher {
+  const matches = compileGlob(glob)
+  const foldersOnly = glob.endsWith('/')
+  return (path) => {
+    for (let end = path.indexOf('/'); end !== -1; end = path.indexOf('/', end + 1))
+      if (matches(path.slice(0, end))) return true
+    return !foldersOnly && matches(path)
+  }
+}
