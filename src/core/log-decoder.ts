@@ -14,6 +14,12 @@ const LINE_FEED = 0x0a
 /** A log mixes the output of many programs, so each line is UTF-8 or else in one guessed code page. */
 export class LogDecoder {
   guessedEncoding: string | undefined
+  readonly #fallbacks: readonly string[]
+
+  /** `fallbacks` are the code pages that the operator expects. */
+  constructor(fallbacks: readonly string[] = []) {
+    this.#fallbacks = fallbacks
+  }
 
   async *toUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     let held: Buffer = Buffer.alloc(0)
@@ -36,7 +42,7 @@ export class LogDecoder {
     for (const line of splitLines(bytes)) {
       if (isLegacy(line)) {
         if (!this.guessedEncoding && !isLast && bytes.length - used < EVIDENCE_BYTES) break
-        this.guessedEncoding ??= guessEncoding(bytes.subarray(used, used + EVIDENCE_BYTES))
+        this.guessedEncoding ??= guessEncoding(bytes.subarray(used, used + EVIDENCE_BYTES), this.#fallbacks)
         converted.push(Buffer.from(iconv.decode(line, this.guessedEncoding)))
       } else converted.push(line)
       used += line.length
@@ -59,14 +65,14 @@ function isLegacy(line: Buffer): boolean {
 }
 
 /** Time stamps and terminal codes would only blur the guess, or make the lines look binary. */
-function guessEncoding(sample: Buffer): string {
+function guessEncoding(sample: Buffer, fallbacks: readonly string[]): string {
   // The sample may end within a character of a line that is UTF-8.
   const whole = sample.subarray(0, sample.length < EVIDENCE_BYTES ? undefined : sample.lastIndexOf(LINE_FEED) + 1)
   const evidence = Buffer.concat([...splitLines(whole)].filter(isLegacy))
     .toString('latin1')
     .replace(/^\d{4}-\S+Z /gm, '')
     .replace(/[^\n -\xff]/g, '')
-  const encoding = decodeText(Buffer.from(evidence, 'latin1'))?.encoding
+  const encoding = decodeText(Buffer.from(evidence, 'latin1'), { fallbacks })?.encoding
   // A line feed is found as one byte, which it is not in these.
   return encoding && !/^UTF-(16|32)/i.test(encoding) ? encoding : 'windows-1252'
 }

@@ -60,7 +60,7 @@ async function readLog(
   const show = (lines: readonly string[]): void => {
     for (const text of lines) wantsMore &&= picker.see(text, ++shown)
   }
-  const decoder = new LogDecoder()
+  const decoder = new LogDecoder(call.fallbackEncodings)
   const read = async (signal: AbortSignal): Promise<boolean> => {
     for await (const lines of logLines(decoder.toUtf8(await open(signal)))) {
       signal.throwIfAborted()

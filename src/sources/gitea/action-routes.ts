@@ -48,6 +48,12 @@ export class ActionRoutes {
     return this.#version
   }
 
+  unitClosed(): Error {
+    return new AccessDeniedError(
+      `Gitea does not let the bot read the Actions of ${this.fullName}. An owner can give its team read access to the unit Actions.`,
+    )
+  }
+
   /** What it takes to have runs, jobs and logs. */
   async upgradeAdvice(): Promise<string> {
     return (await this.version()).product === 'Forgejo' ? 'a newer Forgejo' : 'Gitea 1.26 or newer'

@@ -2,9 +2,9 @@ import { z } from 'zod'
 import { type GiteaClient, withQuery } from '../../clients/gitea.js'
 import { ServerError } from '../../clients/upstream.js'
 import type { Call } from '../../core/call.js'
-import { AccessDeniedError, ExternalServiceError, NotFoundError } from '../../core/errors.js'
+import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import { type Actions, IncompleteListError, type Job, type JobList, type Run, type RunQuery } from '../forge-actions.js'
-import { ActionRoutes, FIRST_ITEM, isRouteRefused, mayReadActions, type RunReader } from './action-routes.js'
+import { ActionRoutes, FIRST_ITEM, isRouteRefused, type RunReader } from './action-routes.js'
 import * as gitea from './action-shapes.js'
 import { ForgejoRuns } from './forgejo-runs.js'
 import * as forgejo from './forgejo-shapes.js'
@@ -83,7 +83,7 @@ export class ApiActions implements Actions {
     const found = await client
       .stream(this.#routes.path('jobs', jobId, 'logs'), { ...call, signal })
       .catch(async (error) => {
-        if (isRouteRefused(error)) throw this.#unitClosed()
+        if (isRouteRefused(error)) throw this.#routes.unitClosed()
         throw error instanceof ServerError && error.status === 500 ? await this.#explainFailure(jobId, error) : error
       })
     if (found) return found
@@ -125,12 +125,6 @@ export class ApiActions implements Actions {
     return new NotFoundError(`Gitea gives no log for job_id ${jobId} in ${this.#routes.fullName}: ${why}`)
   }
 
-  #unitClosed(): Error {
-    return new AccessDeniedError(
-      `Gitea does not let the bot read the Actions of ${this.#routes.fullName}. An owner can give its team read access to the unit Actions.`,
-    )
-  }
-
   async #reader(): Promise<RunReader> {
     return (await this.#supported()).reader
   }
@@ -148,7 +142,6 @@ export class ApiActions implements Actions {
       found = await routes.json(withQuery(routes.path('runs'), FIRST_ITEM), z.unknown())
     } catch (error) {
       if (!isRouteRefused(error)) throw error
-      if (!(await mayReadActions(routes))) throw this.#unitClosed()
       // Gitea 1.25 keeps the list to owners, but lets a reader ask for one job.
       return { reader: new TaskRuns(routes), knowsJobs: true }
     }

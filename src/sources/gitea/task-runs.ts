@@ -115,7 +115,9 @@ export class TaskRuns implements RunReader {
   }
 
   #read(): Promise<Tasks> {
-    this.#tasks ??= readTasks(this.#routes)
+    this.#tasks ??= readTasks(this.#routes).catch((error) =>
+      Promise.reject(isRouteRefused(error) ? this.#routes.unitClosed() : error),
+    )
     return this.#tasks
   }
 }

@@ -127,3 +127,9 @@ test.each([
   const gateway = await useGateway(await serveLog(answer(200, `other\n${line}\n`)))
   expect((await gateway.call('get_job_log', { ...JOB, query })).text).toContain(`\n\n2: ${line}`)
 })
+
+test('a line too short for a guess is read by FALLBACK_ENCODINGS', async () => {
+  const env = await serveLog((_request, response) => response.end(iconv.encode('make: λάθος\n', 'cp737')))
+  const gateway = await useGateway({ ...env, FALLBACK_ENCODINGS: 'cp737' })
+  expect((await gateway.call('get_job_log', JOB)).text).toContain('1: make: λάθος')
+})
