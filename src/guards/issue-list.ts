@@ -1,6 +1,7 @@
 import { mergeSorted, take } from '../core/streams.js'
 import type { Issue, IssueQuery } from '../sources/forge.js'
 import { LabelFilter } from './issue-labels.js'
+import { otherSpellings } from './issue-spellings.js'
 import { newestFirst, type ReadableIssues } from './issues.js'
 
 export interface IssueFilter extends Pick<IssueQuery, 'text' | 'type' | 'state'> {
@@ -57,22 +58,23 @@ export class IssueList implements AsyncIterable<Issue> {
     }
   }
 
-  /** Gitea's database indexer compares bytes, and on SQLite knows the case of ASCII letters only. */
   #withText(text: string, query: IssueQuery): AsyncIterable<Issue> {
-    const lower = text.toLowerCase()
-    const cases = [lower, lower.replace(/^./u, (letter) => letter.toUpperCase()), text.toUpperCase()]
-    const others = /\P{ASCII}/u.test(text)
-      ? [text.normalize('NFD'), ...[text, ...cases].map((each) => each.normalize('NFC'))]
-      : []
-    const hits = [...new Set([text, ...others])].map((spelling) => this.#readable.list({ ...query, text: spelling }))
-    return mergeSorted([...hits, this.#newestWithText(text, query)], newestFirst)
+    const hits = [text, ...otherSpellings(text)].map((spelling) => this.#readable.list({ ...query, text: spelling }))
+    // Gitea finds several words only as a phrase, so the issues with the longest one are matched here too.
+    const [longest, ...others] = text.split(/\s+/).sort((left, right) => right.length - left.length)
+    const withWord = others.length > 0 ? [this.#holding(text, this.#newest({ ...query, text: longest }))] : []
+    return mergeSorted([...hits, ...withWord, this.#holding(text, this.#newest(query))], newestFirst)
   }
 
-  async *#newestWithText(text: string, query: IssueQuery): AsyncGenerator<Issue> {
+  async *#holding(text: string, issues: AsyncIterable<Issue>): AsyncGenerator<Issue> {
+    for await (const issue of issues) if (this.#readable.text.holds(issue, text)) yield issue
+  }
+
+  async *#newest(query: IssueQuery): AsyncGenerator<Issue> {
     let read = 0
     for await (const issue of take(this.#readable.list(query), NEWEST_MATCHED_HERE)) {
       read += 1
-      if (this.#readable.text.holds(issue, text)) yield issue
+      yield issue
     }
     if (read < NEWEST_MATCHED_HERE) return
     this.#readable.gaps.add(

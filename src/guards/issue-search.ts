@@ -5,6 +5,7 @@ import { oneLine } from '../core/text.js'
 import { queryTerms, queryWords, wordTokens } from '../search/words.js'
 import type { Issue } from '../sources/forge.js'
 import type { Policy } from './guards.js'
+import { otherSpellings, withParticles } from './issue-spellings.js'
 import { newestFirst, type ReadableIssues } from './issues.js'
 import { screenQuietly, withoutMarks } from './searchable.js'
 
@@ -52,7 +53,7 @@ export async function searchIssues(
   const found = new Map([...words, ...phrase, ''].map((text): [string, Issue[]] => [text, []]))
   const { address, gaps } = await gather(found, open, policy)
 
-  const isFull = (text: string): boolean => found.get(text)?.length === countFor(text)
+  const isFull = (text: string): boolean => (found.get(text)?.length ?? 0) >= countFor(text)
   if (words.every(isFull)) gaps.push(`Only the newest ${HITS_PER_WORD} issues with each word were ranked.`)
   if (isFull('') && allWords.length > MAX_WORDS)
     gaps.push(`Beyond the newest ${NEWEST_READ} issues, only ${MAX_WORDS} words of the question were looked for.`)
@@ -96,6 +97,14 @@ async function gather(
         for await (const issue of take(readable.list({ text, state: 'all' }), countFor(text))) issues.push(issue)
       }
       await Promise.all([...found].map(fill))
+      // Other spellings matter only where the newest issues are not all there are.
+      const missed =
+        found.get('')?.length === NEWEST_READ ? [...found].filter(([, issues]) => issues.length < HITS_PER_WORD) : []
+      const spellingsOf = (text: string): string[] =>
+        text.includes(' ') ? [] : [...otherSpellings(text), ...withParticles(text)]
+      await Promise.all(
+        missed.flatMap(([text, issues]) => spellingsOf(text).map((spelling) => fill([spelling, issues]))),
+      )
       return [...readable.gaps]
     })
     return { address, gaps }

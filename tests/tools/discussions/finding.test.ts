@@ -29,7 +29,8 @@ beforeAll(async () => {
   await add('b', 'With a comma', await label(`/repos/${owner}/b`, 'slow, but sure'))
   await add('busy', 'Own bug', await label(`/repos/${owner}/busy`, 'bUg'))
   await add('busy', 'Shared bug', await label(`/orgs/${owner}`, 'BUG'))
-  for (const title of [CHINESE, DECOMPOSED, 'Trunk drops vlan 699', 'Trunk drops vlan 700']) await add('busy', title)
+  for (const title of [CHINESE, DECOMPOSED, 'Trunk drops vlan 699', 'Trunk drops vlan 700', '배포를 중단합니다'])
+    await add('busy', title)
   for (let n = 0; n < 260; n += 1) await add('busy', `Tidy vlan ${n}`)
   await add('c', KOREAN)
   await add('c', 'PostgreSQL is slow')
@@ -47,6 +48,7 @@ test.each([
   [{ query: '서버 재시작' }, [KOREAN]],
   [{ query: 'ÜBERLAUF' }, [DECOMPOSED]],
   [{ query: 'postgresql' }, ['PostgreSQL is slow']],
+  [{ query: '699 trunk' }, ['Trunk drops vlan 699']],
   [{ query: 'vlan-699' }, ['Trunk drops vlan 699']],
 ])('list_issues %j', async (args, expected) => {
   expect(titles(await list(args))).toEqual(expected)
@@ -66,10 +68,18 @@ const search = (question, env) =>
 test.each([
   ['为什么登录失败', CHINESE],
   ['서버 재시작', KOREAN],
+  ['배포 중단', '배포를 중단합니다'],
   ['vlan 699', 'Trunk drops vlan 699'],
   ['café überlauf', DECOMPOSED],
 ])('a search for %s finds its issue first', async (question, title) => {
   expect((await search(question)).hits[0].title).toBe(title)
+})
+
+test('an index that compares bytes is asked for other cases and compositions', async () => {
+  const proxy = await startProxy()
+  await search('café', { GITEA_URL: proxy.url, ...only('busy') })
+  const asked = proxy.requests.map((request) => new URLSearchParams(request.split('?')[1]).get('q'))
+  expect(asked).toEqual(expect.arrayContaining(['Café', 'CAFÉ', 'café'.normalize('NFD')]))
 })
 
 test('a search for a common word says that it ranked only the newest', async () => {
