@@ -33,8 +33,7 @@ function pullTab({ number }: Issue, [tab, commits, ...others]: readonly string[]
   if (!to && tab === 'files') return { tool: 'get_pull_request', args: { number, head: from } }
   const remarks = [`The comments of pull request #${number} are not shown; get_pull_request has them.`]
   if (!to) return { tool: 'get_commit', args: { ref: from }, remarks }
-  const start = `The diff starts at the merge base. If that is not ${from}, Gitea's page shows another.`
-  return { tool: 'compare_refs', args: { base: from, head: to }, remarks: [start, ...remarks] }
+  return { tool: 'compare_refs', args: { base: from, head: to, direct: true }, remarks }
 }
 
 async function remarkOnAnchor(anchor: string, issue: Issue, discussions: GuardedDiscussions): Promise<string[]> {

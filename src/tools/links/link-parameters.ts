@@ -12,7 +12,9 @@ export function remarkOnParameters(
   const isDefault = (name: string, value: string): boolean =>
     Object.hasOwn(defaults, name) && Boolean(defaults[name]?.includes(value))
   const dropped = [...url.searchParams]
-    .filter(([name, value]) => value !== '' && !handled.includes(name) && !isDefault(name, value))
+    .filter(
+      ([name, value]) => value !== '' && !name.startsWith('utm_') && !handled.includes(name) && !isDefault(name, value),
+    )
     .map(([name, value]) => `${name}=${value}`)
   if (dropped.length === 0) return {}
   const named = clip(oneLine(dropped.join(', ')), MAX_SHOWN_LENGTH)
