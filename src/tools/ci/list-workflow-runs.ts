@@ -28,15 +28,13 @@ export const listWorkflowRuns = defineTool({
     const filter = readRefFilter(args.branch, repository)
     // Gitea knows a workflow by its file's name, without the folder.
     const workflow = args.workflow?.trim().replace(/^.*\//, '')
+    const shortfalls = await remarkOnServer(actions)
 
     async function* lines(): AsyncGenerator<string> {
       let run: Run | undefined
       try {
         for await (run of actions.runs({ ...filter.query, workflow, state: args.status })) yield runLine(run)
-        if (!run)
-          yield workflow
-            ? "None found. workflow takes a file's exact name, as the unfiltered list shows it."
-            : 'None found.'
+        if (!run) yield noneFound(shortfalls.length > 0, workflow)
       } catch (error) {
         if (!(error instanceof IncompleteListError)) throw error
         yield `${run ? 'There may be more' : 'None found, but there may be some'}. ${error.message}`
@@ -49,10 +47,15 @@ export const listWorkflowRuns = defineTool({
       noun: 'runs',
       page: args.page,
       perPage: 30,
-      remarks: [...filter.remarks, ...(await remarkOnServer(actions))],
+      remarks: [...filter.remarks, ...shortfalls],
     }
   },
 })
+
+function noneFound(lacksUnstarted: boolean, workflow: string | undefined): string {
+  const hint = workflow ? " workflow takes a file's exact name, as the unfiltered list shows it." : ''
+  return `None found${lacksUnstarted ? ' among the runs that have started' : ''}.${hint}`
+}
 
 function runLine({ id, number, state, workflow, event, ref, commit, startedAt, title }: Run): string {
   const day = startedAt ? `, ${formatDay(startedAt)}` : ''

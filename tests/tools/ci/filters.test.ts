@@ -76,6 +76,12 @@ test('"None found" is said of runs that have not started only where the server l
   )
 })
 
+test('an empty list from tasks says which runs it is about', async () => {
+  expect((await list({ branch: '#9' })).text).toMatch(
+    hasRuns(sample.version) ? /None found\.$/ : /None found among the runs that have started\.$/,
+  )
+})
+
 test.each([
   ['?workflow=ci.yml&actor=0&status=2', [1]],
   ['?workflow=&actor=0&status=0&page=1', [4, 3, 2, 1]],
