@@ -30,6 +30,7 @@ export function createSearchServices(
         shelf: new Shelf(cacheFolder),
         maxFileBytes,
         maskSecrets: guards.maskSecrets,
+        fallbackEncodings: settings.fallbackEncodings,
         git,
         logger,
       })

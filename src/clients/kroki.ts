@@ -3,8 +3,7 @@ import { withDeadline } from '../core/abort.js'
 import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
 import { Slots } from '../core/pacing.js'
 import type { KrokiSettings } from '../core/settings/diagrams.js'
-import { takeReply } from './head-reader.js'
-import { createAgent, type UpstreamReply } from './upstream.js'
+import { createAgent, takeReply, type UpstreamReply } from './upstream.js'
 
 const MAX_CONCURRENT = 4
 const PNG_SIGNATURE = '89504e470d0a1a0a'

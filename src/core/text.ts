@@ -37,10 +37,18 @@ export function plural(count: number, noun: string, nouns: string = `${noun}s`):
   return `${count} ${count === 1 ? noun : nouns}`
 }
 
-/** For comparing what people type: letter case and the way that accents are composed do not count. */
+/** For comparing what people type: letter case, width and the way that accents are composed do not count. */
 export function foldText(text: string): string {
+  if (!/\P{ASCII}/u.test(text)) return text.toLowerCase()
   // A capital İ keeps its dot in lower case, and sigma has a form of its own at a word's end.
-  return text.toUpperCase().toLowerCase().replaceAll('i\u0307', 'i').replaceAll('ς', 'σ').normalize()
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .toUpperCase()
+    .toLowerCase()
+    .replaceAll('i\u0307', 'i')
+    .replaceAll('ς', 'σ')
+    .normalize()
 }
 
 export function compareText(left: string, right: string): number {

@@ -9,4 +9,4 @@ import { SecretMasker } from './secrets/masker.js'
 // Without the gateway's own credentials, or every new key would need a new index. Matches are confirmed with them.
 const screen = new Screen(new SecretMasker({ ownSecrets: [], detect: workerData.maskSecrets }))
 
-serveWorker(new Analyser((text) => withoutMarks(screen.text(text).text)))
+serveWorker(new Analyser((text) => withoutMarks(screen.text(text).tagged), workerData.fallbackEncodings))

@@ -1,4 +1,4 @@
-import { foldText } from './issue-text.js'
+import { foldText } from '../core/text.js'
 
 function partsOf(list: string): string[] {
   return list

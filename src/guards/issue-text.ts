@@ -1,3 +1,4 @@
+import { foldText } from '../core/text.js'
 import type { Issue } from '../sources/forge.js'
 import type { CallScreen } from './screen.js'
 import { screenQuietly, searchable } from './searchable.js'
@@ -8,11 +9,6 @@ const SPACED_START = new RegExp(`^${SPACED}`, 'u')
 const WORD_CHARACTERS = /[\p{L}\p{M}\p{N}]+/gu
 /** A mark is made of NULs, and no phrase reaches across one. */
 const BETWEEN_WORDS = '[^\\p{L}\\p{M}\\p{N}\\0]*'
-
-/** The same for any letter case, composition and width. */
-export function foldText(text: string): string {
-  return text.normalize('NFKC').toLowerCase().replaceAll('ς', 'σ').replaceAll('i\u0307', 'i')
-}
 
 /** Matches queries against what the caller may see of an issue. */
 export class IssueText {

@@ -1,12 +1,12 @@
 import { PRIVATE_KEY } from './secrets/private-keys.js'
-import { markerFor } from './secrets/spans.js'
 
 /** Characters screened at once: a few milliseconds of work. */
 export const LOG_WINDOW = 256 * 1024
 /** What a line is seen with, on either side. More than the longest RSA key. */
 const MARGIN = 16 * 1024
 const KEY_HEAD_LINES = 10
-const KEY_MARK = markerFor(PRIVATE_KEY)
+/** How a key's mark ends, tagged or not. */
+const KEY_MARK = `${PRIVATE_KEY}]`
 
 /** Screens a text of any length in overlapping windows, so that a secret across an edge is still seen whole. */
 export class LogScreen {

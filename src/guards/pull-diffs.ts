@@ -6,6 +6,7 @@ import type { LineComment, Pull } from '../sources/forge.js'
 import type { Changes } from '../sources/history.js'
 import type { Policy } from './guards.js'
 import type { GuardedHistory } from './history.js'
+import { marksIn } from './marks.js'
 import type { GuardedRepository } from './repositories.js'
 
 export type Quote = { readonly lines: readonly string[] } | { readonly withheld: string }
@@ -67,7 +68,7 @@ export class PullDiffs {
     const lines = linesUpTo(diff.hunks, side, line, QUOTED_LINES)
     const last = lines.at(-1)?.slice(1).trim()
     if (last === undefined) return { withheld: 'the line is not part of the diff' }
-    const wasScreened = /\[REDACTED:|<U\+/.test(last)
+    const wasScreened = marksIn(last).length > 0 || last.includes('<U+')
     if (rawHunk && !wasScreened && !rawHunk.includes(last)) return { withheld: 'the line has changed since' }
     screen.countMarks(lines)
     call.trace.recordServed(this.#repository.info.fullName, path)

@@ -4,10 +4,14 @@ import { AccessDeniedError } from '../core/errors.js'
 import { detach } from '../core/text.js'
 import type { FileContent } from '../sources/contract.js'
 import { revealHiddenText } from './hidden-text.js'
+import { marksIn, taggedMarkerFor, untag, withoutTags } from './marks.js'
 import type { SecretMasker } from './secrets/masker.js'
+import { redact } from './secrets/spans.js'
 
 export interface Screened {
   readonly text: string
+  /** The same, with our marks told apart from text that only looks like one. See `marks.ts`. */
+  readonly tagged: string
   readonly secrets: number
   readonly hadHiddenText: boolean
 }
@@ -30,15 +34,19 @@ export class Screen {
 
   text(raw: string): Screened {
     const isShort = raw.length <= MAX_REMEMBERED_LENGTH
-    if (isShort && this.#harmless.get(raw)) return { text: raw, secrets: 0, hadHiddenText: false }
-    const masked = this.#masker.mask(raw)
+    if (isShort && this.#harmless.get(raw)) return { text: raw, tagged: raw, secrets: 0, hadHiddenText: false }
+    let marked = withoutTags(raw)
+    const masked = this.#masker.mask(raw, (spans) => {
+      marked = redact(marked, spans, taggedMarkerFor)
+    })
     const text = revealHiddenText(masked.text)
-    if (isShort && text === raw) this.#harmless.set(detach(raw), true)
-    return { text, secrets: masked.count, hadHiddenText: text !== masked.text }
+    const tagged = marked === masked.text ? text : revealHiddenText(marked)
+    if (isShort && tagged === raw) this.#harmless.set(detach(raw), true)
+    return { text, tagged, secrets: masked.count, hadHiddenText: text !== masked.text }
   }
 
   lines(lines: readonly string[]): Screened {
-    const screened = this.#listings.get(lines) ?? this.text(lines.join('\n'))
+    const screened = this.#listings.get(lines) ?? this.text(untag(lines.join('\n')))
     this.#listings.set(lines, screened)
     return screened
   }
@@ -58,7 +66,7 @@ export class Screen {
   }
 
   #binary(bytes: Buffer): Screened {
-    return { text: '', secrets: Number(this.#masker.holdsSecret(bytes)), hadHiddenText: false }
+    return { text: '', tagged: '', secrets: Number(this.#masker.holdsSecret(bytes)), hadHiddenText: false }
   }
 }
 
@@ -74,7 +82,7 @@ export class CallScreen {
   }
 
   text(raw: string): string {
-    return this.#passed.has(raw) ? raw : this.#count(this.#screen.text(raw))
+    return this.#passed.has(raw) ? raw : this.#count(this.#screen.text(untag(raw)))
   }
 
   lines(lines: readonly string[]): string {
@@ -106,16 +114,16 @@ export class CallScreen {
     return part
   }
 
-  /** For a file of which only some lines go out. Those are then given to `countMarks`. */
+  /** For a file of which only some lines go out. Its marks are tagged, for `countMarks` to count in those. */
   uncounted(content: FileContent): string {
-    return this.#screen.file(content).text
+    return this.#screen.file(content).tagged
   }
 
   countMarks(lines: readonly string[]): void {
     // The lines of one private key count as one secret.
     let previous: string | undefined
     for (const line of lines) {
-      const marks = line.match(/\[REDACTED:[a-z\d-]+\]/g) ?? []
+      const marks = marksIn(line)
       const continues = previous?.includes('private-key') && marks[0] === previous
       this.#trace.maskedSecrets += marks.length - Number(continues ?? false)
       this.#trace.showedHiddenText ||= line.includes('<U+')

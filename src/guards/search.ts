@@ -51,7 +51,10 @@ export interface MatchedFile {
 export interface CodeMatches extends Coverage {
   readonly files: AsyncIterator<MatchedFile>
   /** Some of these grow as `files` is read. */
-  readonly progress: Pick<Scan, 'picked' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'>
+  readonly progress: Pick<
+    Scan,
+    'picked' | 'guessed' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
+  >
   /** Whether a repository has changed, come or gone since page 1; `undefined` if that is not known. */
   readonly hasShifted: boolean | undefined
   /** Set for a search in one repository. */

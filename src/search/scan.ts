@@ -47,6 +47,7 @@ export class Scan {
   readonly unsearched: [repository: string, why: string][] = []
   /** How many files the glob picks, and how many of those are left out, by reason. */
   picked = 0
+  guessed = 0
   readonly skipped = new Map<SkipReason, number>()
   /** Each after its repository's name. */
   readonly submodules: string[] = []
@@ -90,6 +91,8 @@ export class Scan {
         }
         const content = contents[index]
         if (content?.kind !== 'text') continue
+        // The survey knows this only of indexed files.
+        if (content.guessed && !content.source && !this.#isIndexed(target)) this.guessed += 1
         this.bytesRead += content.size
         // A file that the index found clean need not be screened again, unless it holds a credential of ours, or
         // the index may have decoded it otherwise.
@@ -146,8 +149,9 @@ export class Scan {
   #select(selection: Selection, surveys: readonly [Target, Survey][]): void {
     this.selection = selection
     this.submodules.length = 0
-    for (const [{ snapshot }, { picked, skipped, submodules }] of surveys) {
+    for (const [{ snapshot }, { picked, guessed, skipped, submodules }] of surveys) {
       this.picked += picked
+      this.guessed += guessed
       for (const [why, count] of skipped) this.#skip(why, count)
       for (const path of submodules) this.submodules.push(`${snapshot.repository}/${path}`)
     }

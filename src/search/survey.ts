@@ -10,6 +10,8 @@ export type SkipReason = BlobState | 'denied'
 export interface Survey {
   /** Files and links, whether they are searched or not. */
   readonly picked: number
+  /** Those that are searched in an encoding that is a guess. */
+  readonly guessed: number
   readonly skipped: ReadonlyMap<SkipReason, number>
   readonly submodules: readonly string[]
 }
@@ -23,7 +25,7 @@ export async function surveyFiles(
   denies: (path: string) => boolean,
   signal: AbortSignal,
 ): Promise<Survey> {
-  const survey = { picked: 0, skipped: new Map<SkipReason, number>(), submodules: [] as string[] }
+  const survey = { picked: 0, guessed: 0, skipped: new Map<SkipReason, number>(), submodules: [] as string[] }
   for (const [index, [path, state]] of files.entries()) {
     if ((index + 1) % FILES_AT_ONCE === 0) await breathe().then(() => signal.throwIfAborted())
     if (state === 'submodule') {
@@ -31,7 +33,8 @@ export async function surveyFiles(
     } else if (picks(path)) {
       survey.picked += 1
       const why = denies(path) ? 'denied' : state
-      if (why) survey.skipped.set(why, (survey.skipped.get(why) ?? 0) + 1)
+      if (why === 'guessed') survey.guessed += 1
+      else if (why) survey.skipped.set(why, (survey.skipped.get(why) ?? 0) + 1)
     }
   }
   survey.submodules.sort()

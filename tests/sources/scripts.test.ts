@@ -91,6 +91,10 @@ describe.each([
     })
   })
 
+  test('a search beyond ASCII says how many encodings are a guess', async () => {
+    expect((await call('search_code', { query: 'größer' })).remarks).toContain('The encoding of 4 files is a guess')
+  })
+
   test('a declaration holds for its path, not for the same bytes elsewhere', async () => {
     expect((await call('get_file_contents', { filepath: 'same/a.c' })).remarks).toContain('a guess')
   })

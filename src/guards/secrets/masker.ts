@@ -28,12 +28,14 @@ export class SecretMasker {
     this.#detect = options.detect
   }
 
-  mask(text: string): Masked {
+  /** `onPass` gets the spans of each pass, as positions in the text that the pass before left. */
+  mask(text: string, onPass?: (spans: readonly Span[]) => void): Masked {
     let masked: Masked = { text, count: 0 }
     for (let pass = 0; pass < MAX_PASSES; pass += 1) {
       const found = this.#find(masked.text)
       if (found.length === 0) break
       const spans = mergeSpans(found)
+      onPass?.(spans)
       masked = { text: redact(masked.text, spans), count: masked.count + spans.length }
     }
     return masked

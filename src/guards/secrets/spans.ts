@@ -23,11 +23,11 @@ export function mergeSpans(spans: readonly Span[]): Span[] {
 }
 
 /** Takes merged spans. */
-export function redact(text: string, spans: readonly Span[]): string {
+export function redact(text: string, spans: readonly Span[], marker: (kind: string) => string = markerFor): string {
   const pieces: string[] = []
   let copiedTo = 0
   for (const { start, end, kind } of spans) {
-    pieces.push(text.slice(copiedTo, start), markEachLine(text.slice(start, end), markerFor(kind)))
+    pieces.push(text.slice(copiedTo, start), markEachLine(text.slice(start, end), marker(kind)))
     copiedTo = end
   }
   pieces.push(text.slice(copiedTo))

@@ -3,13 +3,16 @@ import { composedLines } from '../composed.js'
 import { saysItIsGenerated } from '../standing.js'
 import { foldedBytes, piecesOf, trigramTokens } from '../trigrams.js'
 import { wordTokens } from '../words.js'
+import { parseBlobKey } from './blob-keys.js'
 import type { AnalysedBlob, WantedBlob } from './writer.js'
 
 /** Turns blobs into tokens. It has a thread of its own, which takes about as long as the one that stores them. */
 export class Analyser {
   readonly #screen: (text: string) => string
+  readonly #fallbacks: readonly string[]
 
-  constructor(screen: (text: string) => string) {
+  constructor(screen: (text: string) => string, fallbackEncodings: readonly string[] = []) {
+    this.#fallbacks = fallbackEncodings
     this.#screen = screen
   }
 
@@ -24,12 +27,12 @@ export class Analyser {
 
   #analyseOne(blob: WantedBlob, bytes: Buffer): AnalysedBlob {
     if (parseLfsPointer(bytes)) return { ...blob, state: 'in Git LFS' }
-    const content = classify(bytes)
+    const content = classify(bytes, { declared: parseBlobKey(blob.id).declared, fallbacks: this.#fallbacks })
     if (content.kind === 'binary') return { ...blob, state: 'binary' }
     const text = this.#screen(content.text)
     return {
       ...blob,
-      state: text === content.text ? 'clean' : 'screened',
+      state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'screened',
       isGenerated: saysItIsGenerated(text),
       words: wordTokens(text),
       pieces: [text, composedLines(text)].flatMap((form) => [...piecesOf(foldedBytes(form))]).map(trigramTokens),

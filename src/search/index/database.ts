@@ -8,8 +8,17 @@ import { errorCode } from '../../core/errors.js'
 /** Part of the file's name, so that an index of another layout is never opened. */
 export const LAYOUT = 2
 
-/** `clean` text is the same after masking; `screened` text is not. The other states are not searched. */
-export const BLOB_STATES = ['clean', 'screened', 'binary', 'too large', 'in Git LFS', 'link', 'submodule'] as const
+/** `clean` text is the same after masking; `screened` text is not, and `guessed` text, whose encoding is a guess, may not be. The other states are not searched. */
+export const BLOB_STATES = [
+  'clean',
+  'screened',
+  'guessed',
+  'binary',
+  'too large',
+  'in Git LFS',
+  'link',
+  'submodule',
+] as const
 export type BlobState = (typeof BLOB_STATES)[number]
 export const FIRST_SKIPPED_STATE = BLOB_STATES.indexOf('binary')
 

@@ -1,5 +1,6 @@
 import { compareText } from '../../core/text.js'
 import { isSecondHand, isSupporting } from '../standing.js'
+import { ID_OF_KEY } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
 
 export type Candidate = [path: string, id: string, size: number, isClean: number]
@@ -7,8 +8,8 @@ export type Candidate = [path: string, id: string, size: number, isClean: number
 /** A commit's candidates, by path. `undefined` if there are too many to hand over with the others: ask for it alone. */
 export type Narrowed = Candidate[] | undefined
 
-/** Without a state for text, which is searched. */
-export type IndexedFile = [path: string, skipped?: BlobState]
+/** Without a state for text whose encoding is known. */
+export type IndexedFile = [path: string, state?: BlobState]
 
 export interface Ranked {
   readonly commit: string
@@ -16,7 +17,7 @@ export interface Ranked {
 }
 
 const WITH_PATH_AND_BLOB = 'JOIN paths ON paths.n = files.path JOIN blobs ON blobs.n = files.blob'
-const CANDIDATE = `paths.path, blobs.id, blobs.size, state = ${BLOB_STATES.indexOf('clean')}`
+const CANDIDATE = `paths.path, ${ID_OF_KEY}, blobs.size, state = ${BLOB_STATES.indexOf('clean')}`
 const MAX_PIECES_AT_ONCE = 2000
 const FIRST_WINDOW = 2000
 
@@ -55,7 +56,10 @@ export class IndexReader {
       if (n === undefined) return undefined
       return this.#database
         .rows<[string, number]>('paths.path, state', `files ${WITH_PATH_AND_BLOB} WHERE commit_n = ?`, n)
-        .map(([path, state]): IndexedFile => (state < FIRST_SKIPPED_STATE ? [path] : [path, BLOB_STATES[state]]))
+        .map(
+          ([path, state]): IndexedFile =>
+            state < BLOB_STATES.indexOf('guessed') ? [path] : [path, BLOB_STATES[state]],
+        )
     })
   }
 

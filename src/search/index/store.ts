@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
 import { gitFailure } from '../../clients/git-process.js'
+import { decodeText } from '../../core/decode.js'
 import { errorCode } from '../../core/errors.js'
 import { FileLocks } from '../../core/lock.js'
 import type { Logger } from '../../core/logger.js'
@@ -12,6 +13,7 @@ import { VERSION } from '../../core/product.js'
 import { WorkerClient } from '../../core/worker.js'
 import type { Shelf } from '../../sources/mirror/shelf.js'
 import type { Analyser } from './analyser.js'
+import { type DeclaringFiles, findDeclaringFiles, parseBlobKey } from './blob-keys.js'
 import { LAYOUT, REPLACED } from './database.js'
 import { asOutage, isDamage } from './failures.js'
 import type { IndexReader } from './reader.js'
@@ -21,6 +23,7 @@ import type { CommitPlace, IndexWriter, WantedBlob } from './writer.js'
 export interface StoreParts {
   readonly maxFileBytes: number
   readonly maskSecrets: boolean
+  readonly fallbackEncodings?: readonly string[]
   readonly cacheFolder: string
   readonly cacheMaxBytes: number
   readonly shelf: Shelf
@@ -48,17 +51,17 @@ export class IndexStore {
   readonly #withoutRoom = new LRUCache<string, true>({ max: 10_000, ttl: NO_ROOM_RETRY_MS })
 
   constructor(parts: StoreParts) {
-    const { cacheFolder, maxFileBytes, maskSecrets } = parts
+    const { cacheFolder, maxFileBytes, maskSecrets, fallbackEncodings = [] } = parts
     // What is indexed depends on these, so each combination has a file of its own.
     const variant = createHash('sha256')
-      .update(JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets]))
+      .update(JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets, fallbackEncodings]))
       .digest('hex')
     this.#parts = parts
     this.#path = join(cacheFolder, 'index', `${variant.slice(0, 12)}.db`)
     this.#locks = new FileLocks(join(cacheFolder, 'locks'))
     this.#reader = new WorkerClient('search/index/reader-worker.js', this.#path)
     this.#writer = new WorkerClient('search/index/writer-worker.js', { path: this.#path, maxFileBytes })
-    this.#analyser = new WorkerClient('guards/analyser-worker.js', { maskSecrets })
+    this.#analyser = new WorkerClient('guards/analyser-worker.js', { maskSecrets, fallbackEncodings })
     this.#room = new IndexRoom({ ...parts, path: this.#path, writer: this.#writer })
     this.#started = this.#room.eraseIfOverLimit().catch(() => {})
   }
@@ -110,7 +113,8 @@ export class IndexStore {
     const words = ['ls-tree', '-r', '-l', '-z', '--full-tree', place.commit]
     const listing = await this.#parts.git.run(place.gitDir, words, { signal })
     if (!listing) throw gitFailure()
-    const wanted = await this.#writer.ask(signal, 'begin', place.commit, listing)
+    const declaring = await this.#readDeclaringFiles(place.gitDir, listing, signal)
+    const wanted = await this.#writer.ask(signal, 'begin', place.commit, listing, declaring)
     if (!wanted) return
     const batches = inBatches(wanted)
     await this.#addBlobs(place.gitDir, batches, signal, (share) => {
@@ -122,6 +126,16 @@ export class IndexStore {
     if (!(await this.#room.makeRoom(signal))) throw new NoRoomError()
     // Their heaps have grown, and the search that waited is about to need the memory.
     if (batches.length > MANY_BATCHES) await Promise.all([this.#analyser.stop(), this.#writer.stop()])
+  }
+
+  async #readDeclaringFiles(gitDir: string, listing: Buffer, signal: AbortSignal): Promise<DeclaringFiles> {
+    const files: [string, string][] = []
+    for (const { path, id } of findDeclaringFiles(listing, this.#parts.maxFileBytes)) {
+      const blob = await this.#parts.git.read(gitDir, id, signal)
+      if (!blob) throw gitFailure()
+      files.push([path, decodeText(blob.content)?.text ?? ''])
+    }
+    return files
   }
 
   /** Several batches are under way at once, so that git, the analyser and the writer work side by side. */
@@ -157,7 +171,7 @@ export class IndexStore {
 
   async #readBlobs(gitDir: string, blobs: readonly WantedBlob[], signal: AbortSignal): Promise<Buffer> {
     const read = async ({ id, size }: WantedBlob): Promise<Buffer> => {
-      const content = (await this.#parts.git.read(gitDir, id, signal))?.content
+      const content = (await this.#parts.git.read(gitDir, parseBlobKey(id).id, signal))?.content
       if (content?.length !== size) throw gitFailure()
       return content
     }

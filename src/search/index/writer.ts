@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs'
 import { splitPath } from '../../core/paths.js'
 import { wordTokens } from '../words.js'
+import { blobKeys, type DeclaringFiles } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, IndexDatabase, REPLACED } from './database.js'
 
 export interface WantedBlob {
+  /** See `blob-keys.ts`. */
   readonly id: string
   readonly size: number
 }
@@ -39,7 +41,7 @@ export class IndexWriter {
   }
 
   /** Takes `git ls-tree -r -l -z`, and gives the blobs that the index lacks. `undefined` if it has the commit. */
-  begin(commit: string, listing: Uint8Array): WantedBlob[] | undefined {
+  begin(commit: string, listing: Uint8Array, declaring: DeclaringFiles = []): WantedBlob[] | undefined {
     const database = this.#database
     return database.transaction('IMMEDIATE', () => {
       if (database.rows('n', 'commits WHERE id = ?', commit).length > 0) return undefined
@@ -50,8 +52,13 @@ export class IndexWriter {
         )
       const entries = Buffer.from(listing).toString().matchAll(ENTRY)
       database.exec('CREATE TEMP TABLE IF NOT EXISTS listed (path TEXT, id TEXT, size INTEGER); DELETE FROM listed')
+      const keyOf = blobKeys(declaring)
       const json = JSON.stringify(
-        [...entries].map(([, mode = '', id, size, path]) => [path, NO_FILES[mode] ?? id, Number(size) || 0]),
+        [...entries].map(([, mode = '', id = '', size, path = '']) => [
+          path,
+          NO_FILES[mode] ?? keyOf(id, path),
+          Number(size) || 0,
+        ]),
       )
       for (const state of Object.values(NO_FILES))
         database.run(

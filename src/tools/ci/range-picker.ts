@@ -1,4 +1,4 @@
-import { detach } from '../../core/text.js'
+import { detach, foldText } from '../../core/text.js'
 import type { LinePicker, LogLine } from '../../guards/actions.js'
 import { searchable } from '../../guards/searchable.js'
 import type { LineRange } from '../output.js'
@@ -18,13 +18,13 @@ export class RangePicker implements LinePicker {
 
   constructor(range: LineRange, query: string | undefined) {
     this.#range = range
-    this.#query = query && fold(query)
+    this.#query = query && foldText(query)
   }
 
   see(text: string, line: number): boolean {
     const { start_line = 1, end_line = Infinity } = this.#range
     if (line > end_line) return false
-    if (line < start_line || (this.#query && !fold(searchable(text)).includes(this.#query))) return true
+    if (line < start_line || (this.#query && !foldText(searchable(text)).includes(this.#query))) return true
     if (this.#lines.length === MAX_LOG_ROWS || this.#size > MAX_CHARS) {
       this.resumeAt = line
       return false
@@ -37,11 +37,4 @@ export class RangePicker implements LinePicker {
   picked(): LogLine[] {
     return this.#lines
   }
-}
-
-/** One spelling for every case and composition. Lower case alone leaves ς and σ, ß and SS, and İ and i apart. */
-function fold(text: string): string {
-  if (!/\P{ASCII}/u.test(text)) return text.toLowerCase()
-  const lower = text.normalize('NFD').toLowerCase().toUpperCase().toLowerCase()
-  return lower.replaceAll('ς', 'σ').replaceAll('i\u0307', 'i').normalize('NFC')
 }

@@ -1,9 +1,9 @@
 import { ValidationError } from '../../core/errors.js'
 import { isAtOrBelow } from '../../core/paths.js'
-import { oneLine } from '../../core/text.js'
 import type { GuardedRepository } from '../../guards/repositories.js'
 import { filepath } from '../arguments.js'
 import { type Link, type Target, unknownPage } from './link.js'
+import { remarkOnParameters } from './link-parameters.js'
 
 interface Place {
   readonly ref: string | undefined
@@ -104,13 +104,9 @@ function markedLines({ url }: Link): { start_line?: number; end_line?: number } 
 }
 
 /** Parameters that change only how a page looks, or fill in a form on it. */
-const COSMETIC =
-  /^(display|style|lang|tab|expand|quick_pull|title|body|template|raw|utm_\w+)=|^whitespace=(show-all)?$|^page=1$|=$/
+const COSMETIC = ['display', 'style', 'lang', 'tab', 'expand', 'quick_pull', 'title', 'body', 'template', 'raw']
 
 /** No code tool takes a link's parameters, so whatever they would narrow or change has to be said. */
-export function remarkOnQuery({ url }: Link): string[] {
-  const unapplied = [...url.searchParams].map((pair) => pair.join('=')).filter((pair) => !COSMETIC.test(pair))
-  const names = [...new Set(unapplied.map((pair) => oneLine(pair.replace(/=.*/s, ''))))].slice(0, 5)
-  if (names.length === 0) return []
-  return [`Not applied from the link: ${names.join(', ')}. Gitea's page may show something else than this.`]
+export function remarkOnQuery({ url }: Link): readonly string[] {
+  return remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] }).remarks ?? []
 }

@@ -42,9 +42,10 @@ export async function resolveLink(link: string, context: ToolContext): Promise<T
   const { args = {}, ...target } = await resolve(parsed, await context.repositories.open(parsed.name))
   const given = Object.entries(args).filter(([, value]) => value !== undefined)
   const unapplied = toolset === 'code' || toolset === 'history' ? remarkOnQuery(parsed) : []
+  const remarks = [...(target.remarks ?? []), ...unapplied]
   return {
-    ...target,
-    remarks: [...(target.remarks ?? []), ...unapplied],
+    tool: target.tool,
     args: { ...parsed.name, ...Object.fromEntries(given) },
+    ...(remarks.length > 0 && { remarks }),
   }
 }

@@ -64,6 +64,9 @@ export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): 
   return [
     globRemark(found, query),
     mayBePattern && 'query was taken as literal text. If it is a regular expression, set regex to true.',
+    /\P{ASCII}/u.test(query.query) &&
+      found.progress.guessed > 0 &&
+      `The encoding of ${plural(found.progress.guessed, 'file')} is a guess. Where that is wrong, only ASCII matches.`,
     pagingRemark(found),
   ].filter((remark) => typeof remark === 'string')
 }

@@ -15,7 +15,7 @@ export function adminRoutes(app, state) {
     })
 
   app.post('/api/v1/admin/users', () => ({}))
-  app.post('/api/v1/orgs', () => ({}))
+  app.post('/api/v1/orgs', ({ body }) => ({ id: state.visibilities.set(body.username, body.visibility).size }))
   app.post('/api/v1/orgs/:owner/teams', ({ body }) => ({ id: state.teams.push({ units: body.units, members: [] }) }))
   app.put('/api/v1/teams/:team/members/:user', ({ params }) => state.teams[params.team - 1].members.push(params.user))
   change('PUT', '/api/v1/teams/:team/repos/:owner/:repo', ({ forge }, { params }) =>
@@ -43,6 +43,8 @@ export function adminRoutes(app, state) {
       ...{
         full_name: `${params.owner}/${body.name}`,
         created_at: new Date().toISOString().replace(/\.\d+/, ''),
+        owner: { visibility: state.visibilities.get(params.owner) ?? 'public' },
+        internal: !body.private && state.visibilities.get(params.owner) === 'private',
         ...body,
       },
       ...{

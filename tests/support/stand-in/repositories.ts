@@ -24,6 +24,7 @@ const teamsOf = ({ forge }, { login }) => forge.teams.filter(({ members }) => me
 export const mayRead = (repository, request) => readsAll(repository, request) || teamsOf(repository, request).length > 0
 
 const UNITS = {
+  has_code: 'repo.code',
   has_issues: 'repo.issues',
   has_pull_requests: 'repo.pulls',
   has_releases: 'repo.releases',
@@ -79,10 +80,11 @@ export function pageOf(items, { page = 1, limit = 30 }, reply) {
 }
 
 export function repositoryRoutes(app, state) {
-  const describe = ({ gitDir, readers, lfs, statuses, forge, ...fields }) => ({
-    ...fields,
-    html_url: `${state.url}/${fields.full_name}`,
-  })
+  const describeFor = (request) => (repository) => {
+    const { gitDir, readers, lfs, statuses, forge, ...fields } = repository
+    const permissions = { pull: mayReadUnit(repository, request, 'has_code'), push: request.isAdmin }
+    return { ...fields, permissions, html_url: `${state.url}/${fields.full_name}` }
+  }
 
   app.get('/api/v1/version', () => ({ version: '(stand-in)' }))
   app.get('/api/v1/settings/api', () => ({ max_response_items: 50 }))
@@ -96,20 +98,20 @@ export function repositoryRoutes(app, state) {
         readable.sort((a, b) => a.id - b.id),
         request.query,
         reply,
-      ).map(describe),
+      ).map(describeFor(request)),
     }
   })
-  app.get('/api/v1/user/repos', ({ login, query }, reply) =>
+  app.get('/api/v1/user/repos', (request, reply) =>
     pageOf(
-      [...state.repositories.values()].filter(({ readers }) => readers.has(login.user)),
-      query,
+      [...state.repositories.values()].filter(({ readers }) => readers.has(request.login.user)),
+      request.query,
       reply,
-    ).map(describe),
+    ).map(describeFor(request)),
   )
   app.get('/api/v1/repositories/:id', (request) => {
     const found = [...state.repositories.values()].find(({ id }) => id === Number(request.params.id))
     if (!found || !mayRead(found, request)) throw fail(404, 'not found')
-    return describe(found)
+    return describeFor(request)(found)
   })
-  app.get(REPO, (request) => describe(findRepository(state, request)))
+  app.get(REPO, (request) => describeFor(request)(findRepository(state, request)))
 }

@@ -27,6 +27,7 @@ export async function startStandIn() {
     repositories: new Map(),
     renamed: new Map(),
     tokens: new Map(),
+    visibilities: new Map(),
     teams: [],
     labels: [],
     runs: [],
@@ -57,7 +58,10 @@ export async function startStandIn() {
     }
   })
   app.setErrorHandler(({ statusCode = 500, headers = {}, message }, _request, reply) =>
-    reply.code(statusCode).headers(headers).send({ message }),
+    reply
+      .code(statusCode)
+      .headers(headers)
+      .send({ message, url: `${state.url}/api/swagger` }),
   )
   app.setNotFoundHandler((_request, reply) => reply.code(404).type('text/plain').send('404 page not found'))
 

@@ -163,9 +163,12 @@ describe('a link', () => {
   )
 
   test.each([
-    ['commits/branch/main?page=3', 'page'],
-    ['branches?q=retry', 'q'],
-    ['compare/main...feature/retry/backoff?whitespace=ignore-all&style=split&files=a', 'whitespace, files'],
+    ['commits/branch/main?page=3', 'page=3'],
+    ['branches?q=retry', 'q=retry'],
+    [
+      'compare/main...feature/retry/backoff?whitespace=ignore-all&style=split&files=a',
+      'whitespace=ignore-all, files=a',
+    ],
   ])('%s says what it does not apply', async (path, names) => {
     expect((await open(path)).metadata.remarks).toContain(`Not applied from the link: ${names}.`)
   })

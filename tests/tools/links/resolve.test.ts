@@ -46,7 +46,7 @@ test.each([
   [`backend/commit/${commits.head}.diff`, 'get_commit', { ref: commits.head }],
   ['backend/commits/branch/feature/retry/backoff/src', 'list_commits', { ref: FEATURE, path: 'src' }],
   ['backend/compare/v1.0.0...feature/retry/backoff', 'compare_refs', { base: 'v1.0.0', head: 'feature/retry/backoff' }],
-  ['backend/compare/acme:twin', 'compare_refs', { base: MAIN, head: 'twin' }],
+  ['backend/compare/acme:twin', 'compare_refs', { base: MAIN, head: 'refs/heads/twin' }],
   ['backend/tags', 'list_refs', {}],
   ['vault/pulls?state=closed&q=key', 'list_issues', { type: 'pulls', state: 'closed', query: 'key' }],
   ['vault/issues/1', 'get_issue', { number: 1 }],
@@ -61,7 +61,7 @@ test.each([
   ['vault/actions?workflow=ci.yml', 'list_workflow_runs', { workflow: 'ci.yml' }],
   ['vault/actions/runs/1', 'get_workflow_run', { run_id: 1 }],
 ])('%s', async (path, tool, args) => {
-  const found = await resolve(path)
+  const { remarks: _, ...found } = await resolve(path)
   expect(found).toStrictEqual({ tool, args: { owner: 'acme', repo: /^\w+/.exec(path)[0], ...args } })
   expect(TOOLS.find(({ name }) => name === tool).schema.parse(found.args)).toEqual(found.args)
 })

@@ -1,1 +1,0 @@
-export { takeReply } from './upstream.js'
