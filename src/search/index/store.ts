@@ -31,10 +31,11 @@ export interface StoreParts {
   readonly logger: Logger
 }
 
-const BATCH_BYTES = 2 * 1024 * 1024
+/** The tokens of varied text take many times its size in memory, on three threads. */
+const BATCH_BYTES = 800 * 1024
 const BATCH_BLOBS = 500
 const BATCHES_AT_ONCE = 3
-const MANY_BATCHES = 10
+const MANY_BATCHES = 25
 const NO_ROOM_RETRY_MS = 600_000
 const LOCK = 'index'
 

@@ -48,7 +48,7 @@ export class IndexWriter {
       // FTS5 then writes a batch as one segment, and merges segments less often.
       for (const table of FTS_TABLES)
         database.exec(
-          `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${16 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32)`,
+          `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${4 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32)`,
         )
       const entries = Buffer.from(listing).toString().matchAll(ENTRY)
       database.exec('CREATE TEMP TABLE IF NOT EXISTS listed (path TEXT, id TEXT, size INTEGER); DELETE FROM listed')
