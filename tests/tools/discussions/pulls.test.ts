@@ -22,7 +22,10 @@ beforeAll(async () => {
   branch('gone', { 'gone.txt': 'from gone\n' })
   branch('merged', { 'merged.txt': 'from merged\n' })
   branch('reviewed', { 'retry.py': 'def retry():\n    return 5\n', ...Object.fromEntries(many) })
-  const made = await addScratchRepository({ tree })
+  const made = await addScratchRepository()
+  // Gitea may make the first branch of the first push the default, which then cannot be deleted.
+  await push(made.fullName, tree, ['main'])
+  await push(made.fullName, tree)
   const at = `/repos/${made.fullName}`
   name = made.name
 
