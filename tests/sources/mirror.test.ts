@@ -193,7 +193,7 @@ test.each([
       packsOf(mirrorsIn(cache)[0]).map((pack) =>
         overwrite(pack, (path) => {
           const bytes = readFileSync(path)
-          writeFileSync(path, bytes.fill(7, bytes.length / 2, bytes.length - 20))
+          writeFileSync(path, bytes.fill(7, bytes.length >> 1, bytes.length - 20))
         }),
       ),
   ],
