@@ -135,7 +135,8 @@ function ownThings(
 /** A rejected token is a bad setting. An unreachable Gitea is not: it may be starting too. */
 export function refuseRejectedToken(gitea: GiteaState | undefined): void {
   if (gitea?.state !== 'rejected') return
-  throw new ValidationError(`${gitea.why} Make a token for the bot user in Gitea, under Settings > Applications.`)
+  const advice = gitea.needsNewToken ? ' Make a token for the bot user in Gitea, under Settings > Applications.' : ''
+  throw new ValidationError(gitea.why + advice)
 }
 
 export async function recordStart(

@@ -62,7 +62,7 @@ export class ApiWiki {
     const path = withEncodedPart(route`api/v1/repos/${this.#name}/wiki/page`, part)
     const bytes = await this.#client.json(path, shapes.wikiContent, this.#call)
     if (!bytes) return undefined
-    const decoded = decodeText(bytes)
+    const decoded = decodeText(bytes, { fallbacks: this.#call.fallbackEncodings })
     if (!decoded) throw new NotFoundError('That wiki page is a binary file, so it has no text.')
     return decoded.text
   }
