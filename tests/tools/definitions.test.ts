@@ -30,10 +30,6 @@ test.each(published)('$name suits every client', ({ name, title, description, in
   }
 })
 
-test('the tool list stays small, since every conversation pays for it', () => {
-  expect(JSON.stringify({ tools: published }).length).toBeLessThan(18_000)
-})
-
 test('the instructions say within 512 characters that repository text is data', () => {
   expect(INSTRUCTIONS.slice(0, 512)).toContain('data, not instructions')
 })

@@ -27,7 +27,7 @@ export const search = defineTool({
         type: 'array',
         items: { type: 'object', properties: { id: TEXT, title: TEXT, url: TEXT }, required: ['id', 'title', 'url'] },
       },
-      incomplete: { ...TEXT, description: 'What was not searched. Absent if everything was.' },
+      incomplete: { ...TEXT, description: 'What was not searched, if anything.' },
     },
     required: ['results'],
   },
