@@ -1,3 +1,4 @@
+import { imageDimensionsFromData } from 'image-dimensions'
 import { ValidationError } from '../core/errors.js'
 import { withoutFence } from './fence.js'
 import { layoutsOf, outlineOf } from './outline.js'
@@ -7,6 +8,8 @@ import { warningsFor } from './warnings.js'
 export const MAX_SOURCE_CHARS = 50_000
 /** 5 MB as base64, the most that Claude's API takes for one image. */
 export const MAX_PICTURE_BYTES = 3_750_000
+/** Claude's API refuses a longer side, and with it the whole conversation. */
+export const MAX_PICTURE_SIDE = 8000
 
 const DEFAULT_LAYOUT = '%%{init: {"layout": "dagre"}}%%'
 
@@ -58,7 +61,8 @@ export async function drawWithWarnings(renderer: Renderer, text: string, signal:
     outline.kind.startsWith('stateDiagram') && layoutsOf(outline).some((name) => !abilities.layouts.includes(name))
   const drawing = await renderer.render(needsFallback ? `${source}\n${DEFAULT_LAYOUT}` : source, signal)
   if ('syntaxError' in drawing) throw new ValidationError(`Mermaid syntax error: ${drawing.syntaxError}`)
-  if (drawing.png.length > MAX_PICTURE_BYTES) throw pictureTooLarge()
+  const { width = 0, height = 0 } = imageDimensionsFromData(new Uint8Array(drawing.png)) ?? {}
+  if (drawing.png.length > MAX_PICTURE_BYTES || Math.max(width, height) > MAX_PICTURE_SIDE) throw pictureTooLarge()
   return { png: drawing.png, warnings: warningsFor(outline, abilities, drawing.observed) }
 }
 

@@ -1,9 +1,7 @@
 import { imageDimensionsFromData } from 'image-dimensions'
 import { ValidationError } from '../core/errors.js'
-import { MAX_PICTURE_BYTES } from '../diagrams/renderer.js'
+import { MAX_PICTURE_BYTES, MAX_PICTURE_SIDE } from '../diagrams/renderer.js'
 
-/** Claude's API refuses a longer side, and with it the whole conversation. */
-const MAX_PICTURE_SIDE = 8000
 const SHOWN_TYPES = ['png', 'jpeg', 'gif', 'webp']
 
 /** The type under which a file can go out as an image block, if it is a picture. Refuses one that no client can show. */
