@@ -4,7 +4,6 @@ import type { Settings } from '../core/settings/settings.js'
 import type { SearchParts } from '../guards/search.js'
 import { IndexStore } from '../search/index/store.js'
 import { Indexer } from '../search/indexer.js'
-import { PageWatch } from '../search/page-watch.js'
 import { Patterns } from '../search/patterns.js'
 import { Surveys } from '../search/survey.js'
 import type { Source } from '../sources/contract.js'
@@ -43,7 +42,6 @@ export function createSearchServices(
     indexer,
     patterns,
     surveys: new Surveys(),
-    pages: new PageWatch(),
     maxRepositories: indexMaxRepositories,
     close,
   }

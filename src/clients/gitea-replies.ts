@@ -57,6 +57,16 @@ export function hasErrorMessage({ body }: UpstreamReply): boolean {
   return errorBody.safeParse(parseJson(body)).success
 }
 
+/** Gitea's words for an absence, should a filter before it have taken out the address. */
+export function saysNotFound({ body }: UpstreamReply): boolean {
+  return /^(not found|The target couldn't be found\.)$/.test(errorBody.safeParse(parseJson(body)).data?.message ?? '')
+}
+
+/** Gitea refuses this one route. The subclasses are about the token or the account, and hold for every route. */
+export function isRouteRefused(error: unknown): boolean {
+  return error instanceof AccessDeniedError && error.constructor === AccessDeniedError
+}
+
 /** Gitea's errors point to its API reference. A renamed owner who is hidden from the bot gets plain text instead. */
 export function isGiteasOwnError({ body }: UpstreamReply): boolean {
   const url = errorBody.safeParse(parseJson(body)).data?.url
@@ -72,7 +82,9 @@ export function needsSecondFactor(): AccountBlockedError {
 
 /** The error for a reply that is neither a success nor an absence. */
 export function errorFor(reply: UpstreamReply): Error {
-  if (reply.status === 401 && !isWebPage(reply))
+  const isFromProxy =
+    reply.header('www-authenticate') !== undefined || (reply.body.length > 0 && !hasErrorMessage(reply))
+  if (reply.status === 401 && (isGiteasOwnError(reply) || !isFromProxy))
     return new TokenRejectedError("Gitea rejected GITEA_TOKEN. The gateway's operator needs to set a valid one.")
   const message = errorBody.safeParse(parseJson(reply.body)).data?.message
   if (reply.status !== 403 || message === undefined) return notFromGitea(reply)
@@ -80,6 +92,7 @@ export function errorFor(reply: UpstreamReply): Error {
   if (scope) return new MissingScopeError(scope, /token scope=([\w:,-]+)/.exec(message)?.[1]?.split(',') ?? [])
   const block = ACCOUNT_BLOCKS.find(([said]) => said.test(message))
   if (block) return new AccountBlockedError(block[1])
+  if (!isGiteasOwnError(reply)) return notFromGitea(reply)
   return new AccessDeniedError('Gitea does not let the bot read this. An owner of the repository can give it access.')
 }
 

@@ -5,12 +5,12 @@ import { VERSION } from '../core/product.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
 import {
   errorFor,
-  hasErrorMessage,
   InterceptedError,
   isGiteasOwnError,
   isWebPage,
   notFromGitea,
   parseJson,
+  saysNotFound,
 } from './gitea-replies.js'
 import { ObjectStoreClient } from './object-store.js'
 import { Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
@@ -33,9 +33,6 @@ type Transfer = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates'>
 const MAX_JSON_BYTES = 32 * 1024 * 1024
 const MAX_REDIRECTS = 3
 const ABSENT = new Set([400, 404, 409, 422])
-/** A server may lack these routes, and then answers with a plain 404. */
-const OPTIONAL_ROUTE =
-  /^api\/(?:forgejo\/|v1\/(?:admin|notifications)\/|v1\/repos\/[^/]+\/[^/]+\/(?:actions\/|signing-key\.))/
 const version = z.object({ version: z.string() })
 
 /** Encodes every value as one path or query part. A list becomes several path parts. */
@@ -144,11 +141,13 @@ export class GiteaClient {
     await Promise.all([this.#upstream.close(), this.#objectStore.close()])
   }
 
-  /** Refuses unless Gitea itself answers now. */
-  async requireUp(call: Call): Promise<void> {
+  /** Refuses unless Gitea itself answers now. Gives its version. */
+  async requireUp(call: Call): Promise<string> {
     const reply = await this.#follow(route`api/v1/version`, call)
     if (reply.status !== 200) throw errorFor(reply)
-    if (!version.safeParse(parseJson(reply.body)).success) throw notFromGitea(reply)
+    const said = version.safeParse(parseJson(reply.body)).data
+    if (!said) throw notFromGitea(reply)
+    return said.version
   }
 
   async #get(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
@@ -159,14 +158,14 @@ export class GiteaClient {
 
   /** A proxy whose Gitea is down answers 404 too, so only Gitea's own word is an absence. */
   async #replyUnlessAbsent(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
-    let reply = await this.#follow(path, call, transfer)
-    if (ABSENT.has(reply.status) && !isGiteasOwnError(reply)) {
-      await this.requireUp(call)
-      // Gitea may have come back between the two requests.
-      reply = await this.#follow(path, call, transfer)
-    }
+    const first = await this.#follow(path, call, transfer)
+    if (!ABSENT.has(first.status)) return first
+    if (isGiteasOwnError(first)) return undefined
+    const serverVersion = await this.requireUp(call)
+    // Gitea may have come back between the two requests.
+    const reply = await this.#follow(path, call, transfer)
     if (!ABSENT.has(reply.status)) return reply
-    if (isGiteasOwnError(reply) || hasErrorMessage(reply) || OPTIONAL_ROUTE.test(path)) return undefined
+    if (isGiteasOwnError(reply) || saysNotFound(reply) || mayLack(serverVersion, path)) return undefined
     throw new InterceptedError(reply)
   }
 
@@ -201,4 +200,13 @@ export class GiteaClient {
 
 function redirectIn(reply: UpstreamReply): string | undefined {
   return reply.status >= 300 && reply.status < 400 ? reply.header('location') : undefined
+}
+
+/** A server that lacks a route answers with a plain 404, just as a proxy does. */
+function mayLack(serverVersion: string, path: Route): boolean {
+  const [, inRepository = ''] = /^api\/v1\/repos\/[^/]+\/[^/]+\/(.*)/.exec(path) ?? []
+  const hasActions = Number(/^1\.(\d+)/.exec(serverVersion)?.[1]) >= 26
+  if (inRepository.startsWith('actions/'))
+    return !hasActions || !/^actions\/(tasks|runs|jobs)(?!.*\/attempts\/)/.test(inRepository)
+  return inRepository.startsWith('signing-key.') || /^api\/(forgejo|v1\/(admin|notifications))\//.test(path)
 }

@@ -10,6 +10,8 @@ export interface DecodedText {
   readonly encoding: string
   /** No byte-order mark, valid UTF-8 or declaration settled it. */
   readonly guessed: boolean
+  /** It is valid UTF-8, but perhaps by accident. */
+  readonly isDoubtful?: boolean
   /** Where a code page is named. */
   readonly source?: Declaration['source'] | 'the file itself' | 'FALLBACK_ENCODINGS'
 }
@@ -24,6 +26,8 @@ export interface EncodingHints {
 type Choice = Omit<DecodedText, 'text'>
 
 const SAMPLE_BYTES = 8000
+const MAX_ACCIDENTAL_PAIRS = 8
+const ORDINARY_RUN = /^(?:[\xa0-\xff]+|\p{sc=Latin}+|\p{sc=Cyrillic}+|\p{sc=Greek}+|[א-ת]+|[ء-ي]+)$/u
 
 const BYTE_ORDER_MARKS: readonly (readonly [hex: string, encoding: string])[] = [
   ['efbbbf', 'UTF-8'],
@@ -37,7 +41,7 @@ const BYTE_ORDER_MARKS: readonly (readonly [hex: string, encoding: string])[] = 
 export function decodeText(bytes: Buffer, hints: EncodingHints = {}): DecodedText | undefined {
   const marked = markedEncoding(bytes)
   if (!marked && !bytes.includes(0)) {
-    if (isUtf8(bytes)) return { text: bytes.toString(), encoding: 'UTF-8', guessed: false }
+    if (isUtf8(bytes)) return decodeUtf8(bytes, hints)
     if (!readsAsText(bytes.toString('latin1'))) return undefined
     const choice = findCodePage(bytes, hints)
     return { ...choice, text: iconv.decode(bytes, choice.encoding) }
@@ -74,6 +78,29 @@ export function guessUtf16(bytes: Buffer): string | undefined {
 /** Source code now and then holds a literal NUL. */
 function guessAroundZeros(bytes: Buffer): string | undefined {
   return guessUtf16(bytes) ?? (isUtf8(bytes) ? 'UTF-8' : undefined)
+}
+
+/** A word or two in GBK is now and then valid UTF-8: 状态 reads as a Hebrew sign and an accent. */
+function decodeUtf8(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints): DecodedText {
+  const plain = { text: bytes.toString(), encoding: 'UTF-8', guessed: false }
+  if (!mayBeAccidental(plain.text, bytes.length)) return plain
+  const own = encodingDeclaredIn(bytes)
+  const choices: Choice[] = [
+    ...(own ? [{ encoding: own, guessed: false, source: 'the file itself' } as const] : []),
+    ...(declared ? [{ ...declared, guessed: false }] : []),
+    ...fallbacks.map((encoding) => ({ encoding, guessed: true, source: 'FALLBACK_ENCODINGS' }) as const),
+  ]
+  const readings = choices.map((choice) => ({ ...choice, text: iconv.decode(bytes, choice.encoding) }))
+  const inPairs = readings.find(({ text, encoding }) => text.length === plain.text.length && fits(bytes, encoding))
+  return inPairs ?? { ...plain, isDoubtful: true }
+}
+
+/** A few characters of two bytes each, none of which make a word or a common sign. */
+function mayBeAccidental(text: string, size: number): boolean {
+  const extraBytes = size - text.length
+  if (extraBytes === 0 || extraBytes > MAX_ACCIDENTAL_PAIRS) return false
+  const runs = text.match(/[A-Za-z]?\P{ASCII}+[A-Za-z]?/gu) ?? []
+  return runs.every((run) => /^[\x80-\u07ff]+$/.test(run) && !ORDINARY_RUN.test(run))
 }
 
 /** What is declared goes before what the operator expects, and that before a guess. */

@@ -19,7 +19,10 @@ const SERVICE_ICON = /^[ \t]*(?:service|group)[ \t]+[\w-]+[ \t]*\(([\w:-]+)\)/gm
 const IMAGES = [/<img\b[^<>]*?\bsrc=["']?([^"'\s>]+)/gi, /^[ \t]*properties\b.*?"icon": ?"([^"@]+)"/gm]
 const SHAPE_IMAGE = /\bimg["']?\s*:\s*["']?([^"'\s,]+)/g
 
-const TAG = /<[A-Za-z][\w-]*/g
+/** With a comma after the name it is a list of types, as in `Map<a, b>`, and never formatting. */
+const TAG = /<[A-Za-z][\w-]*,?/g
+/** In a sequence diagram, a `#` that starts no entity starts a comment. */
+const AFTER_HASH = /^[^:\n]*:[^\n]*?(#(?!\w+;)[^\n]*)/gm
 /** Such as `<<interface>>`, which is syntax in class and state diagrams. */
 const ANNOTATION = /<<[\w -]+>>/g
 const FORMATTING_TAG =
@@ -51,6 +54,13 @@ export function warningsFor(outline: Outline, abilities: Abilities, observed: Ob
     warn(icons.filter(mayHave), 'Icons show as "?" if the renderer\'s pack lacks them'),
     warn(externalImagesOf(outline), observed ? 'Images were not loaded' : 'Images may be missing', IMAGE_ADVICE),
     warn(droppedTags(outline, observed), 'Text was taken for HTML, and left out', 'Write #lt; for <.'),
+    warn(
+      outline.kind === 'sequenceDiagram'
+        ? captures(outline.body.replace(/^[ \t]*(?:links?|properties)\b.*/gm, ''), AFTER_HASH)
+        : [],
+      'Text after # was left out',
+      'Write #35; for #.',
+    ),
     warn(captures(outline.body, /^[ \t]*(click[ \t]+\w+)[ \t]+(?:["']|href|call)/gm), 'A PNG has no links or tooltips'),
     observed
       ? warn(observed.missingLetters, 'No installed font has these characters, so they show as boxes', FONT_ADVICE)
@@ -78,7 +88,9 @@ function iconsOf({ body, kind }: Outline): string[] {
 /** Such as the `<String>` of `List<String>`. */
 function droppedTags({ body, kind }: Outline, observed: Observed | undefined): string[] {
   const labels = /^(?:class|state)Diagram/.test(kind) ? body.replace(ANNOTATION, '') : body
-  const tags = [...new Set(captures(labels, TAG))].filter((tag) => !FORMATTING_TAG.test(tag))
+  const tags = [...new Set(captures(labels, TAG))]
+    .filter((tag) => !FORMATTING_TAG.test(tag))
+    .map((tag) => tag.replace(',', ''))
   if (observed) return tags.filter((tag) => !observed.text.includes(tag))
   return HAS_HTML_LABELS.test(kind) ? tags : []
 }

@@ -1,11 +1,13 @@
 import { ValidationError } from '../core/errors.js'
 import { characterBoundary, clip, countLineBreaks } from '../core/text.js'
 import { checkRange, type LineRange, type Rows } from '../tools/output.js'
+import type { PageDigests } from './page-watch.js'
 
 export interface Piece {
   readonly text: string
   /** Which part this is, such as "lines 1-80 of 200". `undefined` if it is everything. */
   readonly shown: string | undefined
+  readonly digests?: PageDigests
   /** The arguments that change for the next piece. `undefined` after the last. */
   readonly next: Readonly<Record<string, number | undefined>> | undefined
 }

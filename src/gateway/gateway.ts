@@ -16,6 +16,7 @@ import { isRecord, tidyArguments } from './arguments.js'
 import { CallRecord } from './call-record.js'
 import type { Caller } from './caller.js'
 import type { Catalogue, Offer } from './catalogue.js'
+import { PageWatch } from './page-watch.js'
 import { runTool } from './run-tool.js'
 import type { ToolResult } from './structured.js'
 
@@ -56,6 +57,7 @@ const NO_RECORD =
 /** The one way that every call takes, whatever its transport. */
 export class Gateway {
   readonly #parts: GatewayParts
+  readonly #pages = new PageWatch()
   readonly #running = new Set<Promise<Answer>>()
 
   constructor(parts: GatewayParts) {
@@ -157,6 +159,7 @@ export class Gateway {
       screen: guards.screen,
       budget: forProgram ? Math.max(REST_MAX_CHARS, resultMaxChars) : resultMaxChars,
       showsImages: !forProgram,
+      continues: (listing, page, digests) => this.#pages.continues(`${caller.key} ${listing}`, page, digests),
     })
   }
 

@@ -1,11 +1,18 @@
+import { createHash } from 'node:crypto'
 import type { Outgoing, Trace } from '../core/call.js'
 import { ValidationError } from '../core/errors.js'
 import { countLineBreaks, plural } from '../core/text.js'
-import type { Listing } from '../tools/output.js'
+import type { Listing, Output } from '../tools/output.js'
 import { endOfPiece, type Piece, skipLines } from './cut.js'
 
 /** Takes from a listing only as much as it needs to reach the wanted page. */
-export async function cutPage({ lines, noun, page = 1, perPage }: Listing, room: number, trace: Trace): Promise<Piece> {
+export async function cutPage(
+  { lines, noun, page = 1, perPage, revision }: Listing & Pick<Output, 'revision'>,
+  room: number,
+  trace: Trace,
+): Promise<Piece> {
+  // The pages of one commit cannot change.
+  const hash = revision ? undefined : createHash('sha1')
   const parts = new Parts(lines, trace)
   const endOfPage = (): number => {
     const end = endOfPiece(parts.text, 0, parts.text.length, room)
@@ -20,10 +27,20 @@ export async function cutPage({ lines, noun, page = 1, perPage }: Listing, room:
         const last = first + countLineBreaks(text, 0, text.length - 1)
         const total = Array.isArray(lines) || isLast ? ` of ${parts.lineCount}` : ''
         const shown = `${noun} ${first}-${last}${total} (page ${page})`
-        return { text, shown: page === 1 && isLast ? undefined : shown, next: isLast ? undefined : { page: page + 1 } }
+        const digests = hash && {
+          before: hash.copy().digest('base64'),
+          through: isLast ? undefined : hash.update(text).digest('base64'),
+        }
+        return {
+          text,
+          digests,
+          shown: page === 1 && isLast ? undefined : shown,
+          next: isLast ? undefined : { page: page + 1 },
+        }
       }
       if (isLast) throw new ValidationError(`page ${page} is past the end: the result has ${plural(reached, 'page')}.`)
       first += countLineBreaks(text)
+      hash?.update(text)
     }
   } finally {
     await parts.close()

@@ -6,6 +6,7 @@ import type { Arguments } from '../tools/define-tool.js'
 import type { Binary, Excerpt, Listing, Output, Picture, Rows } from '../tools/output.js'
 import { cutLines, cutRows, type Piece } from './cut.js'
 import { imageTypeOf } from './images.js'
+import type { PageDigests } from './page-watch.js'
 import { cutPage } from './pager.js'
 
 export type Block = { type: 'text'; text: string } | { type: 'image'; data: string; mimeType: string }
@@ -18,6 +19,8 @@ export interface Rendering {
   readonly trace: Trace
   /** For the caller's own arguments, which the result repeats. */
   readonly screen: (text: string) => string
+  /** See `PageWatch.continues`. `call` tells one listing of this caller and tool from another. */
+  readonly continues?: (call: string, page: number, digests: PageDigests) => boolean | undefined
   /** The call that gives the next piece, from the arguments that change. */
   readonly nextCall: (changes: Arguments) => [tool: string, args: Arguments]
 }
@@ -56,18 +59,34 @@ async function renderBody(output: Output, rendering: Rendering): Promise<Body> {
   }
   if (output.kind === 'binary') return renderBinary(output, rendering)
   if (output.kind === 'picture') return renderPicture(output, rendering)
-  const { text, shown, next } = await cut(output, roomIn(rendering), rendering.trace)
+  const { text, shown, next, digests } = await cut(output, roomIn(rendering), rendering.trace)
+  if (digests) remarkOnShift(output, digests, rendering)
   const body = output.heading ? `${output.heading}\n\n${text}` : text
   if (!next) return { text: body, remark: shown && `Showing ${shown}.` }
   return { text: `${body}\n[Showing ${shown}. Next: ${nextCall(output, next, rendering)}]` }
 }
 
+function remarkOnShift(output: Output, digests: PageDigests, { args, continues, trace }: Rendering): void {
+  if (!continues) return
+  const { page = 1, ...others } = { ...args, ...commitsOf(output) } as Arguments
+  const isInOrder = continues(JSON.stringify(Object.entries(others).sort()), Number(page), digests)
+  if (isInOrder === false)
+    trace.remarks.add(
+      'The result has changed since the page before, so this page may repeat or skip some of it. Start again from page 1.',
+    )
+  else if (isInOrder === undefined && revisionsOf(output).length === 0)
+    trace.remarks.add('If the result has changed since the page before, this page may repeat or skip some of it.')
+}
+
+function commitsOf(output: Output): Arguments {
+  return Object.fromEntries(revisionsOf(output).map(([name, { commit }]) => [name, commit]))
+}
+
 /** It names the commits, so that a push in between cannot splice two versions. */
 function nextCall(output: Output, next: Arguments, rendering: Rendering): string {
-  const commits = Object.fromEntries(revisionsOf(output).map(([name, { commit }]) => [name, commit]))
   const screenStrings = (_name: string, value: unknown): unknown =>
     typeof value === 'string' ? rendering.screen(value) : value
-  const [tool, args] = rendering.nextCall({ ...commits, ...next })
+  const [tool, args] = rendering.nextCall({ ...commitsOf(output), ...next })
   return `${tool}(${JSON.stringify(args, screenStrings)})`
 }
 

@@ -9,7 +9,7 @@ import { type Rendering, render } from './render.js'
 import { screenOutput } from './screen-output.js'
 import { halfOf, renderDocument, renderResults, type ToolResult } from './structured.js'
 
-export interface Run extends Pick<Rendering, 'budget' | 'showsImages'> {
+export interface Run extends Pick<Rendering, 'budget' | 'showsImages' | 'continues'> {
   readonly catalogue: Catalogue
   readonly policy: Policy
   readonly context: ToolContext
@@ -39,6 +39,7 @@ export async function runTool(
     budget,
     showsImages,
     trace: policy.call.trace,
+    continues: (call, page, digests) => run.continues?.(`${tool.name} ${budget} ${call}`, page, digests),
     screen: (text) => run.screen.text(text).text,
     nextCall: nextCall ?? ((changes) => [tool.name, { ...args, ...changes }]),
   })

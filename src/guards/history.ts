@@ -1,8 +1,10 @@
 import { ExternalServiceError } from '../core/errors.js'
 import type { Repository, TreeEntry } from '../sources/contract.js'
 import type { Changes, FileChange, History } from '../sources/history.js'
+import { type Commit, isByAuthor } from '../sources/history.js'
 import { diffFile, type FileDiff } from './file-diff.js'
 import type { Policy } from './guards.js'
+import { screenQuietly, withoutMarks } from './searchable.js'
 import { pathDenied } from './snapshot.js'
 
 export type { FileDiff }
@@ -37,7 +39,15 @@ export function guardHistory(history: History, repository: Repository, policy: P
       return history.whyNoMirror
     },
     commit: (id) => history.commit(id),
-    commits: (query) => history.commits(query),
+    async *commits(query): AsyncGenerator<Commit> {
+      // Only what would be shown may match, or a masked name could be read letter by letter.
+      const shown = (text: string): string => withoutMarks(screenQuietly(text, policy.screen))
+      for await (const commit of history.commits(query)) {
+        const { author } = commit
+        const visible = query.author ? { ...author, name: shown(author.name), email: shown(author.email) } : author
+        if (isByAuthor({ ...commit, author: visible }, query.author)) yield commit
+      }
+    },
     mergeBase: (base, head) => history.mergeBase(base, head),
     changes: (from, to) => history.changes(from, to),
     async blame(commit, path, first, last): ReturnType<History['blame']> {

@@ -21,6 +21,8 @@ export interface IssueHits {
   readonly hits: readonly IssueHit[]
   /** What was not searched and why, in sentences for the caller. */
   readonly gaps: readonly string[]
+  /** Set if the search was broken off. It is among the gaps too. */
+  readonly failure?: GatewayError
 }
 
 /** The issues and the forge's public address, read under the policy that it is given. */
@@ -51,7 +53,7 @@ export async function searchIssues(
   if (words.length === 0) return { hits: [], gaps: [] }
   const phrase = words.length > 1 && allWords.length <= 3 ? [oneLine(question)] : []
   const found = new Map([...words, ...phrase, ''].map((text): [string, Issue[]] => [text, []]))
-  const { address, gaps } = await gather(found, open, policy)
+  const { address, gaps, failure } = await gather(found, open, policy)
 
   const isFull = (text: string): boolean => (found.get(text)?.length ?? 0) >= countFor(text)
   if (words.every(isFull)) gaps.push(`Only the newest ${HITS_PER_WORD} issues with each word were ranked.`)
@@ -69,7 +71,7 @@ export async function searchIssues(
       policy.call.trace.recordServed(repository)
       return { repository, number, title: policy.screen.text(title), url, isPull }
     })
-  return { hits, gaps }
+  return { hits, gaps, ...(failure && { failure }) }
 }
 
 function countFor(text: string): number {
@@ -81,7 +83,7 @@ async function gather(
   found: ReadonlyMap<string, Issue[]>,
   open: IssueOpener,
   policy: Policy,
-): Promise<{ address: string | undefined; gaps: string[] }> {
+): Promise<{ address: string | undefined; gaps: string[]; failure?: GatewayError }> {
   const ended = new AbortController()
   const late = (): Error =>
     new OutOfTimeError(
@@ -110,8 +112,8 @@ async function gather(
     return { address, gaps }
   } catch (error) {
     if (policy.call.signal.aborted || !(error instanceof GatewayError)) throw error
-    if (error instanceof OutOfTimeError) return { address, gaps: [error.message] }
-    return { address, gaps: [`Not all issues and pull requests were searched: ${error.message}`] }
+    if (error instanceof OutOfTimeError) return { address, gaps: [error.message], failure: error }
+    return { address, gaps: [`Not all issues and pull requests were searched: ${error.message}`], failure: error }
   } finally {
     ended.abort()
   }

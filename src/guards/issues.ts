@@ -1,5 +1,4 @@
 import { NotFoundError } from '../core/errors.js'
-import { Slots } from '../core/pacing.js'
 import { inBatches, mergeSorted } from '../core/streams.js'
 import type { RepositoryInfo } from '../sources/contract.js'
 import type { Forge, Issue, IssueKind, IssueQuery } from '../sources/forge.js'
@@ -12,8 +11,6 @@ const FEW_REPOSITORIES = 5
 const MAX_ASKED_ONE_BY_ONE = 250
 /** How many issues that are closed to the caller are read past, beside two for each open repository. */
 const CLOSED_ISSUES_PASSED = 100
-/** Half of the client's connections, so that slow issues leave room for the files. */
-const CONCURRENT_REQUESTS = 4
 /** Half a page. The units of these are proven together. */
 const BATCH_SIZE = 25
 
@@ -35,15 +32,15 @@ export class ReadableIssues {
   readonly #repositories: ReadonlyMap<string, RepositoryInfo>
   readonly #forge: Forge
   readonly #policy: Policy
-  readonly #slots = new Slots(CONCURRENT_REQUESTS)
   readonly #proofs = new Map<string, Promise<boolean>>()
+  #accountCheck: Promise<void> | undefined
 
   /** `repositories` have passed the policy. */
   constructor(repositories: readonly RepositoryInfo[], forge: Forge, policy: Policy) {
     this.#repositories = new Map(repositories.map((info) => [info.fullName, info]))
     this.#forge = forge
     this.#policy = policy
-    this.text = new IssueText((issue) => this.#inTurn(() => forge.talkOn(issue)), policy.screen)
+    this.text = new IssueText((issue) => this.#forge.inTurn(() => forge.talkOn(issue)), policy.screen)
   }
 
   /** Newest first. The forge searches unmasked text, so a hit counts only if the caller may see its words. */
@@ -62,7 +59,7 @@ export class ReadableIssues {
     if (this.#repositories.size > FEW_REPOSITORIES) return []
     const lists = [...this.#repositories.values()].map(async (info) => {
       const isOpen = (await this.#shows(info, 'issues')) || (await this.#shows(info, 'pulls'))
-      return isOpen ? this.#inTurn(() => this.#forge.discussions(info).labels()) : []
+      return isOpen ? this.#forge.inTurn(() => this.#forge.discussions(info).labels()) : []
     })
     return (await Promise.all(lists)).flat().map(({ name }) => name)
   }
@@ -104,27 +101,32 @@ export class ReadableIssues {
     } catch (error) {
       // The unit is off, or closed to the bot.
       if (!(error instanceof NotFoundError)) throw error
+      await this.#checkAccount()
     }
   }
 
   async #isReadable({ repository, isPull }: Issue): Promise<boolean> {
     const info = this.#repositories.get(repository)
-    return info !== undefined && this.#shows(info, isPull ? 'pulls' : 'issues')
+    if (!info) return false
+    const isShown = await this.#shows(info, isPull ? 'pulls' : 'issues')
+    if (!isShown) await this.#checkAccount()
+    return isShown
   }
 
   #shows(info: RepositoryInfo, kind: IssueKind): Promise<boolean> {
     const key = `${kind} ${info.fullName}`
-    const proof = this.#proofs.get(key) ?? this.#inTurn(() => this.#forge.discussions(info).shows(kind))
+    const proof = this.#proofs.get(key) ?? this.#forge.inTurn(() => this.#forge.discussions(info).shows(kind))
     this.#proofs.set(key, proof)
     return proof
   }
 
   #paced(stream: AsyncIterable<Issue>): AsyncIterable<Issue> {
     const iterator = stream[Symbol.asyncIterator]()
-    return { [Symbol.asyncIterator]: () => ({ next: () => this.#inTurn(() => iterator.next()) }) }
+    return { [Symbol.asyncIterator]: () => ({ next: () => this.#forge.inTurn(() => iterator.next()) }) }
   }
 
-  #inTurn<T>(work: () => Promise<T>): Promise<T> {
-    return this.#slots.run(this.#policy.call.signal, work)
+  #checkAccount(): Promise<void> {
+    this.#accountCheck ??= this.#forge.requireAccount()
+    return this.#accountCheck
   }
 }

@@ -1,4 +1,5 @@
-import { AccessDeniedError, ExternalServiceError, NotFoundError, ValidationError } from '../core/errors.js'
+import { isRouteRefused } from '../clients/gitea-replies.js'
+import { ExternalServiceError, NotFoundError, ValidationError } from '../core/errors.js'
 import { linesUpTo } from '../core/hunk-lines.js'
 import { lineAfter } from '../core/line-tracking.js'
 import type { Snapshot } from '../sources/contract.js'
@@ -9,7 +10,7 @@ import type { GuardedHistory } from './history.js'
 import { marksIn } from './marks.js'
 import type { GuardedRepository } from './repositories.js'
 
-export type Quote = { readonly lines: readonly string[] } | { readonly withheld: string }
+export type Quote = { readonly lines: readonly string[] } | { readonly withheld: string; readonly hasMoved?: boolean }
 
 /** `unknown`: the file has changed, or may have, and the line cannot be followed. */
 export type LineFate = 'same' | 'changed' | 'unknown' | { readonly movedTo: number }
@@ -69,7 +70,10 @@ export class PullDiffs {
     const last = lines.at(-1)?.slice(1).trim()
     if (last === undefined) return { withheld: 'the line is not part of the diff' }
     const wasScreened = marksIn(last).length > 0 || last.includes('<U+')
-    if (rawHunk && !wasScreened && !rawHunk.includes(last)) return { withheld: 'the line has changed since' }
+    // Gitea's hunk ends at the commented line. A review that is sent after a push names the new commit, but the old line.
+    const commented = rawHunk.split('\n').findLast((text) => /^[ +-]/.test(text))
+    if (commented !== undefined && !wasScreened && commented.slice(1).trim() !== last)
+      return { withheld: 'the line has changed since', hasMoved: true }
     screen.countMarks(lines)
     call.trace.recordServed(this.#repository.info.fullName, path)
     return { lines }
@@ -140,8 +144,7 @@ export class PullDiffs {
       return merged ?? { head, start, startKind, history, changes: await history.changes(start, head.commit) }
     } catch (error) {
       if (error instanceof NotFoundError) return { withheld: 'Gitea no longer has its commits' }
-      if (error instanceof AccessDeniedError)
-        return { withheld: "Gitea does not let the bot read this repository's code" }
+      if (isRouteRefused(error)) return { withheld: "Gitea does not let the bot read this repository's code" }
       throw error
     }
   }

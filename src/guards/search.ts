@@ -5,7 +5,6 @@ import { showControls } from '../core/text.js'
 import { awaitIndex, briefly, chooseRepositories, INDEX_WAIT_MS, type Target, wantedFor } from '../search/corpus.js'
 import { formatMatches } from '../search/excerpts.js'
 import type { Indexer } from '../search/indexer.js'
-import type { PageWatch } from '../search/page-watch.js'
 import type { Patterns, Query } from '../search/patterns.js'
 import { readQuestion } from '../search/question.js'
 import { type FileMatches, Scan } from '../search/scan.js'
@@ -21,7 +20,6 @@ export interface SearchParts {
   readonly indexer: Indexer | undefined
   readonly patterns: Patterns
   readonly surveys: Surveys
-  readonly pages: PageWatch
   readonly maxRepositories: number
 }
 
@@ -55,8 +53,6 @@ export interface CodeMatches extends Coverage {
     Scan,
     'picked' | 'guessed' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
   >
-  /** Whether a repository has changed, come or gone since page 1; `undefined` if that is not known. */
-  readonly hasShifted: boolean | undefined
   /** Set for a search in one repository. */
   readonly snapshot: (Revision & { readonly repository: string }) | undefined
 }
@@ -89,9 +85,9 @@ export class Search {
   }
 
   async code(query: CodeQuery): Promise<CodeMatches> {
-    const { indexer, surveys, patterns, pages } = this.#parts
+    const { indexer, surveys, patterns } = this.#parts
     const { call, screen } = this.#policy
-    const { page = 1, ...search } = query
+    const { page = 1 } = query
     const finder = await patterns.finderFor(query, call.signal)
     const { targets, left } = await this.#targets(query)
     const lens = {
@@ -104,13 +100,11 @@ export class Search {
     call.trace.commit = snapshot?.commit
     const scan = new Scan({ indexer, surveys, finder, lens, call })
     await scan.prepare(targets, query.glob)
-    const commits = new Map(scan.searched.map(({ snapshot }) => [snapshot.repository, snapshot.commit]))
     return {
       files: this.#guarded(scan.files(page > 1), query.context ?? 0),
       progress: scan,
       searched: scan.searched.length,
       unsearched: [...scan.unsearched, ...left],
-      hasShifted: pages.hasShifted(JSON.stringify(search), page, commits, this.#policy.allowsRepository),
       snapshot: snapshot && {
         repository: snapshot.repository,
         ref: snapshot.ref,

@@ -1,5 +1,6 @@
 import type { Call } from '../core/call.js'
 import { ExternalServiceError, ValidationError } from '../core/errors.js'
+import { readingsOf, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
 import type { FileContent, TreeEntry } from '../sources/contract.js'
 import { awaitIndex, briefly, type Gap, type Target } from './corpus.js'
@@ -7,7 +8,6 @@ import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
 import type { Finder, LineMatches } from './line-matches.js'
 import { trigramQuery } from './needs.js'
-import { readingsOf, type Selection } from './selection.js'
 import { type SkipReason, type Survey, type Surveys, surveyFiles } from './survey.js'
 
 /** The guards, as a scan needs them. */

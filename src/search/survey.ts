@@ -1,8 +1,8 @@
 import { setImmediate as breathe } from 'node:timers/promises'
 import { LRUCache } from 'lru-cache'
+import type { Selection } from '../core/selection.js'
 import type { BlobState } from './index/database.js'
 import type { IndexedFile } from './index/reader.js'
-import type { Selection } from './selection.js'
 
 export type SkipReason = BlobState | 'denied'
 

@@ -69,5 +69,5 @@ export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
 
 /** Nothing in the file says how to decode it, so its repository is worth asking. */
 export function needsDeclaration(content: FileContent): boolean {
-  return content.kind === 'text' && content.guessed
+  return content.kind === 'text' && (content.guessed || content.isDoubtful === true)
 }

@@ -11,6 +11,10 @@ export type IssueKind = 'issues' | 'pulls'
 export interface Forge {
   /** What its web links may start with. The public address comes first. */
   addresses(): Promise<readonly string[]>
+  /** Runs a request for issues in one of the few places that all calls share. */
+  inTurn<T>(work: () => Promise<T>): Promise<T>
+  /** Refuses if the account is blocked in a way that makes everything look closed. */
+  requireAccount(): Promise<void>
   /** Of every repository, newest first. It includes those of units that are closed to the bot: ask `shows`. */
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */

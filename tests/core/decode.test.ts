@@ -83,3 +83,12 @@ test.each([
 ])('of several fallbacks that fit, %s is chosen by its text', (encoding, text) => {
   expect(decodeText(iconv.encode(text, encoding), { fallbacks: ['windows-1251', 'gbk'] }).encoding).toBe(encoding)
 })
+
+test.each(['状态', '目录', '模式', '未知', '值'])('%s in GBK is valid UTF-8, and is still read as declared', (word) => {
+  const declared = { encoding: 'gbk', source: '.gitattributes' }
+  expect(decodeText(iconv.encode(`// ${word}\n`, 'gbk'), { declared }).text).toBe(`// ${word}\n`)
+})
+
+test.each(['café', 'да', '© 25 °C', 'à', 'π', '状态'])('%s in UTF-8 stays so beside a fallback', (word) => {
+  expect(decodeText(Buffer.from(`// ${word}\n`), { fallbacks: ['gbk'] }).text).toBe(`// ${word}\n`)
+})

@@ -147,3 +147,16 @@ test('the style has six classes and no nodes, and the prompt carries it', async 
   const { messages } = (await rpc('prompts/get', { name: 'generate_mermaid_canonical' })).result
   expect(messages[0].content.text).toContain(text)
 })
+
+test('a picture from Kroki with too long a side is refused', async () => {
+  const tall = Buffer.from(ONE_PIXEL)
+  tall.writeUInt32BE(9000, 20)
+  expect((await (await setUp({}, () => ({ body: tall }))).render()).text).toContain('too large')
+})
+
+test.each([
+  ['sequenceDiagram\n  A->>B: fix #12 now', 'Text after # was left out: #12 now.'],
+  ['flowchart LR\n  a["Map<a, b> x"]', 'Text was taken for HTML'],
+])('%j loses text, and says so', async (mermaid, warning) => {
+  expect((await (await setUp()).render({ mermaid })).remarks).toContain(warning)
+})

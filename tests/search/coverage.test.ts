@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest'
 import { Patterns } from '../../src/search/patterns.js'
 import { CLIENTS, connect } from '../support/clients.js'
-import { giteaEnv, mirroredEnv, startGateway, useGateway } from '../support/gateway.js'
+import { giteaEnv, mirroredEnv, OTHER_KEY, startGateway, useGateway } from '../support/gateway.js'
 import { answer, startProxy, when } from '../support/proxy.js'
 import { lines } from '../support/sample-files.js'
 import { scratch } from '../support/scratch.js'
@@ -121,14 +121,16 @@ describe('later pages', () => {
     await gateway.call('search_code', { query })
     expect((await gateway.call('search_code', { query, page: 2 })).remarks).toBe('')
     tree.commit('More', { a: 'common\n' })
-    expect((await gateway.call('search_code', { query, page: 2 })).remarks).toMatch(/^A repository has changed/)
+    expect((await gateway.call('search_code', { query, page: 2 })).remarks).toMatch(/^The result has changed/)
+    await gateway.call('search_code', { query }, { key: OTHER_KEY })
+    expect((await gateway.call('search_code', { query, page: 2 })).remarks).toMatch(/^The result has changed/)
     await gateway.call('search_code', { query })
     expect((await gateway.call('search_code', { query, page: 2 })).remarks).toBe('')
   })
 
   test('say so if page 1 is not remembered', async () => {
     const { gateway } = await start()
-    expect((await gateway.call('search_code', { query, page: 2 })).remarks).toMatch(/^If a repository has changed/)
+    expect((await gateway.call('search_code', { query, page: 2 })).remarks).toMatch(/^If the result has changed/)
   })
 
   test('are not called "past the end" when time ran out before them', async () => {

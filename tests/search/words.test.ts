@@ -108,3 +108,11 @@ test.each([
 ])('the telling words of %j', (question, words) => {
   expect(queryWords(question)).toEqual(words)
 })
+
+test.each([
+  ['запись', 'записи'],
+  ['подпись', 'подписи'],
+  ['DER certificate', 'der'],
+])('%s asks for %s', (question, word) => {
+  expect(queryTerms(question)).toContain(wordTokens(word).trim())
+})

@@ -24,6 +24,8 @@ describe('a proxy that answers for a Gitea that is down', () => {
     ['a plain 404', PLAIN_404],
     ['a 404 page', answer(404, '<html>Not found</html>', { 'content-type': 'text/html' })],
     ['a 404 in JSON', answer(404, { message: 'no Route matched with those values' })],
+    ['a plain 401', answer(401, '401 Unauthorized', { 'www-authenticate': 'Basic realm="proxy"' })],
+    ['a 403 in JSON', answer(403, { message: 'Your IP address is not allowed' })],
     ['a 400', answer(400, 'Bad Request')],
     ['a page that asks for a password', answer(401, '<html>', { 'content-type': 'text/html' })],
   ])('%s is an outage, and costs no mirror, then or at a start', async (_name, fault) => {
@@ -61,6 +63,43 @@ test.each([
   expect((await gateway.call(tool, backend)).text).toMatch(/^Error: .*HTTP 404 that is not Gitea's own/)
 })
 
+test("a proxy's 404 in JSON is no absence, even while the version is served", async () => {
+  const CACHE_DIR = scratch()
+  const { proxy, gateway } = await throughProxy({ CACHE_DIR }, mirroredEnv)
+  await gateway.call('get_blame', readme)
+  proxy.fault = when(/^(?!.*\/version)/, answer(404, { message: 'no Route matched with those values' }))
+  expect((await gateway.call('get_file_contents', readme)).text).toContain("not Gitea's own")
+  await gateway.services.mirrors.settled()
+  expect(readdirSync(join(CACHE_DIR, 'mirrors'))).toHaveLength(1)
+})
+
+test('a version that has the routes for Actions is not told to upgrade', async () => {
+  const { proxy, gateway } = await throughProxy()
+  proxy.fault = (request, response, pass) =>
+    when(/\/version$/, answer(200, { version: '1.26.3' }))(request, response, () =>
+      when(/\/actions\//, PLAIN_404)(request, response, pass),
+    )
+  expect((await gateway.call('list_workflow_runs', backend)).text).toContain("not Gitea's own")
+})
+
+test('search gives no empty list when the issues could not be searched', async () => {
+  const { proxy, gateway } = await throughProxy({ ALLOWED_REPOS: 'acme/frontend' }, mirroredEnv)
+  proxy.fault = when(/\/issues/, answer(503))
+  expect((await gateway.call('search', { query: 'quokka' })).text).toMatch(/^Error: .*issues could not be searched/)
+})
+
+test('slow issues leave room for files, however many calls wait for them', async () => {
+  const { proxy, gateway } = await throughProxy({ ALLOWED_REPOS: 'acme/{backend,frontend,vault,story}' })
+  const held = hold()
+  proxy.fault = when(/\/issues/, held.fault)
+  const waiting = Array.from({ length: 3 }, () => gateway.call('list_issues'))
+  await until('the requests for issues', () => held.waiting.length >= 4)
+  expect((await gateway.call('get_file_contents', readme)).isError).toBe(false)
+  expect(held.waiting).toHaveLength(4)
+  held.release()
+  await Promise.all(waiting)
+})
+
 test('a proxy that refuses encoded slashes does not stop a read', async () => {
   const { proxy, gateway } = await throughProxy()
   proxy.fault = when(/%2F/, PLAIN_404)
@@ -91,8 +130,9 @@ describe('an account that Gitea blocks', () => {
     const { proxy, gateway } = await throughProxy({ CACHE_DIR }, mirroredEnv)
     await gateway.call('get_blame', readme)
     // Gitea then hides every repository by name, but still lists it and serves it by id.
-    proxy.fault = when(/\/repos\/[^/]+\/[^/]+$/, answer(404, GITEA_NOT_FOUND))
+    proxy.fault = when(/\/repos\/(?!issues\/)[^/?]+\/[^/]+/, answer(404, GITEA_NOT_FOUND))
     expect((await gateway.call('get_file_contents', readme)).text).toContain('requires two-factor authentication')
+    expect((await gateway.call('list_issues', { owner: 'acme', state: 'all' })).text).toContain('requires two-factor')
     await gateway.services.mirrors.settled()
     expect(readdirSync(join(CACHE_DIR, 'mirrors'))).toHaveLength(1)
   })

@@ -43,7 +43,9 @@ const SHORT_HIRAGANA = /^\p{sc=Hiragana}{1,2}$/u
 
 export function isFiller(word: string): boolean {
   const folded = plainLetters(word.toLowerCase())
-  return STOP_WORDS.has(folded) || FILLER.has(folded) || SHORT_HIRAGANA.test(word)
+  // DER, EST and POR are words of other languages, but in capitals they are names.
+  const isAcronym = /^[A-Z]{2,}$/.test(word)
+  return STOP_WORDS.has(folded) || (FILLER.has(folded) && !isAcronym) || SHORT_HIRAGANA.test(word)
 }
 
 export function isWeak(word: string): boolean {

@@ -24,7 +24,8 @@ export function latinStem(word: string): string {
   return stem === english ? stem : stemmer(stem)
 }
 
-const CYRILLIC_ENDING = /(?<=.{3})(?:[аеиоуыэюяіє]+(?:ми|го|му|ть|ти|те|шь|[вмхт])?(?:с[яь])?|ь)$/
+/** The end of запись and подпись is no reflexive ending. */
+const CYRILLIC_ENDING = /(?<=.{3})(?:[аеиоуыэюяіє]+(?:ми|го|му|ть|ти|те|шь|[вмхт])?(?:ся|(?<!пи)сь)?|ь)$/
 const CYRILLIC_START = /^(?:пере|пред)?.{1,6}/
 
 function cyrillicStem(word: string): string {

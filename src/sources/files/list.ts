@@ -1,6 +1,6 @@
 import { AccessDeniedError, NotFoundError, ValidationError } from '../../core/errors.js'
-import { compileGlob } from '../../core/glob.js'
 import { joinPath } from '../../core/paths.js'
+import { compileListingGlob } from '../../core/selection.js'
 import { compareText } from '../../core/text.js'
 import { MAX_TREE_ENTRIES } from '../tree.js'
 import type { FileTree } from './contract.js'
@@ -25,8 +25,8 @@ export const MAX_CHECKED_LINKS = 32
 export async function listPaths(tree: FileTree, { root, glob, recursive }: FileQuery): Promise<FileList> {
   const folder = await resolvePath(tree, root)
   if (folder.kind !== 'folder') throw new ValidationError(`root "${root}" is not a folder. Read a file with read_file.`)
-  const matches = compileGlob(glob)
-  const depth = recursive ? (glob.includes('**') ? Number.POSITIVE_INFINITY : glob.split('/').length) : 1
+  const matches = compileListingGlob(glob)
+  const depth = recursive ? (/^!|\*\*/.test(glob) ? Number.POSITIVE_INFINITY : glob.split('/').length) : 1
   const start = joinPath(folder.path, '').length
   const found: Record<'file' | 'link', string[]> = { file: [], link: [] }
   const unlisted: FileList['unlisted'] = { submodule: [], unreadable: [], ignored: [] }

@@ -1,5 +1,6 @@
 import { type ZodType, z } from 'zod'
 import { type GiteaClient, type Route, route, withQuery } from '../../clients/gitea.js'
+import { isRouteRefused } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
 import type { Actions } from '../forge-actions.js'
@@ -10,11 +11,6 @@ import { readServerVersion, type ServerVersion } from './server-version.js'
 export type RunReader = Pick<Actions, 'runs' | 'run' | 'attempt' | 'jobs' | 'job' | 'shortfall'>
 
 export const FIRST_ITEM = { limit: 1, page: 1 }
-
-/** Gitea refuses this one route. The subclasses are about the token or the account, and hold for every route. */
-export function isRouteRefused(error: unknown): boolean {
-  return error instanceof AccessDeniedError && error.constructor === AccessDeniedError
-}
 
 /** The Actions routes of one repository, for one call. */
 export class ActionRoutes {

@@ -28,7 +28,8 @@ export class ApiHistory implements History {
 
   async commit(id: string): Promise<Commit> {
     const path = route`api/v1/repos/${this.#fullName.split('/')}/git/commits/${id}?stat=false&files=false&verification=true`
-    return (await this.#client.json(path, shapes.commit, this.#call)) ?? this.#lacks(`Gitea no longer has commit ${id}`)
+    const found = await this.#client.json(path, shapes.commit, this.#call)
+    return found ? this.#notingLostText(found) : this.#lacks(`Gitea no longer has commit ${id}`)
   }
 
   async *commits({
@@ -52,7 +53,7 @@ export class ApiHistory implements History {
     let passedOver = 0
     for await (const commit of eachItem(this.#client, list, shapes.commits, this.#call)) {
       if (commit.committer.time < since) return
-      if (commit.committer.time <= until && isByAuthor(commit, author)) yield commit
+      if (commit.committer.time <= until && isByAuthor(commit, author)) yield this.#notingLostText(commit)
       else if (++passedOver > MAX_API_COMMITS) this.#lacks(`Over ${MAX_API_COMMITS} commits would have to be searched`)
     }
   }
@@ -85,6 +86,14 @@ export class ApiHistory implements History {
 
   async blame(): Promise<Blame> {
     return this.#lacks("Gitea's API has no blame. list_commits with path shows who changed the file")
+  }
+
+  #notingLostText(commit: Commit): Commit {
+    if ((commit.message + commit.author.name).includes('\ufffd'))
+      this.#call.trace.remarks.add(
+        "Gitea's API has lost the letters of a commit that is not UTF-8. A mirror can decode them.",
+      )
+    return commit
   }
 
   #lacks(problem: string): never {

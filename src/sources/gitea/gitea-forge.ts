@@ -1,7 +1,10 @@
 import { type GiteaClient, route } from '../../clients/gitea.js'
+import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
+import { isRouteRefused } from '../../clients/gitea-replies.js'
 import type { Leases } from '../../core/cache.js'
 import type { Call } from '../../core/call.js'
-import { AccessDeniedError, ExternalServiceError, NotFoundError } from '../../core/errors.js'
+import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
+import type { Slots } from '../../core/pacing.js'
 import type { Forge, Issue, IssueQuery } from '../forge.js'
 import { ApiActions } from './api-actions.js'
 import { ApiDiscussions, withIssueQuery } from './api-discussions.js'
@@ -12,9 +15,11 @@ import { repositorySearch } from './shapes.js'
 /** Gitea sends every issue if it knows none of the labels. Fewer in a row may come from an index that lags. */
 const MAX_UNLABELLED = 20
 
-export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, call: Call): Forge {
+export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, issueSlots: Slots, call: Call): Forge {
   return {
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
+    inTurn: (work) => issueSlots.run(call.signal, work),
+    requireAccount: () => refuseMissingSecondFactor(client, call),
     issues: (query) => searchEverywhere(client, query, call),
     async talkOn({ repository, number, isPull, commentCount }): Promise<string[]> {
       const discussions = new ApiDiscussions(client, { fullName: repository }, call)
@@ -45,7 +50,7 @@ async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: C
 
 /** Reviews take the Code unit too, and an issue may be deleted at any moment. */
 function noneIfClosed(error: unknown): [] {
-  if (error instanceof AccessDeniedError || error instanceof NotFoundError) return []
+  if (isRouteRefused(error) || error instanceof NotFoundError) return []
   throw error
 }
 

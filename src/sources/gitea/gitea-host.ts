@@ -4,6 +4,7 @@ import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
 import { Leases } from '../../core/cache.js'
 import { type Call, startCall } from '../../core/call.js'
 import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
+import { Slots } from '../../core/pacing.js'
 import type { RepositoryInfo, RepositoryName } from '../contract.js'
 import type { Forge } from '../forge.js'
 import { GitHistory } from '../git/git-history.js'
@@ -23,6 +24,8 @@ import { readVerdicts } from './verdicts.js'
 
 export const MAX_REPOSITORIES = 50_000
 const MAX_SIGNING_KEY_BYTES = 1024 * 1024
+/** Half of the client's connections, so that slow issues leave room for the files. */
+const ISSUE_REQUESTS = 4
 const ADDRESS_TERM_MS = 600_000
 const LIST_LIMIT = {
   maxItems: MAX_REPOSITORIES,
@@ -34,6 +37,7 @@ type Reading = Pick<Lease, 'objects' | 'onDisk' | 'history'>
 export class GiteaHost implements Host {
   readonly #client: GiteaClient
   readonly #addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 100_000, sizeOf: (all) => all.join().length })
+  readonly #issueSlots = new Slots(ISSUE_REQUESTS)
   readonly #mirrors: Mirrors | undefined
 
   constructor(client: GiteaClient, mirrors: Mirrors | undefined) {
@@ -114,7 +118,7 @@ export class GiteaHost implements Host {
   }
 
   forge(call: Call): Forge {
-    return giteaForge(this.#client, this.#addresses, call)
+    return giteaForge(this.#client, this.#addresses, this.#issueSlots, call)
   }
 
   /** A mirror is deleted on a "no" from here, so that also takes proof that Gitea is well. */

@@ -1,3 +1,4 @@
+import { isRouteRefused } from '../../clients/gitea-replies.js'
 import { NotFoundError } from '../../core/errors.js'
 import {
   hasEnded,
@@ -9,7 +10,7 @@ import {
   type RunState,
 } from '../forge-actions.js'
 import type { Check } from '../history.js'
-import { type ActionRoutes, isRouteRefused, type RunReader } from './action-routes.js'
+import type { ActionRoutes, RunReader } from './action-routes.js'
 import * as shapes from './action-shapes.js'
 import { readChecks } from './checks.js'
 import { eachItem } from './pages.js'

@@ -53,7 +53,7 @@ async function remarkOnJob(actions: GuardedActions, id: number): Promise<string[
     return [
       ...(job && !hasEnded(job) ? ['The job has not ended, so its log may still grow.'] : []),
       ...(job?.attempt && job.attempt > 1
-        ? [`The job was re-run, and this is attempt ${job.attempt}. Lines read before the re-run do not fit these.`]
+        ? [`The job belongs to attempt ${job.attempt} of its run. Lines read before the re-run may not fit these.`]
         : []),
     ]
   } catch (error) {

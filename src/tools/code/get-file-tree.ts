@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import { ValidationError } from '../../core/errors.js'
-import { compileGlob } from '../../core/glob.js'
 import { joinPath } from '../../core/paths.js'
+import { compileListingGlob } from '../../core/selection.js'
 import { showControls } from '../../core/text.js'
 import type { TreeEntry } from '../../sources/contract.js'
 import { KIND_NAMES } from '../../sources/tree.js'
@@ -62,7 +62,7 @@ function linesFor(entries: readonly TreeEntry[], folder: string, pattern: string
   const key = JSON.stringify([folder, pattern])
   const last = listings.get(entries)
   if (last?.key === key) return last.lines
-  const matches = pattern === undefined ? () => true : compileGlob(pattern)
+  const matches = pattern === undefined ? () => true : compileListingGlob(pattern)
   const text = entries
     .filter((entry) => matches(entry.path))
     .map((entry) => showControls(joinPath(folder, entry.path)) + (entry.kind === 'folder' ? '/' : ''))

@@ -5,7 +5,8 @@ import { defineTool } from '../define-tool.js'
 import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
 import { repo_url, source } from './place.js'
 
-const NO_MATCH = 'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth.'
+const NO_MATCH =
+  'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth. Give a folder as root.'
 
 export const listFiles = defineTool({
   name: 'list_files',

@@ -58,7 +58,7 @@ function describeFate(fate: LineFate): string {
 async function describeLineComment(comment: GuardedLineComment): Promise<string> {
   const { path, line, side, isResolved } = comment
   const quote = await comment.quote()
-  const place = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeFate(await comment.fate())}${isResolved ? ' (resolved)' : ''}`
+  const place = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeFate('withheld' in quote && quote.hasMoved ? 'unknown' : await comment.fate())}${isResolved ? ' (resolved)' : ''}`
   const quoted =
     'lines' in quote ? quote.lines.map((text) => `  | ${text}`) : [`  [Code not shown: ${quote.withheld}.]`]
   return describeComment(comment, `on ${place}`, quoted)

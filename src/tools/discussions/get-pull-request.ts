@@ -2,7 +2,7 @@ import { z } from 'zod'
 import { oneLine, showControls } from '../../core/text.js'
 import type { PullDiff } from '../../guards/pull-diffs.js'
 import type { Pull } from '../../sources/forge.js'
-import { diffPath, issueNumber, owner, page, repo } from '../arguments.js'
+import { diffPath, issueNumber, MAX_NAME_LENGTH, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from '../history/changes.js'
 import { listAhead } from '../history/compare-refs.js'
@@ -10,13 +10,7 @@ import { describeCi, remarkOnSource } from '../history/wording.js'
 import { describeConversation } from './conversation.js'
 import { describeTopic, remarkOnAuthors } from './wording.js'
 
-const head = z
-  .string()
-  .trim()
-  .toLowerCase()
-  .regex(/^[0-9a-f]{7,64}$/, 'must be a commit id')
-  .optional()
-  .describe('Commit id. Default: the newest.')
+const head = z.string().max(MAX_NAME_LENGTH).optional().describe('Commit id. Default: the newest.')
 
 export const getPullRequest = defineTool({
   name: 'get_pull_request',
@@ -27,7 +21,9 @@ export const getPullRequest = defineTool({
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const discussions = repository.discussions()
-    const pull = await discussions.pull(args.number, args.head)
+    // Other forge servers take a branch here.
+    const headId = /^[0-9a-f]{7,64}$/.exec(args.head?.trim().toLowerCase() ?? '')?.[0]
+    const pull = await discussions.pull(args.number, headId)
     const [comments, { given, awaited }, found] = await Promise.all([
       discussions.comments(pull.number),
       pull.reviews(),
@@ -62,6 +58,7 @@ export const getPullRequest = defineTool({
               `This is not the pull request's head, which is now ${diff.newestHead}. Reviews and comments are marked as of the commit shown. Leave head out for the newest.`,
             ]
           : []),
+        ...(args.head && !headId ? ['head is not a commit id, and was ignored. The newest commit is shown.'] : []),
         ...remarkOnAuthors(repository.info),
         ...(args.path ? ['With path, only the line comments there are shown.'] : []),
         ...(diff ? remarkOnSource(diff.history, NO_EDITED_RENAMES) : []),

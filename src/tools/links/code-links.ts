@@ -39,7 +39,9 @@ export function commit({ parts: [id, ...path] }: Link): Target {
 /** `A...B` diffs from the merge base, and `A..B` straight from A. */
 export function comparison({ parts, name }: Link, repository: GuardedRepository): Target {
   const { fullName, defaultBranch, targetBranch = defaultBranch } = repository.info
-  const range = withoutPatchEnding(parts.join('/'))
+  const written = parts.join('/')
+  const endsInRef = repository.refs().some(({ name }) => name === written.split(/\.{2,3}|:/).at(-1))
+  const range = endsInRef ? written : withoutPatchEnding(written)
   const sides = range.split(/\.{2,3}/)
   if (range === '' || sides.length > 2) throw unknownPage()
   const [head, base] = sides.reverse().map((side) => {
@@ -108,5 +110,6 @@ const COSMETIC = ['display', 'style', 'lang', 'tab', 'expand', 'quick_pull', 'ti
 
 /** No code tool takes a link's parameters, so whatever they would narrow or change has to be said. */
 export function remarkOnQuery({ url }: Link): readonly string[] {
-  return remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] }).remarks ?? []
+  const { remarks = [] } = remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] })
+  return url.hash.startsWith('#diff-') ? [...remarks, 'The link points at one file. All are shown.'] : remarks
 }

@@ -31,7 +31,9 @@ function pullTab({ number }: Issue, [tab, commits, ...others]: readonly string[]
   const [, from, to] = COMMITS.exec(commits) ?? []
   if (!from || (to && tab === 'commits')) throw unknownPage()
   if (!to && tab === 'files') return { tool: 'get_pull_request', args: { number, head: from } }
-  const remarks = [`The comments of pull request #${number} are not shown; get_pull_request has them.`]
+  const remarks = [
+    `The comments of pull request #${number} are not shown; get_pull_request has them, and tells whether these commits belong to it.`,
+  ]
   if (!to) return { tool: 'get_commit', args: { ref: from }, remarks }
   return { tool: 'compare_refs', args: { base: from, head: to, direct: true }, remarks }
 }

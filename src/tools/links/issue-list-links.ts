@@ -1,3 +1,4 @@
+import { LabelFilter } from '../../guards/issue-labels.js'
 import type { GuardedRepository } from '../../guards/repositories.js'
 import type { IssueKind } from '../../sources/forge.js'
 import type { Target } from './link.js'
@@ -14,6 +15,9 @@ const DEFAULTS = {
   poster: ['0'],
 }
 
+const LOOK_ALIKES =
+  "Another label differs from the link's only in letter case or a comma. Its issues are listed too, unlike on Gitea's page."
+
 /** A link to a repository's issues or pull requests, with the filters that `list_issues` has. */
 export async function issueList(type: IssueKind, url: URL, repository: GuardedRepository): Promise<Target> {
   const given = (name: string): string | undefined => url.searchParams.get(name)?.trim() || undefined
@@ -26,11 +30,17 @@ export async function issueList(type: IssueKind, url: URL, repository: GuardedRe
   const query = given('q')
   const remarks = remarkOnParameters(url, ['state', 'q', 'archived_labels', ...(labels ? ['labels'] : [])], DEFAULTS)
 
+  const wanted = new LabelFilter(labels ?? '')
+  const lookAlikes = known.filter(
+    ({ name }) => !names.includes(name) && wanted.lacking([name]).length < wanted.parts.length,
+  )
+  const doubts = lookAlikes.length > 0 ? [LOOK_ALIKES] : []
+
   let state = ['closed', 'all'].find((each) => each === given('state'))
   if (!given('state')) {
     // Where nothing is open, Gitea's page shows what is closed.
     const open = discussions.issues({ type, state: 'open', text: query, labels })
     if ((await open[Symbol.asyncIterator]().next()).done) state = 'all'
   }
-  return { tool: 'list_issues', args: { type, state, query, labels }, ...remarks }
+  return { tool: 'list_issues', args: { type, state, query, labels }, remarks: [...(remarks.remarks ?? []), ...doubts] }
 }

@@ -67,7 +67,6 @@ export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): 
     /\P{ASCII}/u.test(query.query) &&
       found.progress.guessed > 0 &&
       `The encoding of ${plural(found.progress.guessed, 'file')} is a guess. Where that is wrong, only ASCII matches.`,
-    pagingRemark(found),
   ].filter((remark) => typeof remark === 'string')
 }
 
@@ -76,19 +75,12 @@ function globRemark(
   { glob }: CodeQuery,
 ): string | undefined {
   if (glob === undefined || searched === 0) return undefined
+  if (glob.startsWith('!') && /[,;|]|\s!/.test(glob.replace(/\{[^}]*\}/g, '')))
+    return 'glob is one pattern, so a list in it leaves nothing out. Write the choices as !{a,b}.'
   if (selection.readAs)
     return `From the top the glob picks no file, so it was read as ${showControls(selection.readAs)}.`
   if (picked === 0)
     return "A glob is case-sensitive, leaves out the repository's name, and lists choices as {a,b}. get_file_tree shows the paths."
   const isShallow = /\*[^/]*$/.test(glob) && !glob.includes('**') && !glob.startsWith('!')
   return isShallow ? 'A glob such as *.py looks in one folder; **/*.py looks in all.' : undefined
-}
-
-function pagingRemark({ hasShifted, snapshot }: CodeMatches): string | undefined {
-  if (hasShifted)
-    return 'A repository has changed since page 1, so this page may repeat or skip matches. Start again from page 1.'
-  // The pages of one repository name their commit.
-  if (hasShifted === undefined && !snapshot)
-    return 'If a repository has changed since page 1, this page may repeat or skip matches.'
-  return undefined
 }

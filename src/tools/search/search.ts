@@ -55,7 +55,7 @@ export const search = defineTool({
       ...issueResults,
       ...fileResults.slice(FILES_BEFORE_ISSUES),
     ]
-    if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : undefined)
+    if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : issues.failure)
     const issueGaps = issues instanceof Error ? [`Issues were not searched: ${issues.message}`] : issues.gaps
     return { kind: 'results', results, gaps: [...fileGaps(ranked), ...issueGaps] }
   },

@@ -1,3 +1,4 @@
+import { linesUpTo } from '../../../src/core/hunk-lines.js'
 import { ADMIN } from '../gitea-admin.js'
 import { addIssue, commentUrl, describeIssue, findIssue } from './issues.js'
 import { git, gitText, pageOf, routesOf, writtenBy } from './repositories.js'
@@ -60,7 +61,12 @@ export function pullRoutes(app, state) {
     const { user, created_at } = writtenBy(request)
     const lines = comments.map(async ({ path, body, new_position = 0, old_position = 0 }) => {
       const diff = await gitText(repository, 'diff', merge_base, head.sha, '--', path)
-      const diff_hunk = diff.slice(Math.max(diff.indexOf('@@'), 0))
+      const diff_hunk = linesUpTo(
+        diff.slice(diff.indexOf('@@')).split('\n'),
+        new_position ? 'new' : 'old',
+        new_position || old_position,
+        4,
+      ).join('\n')
       return {
         html_url: commentUrl(state, issue),
         user,

@@ -35,7 +35,7 @@ describe.runIf(hasRuns(sample.version))('a run that failed, and passed when it w
   })
 
   test('has a log that names its attempt', async () => {
-    expect((await call('get_job_log', { job_id: secondJob })).remarks).toContain('this is attempt 2')
+    expect((await call('get_job_log', { job_id: secondJob })).remarks).toContain('belongs to attempt 2')
   })
 
   test('has no third attempt', async () => {

@@ -87,12 +87,16 @@ describe.runIf(hasRuns(sample.version))('with runs and jobs', () => {
   })
 })
 
+/** A plain 404 means a missing route only on a version that may lack it. */
+const asOlderGitea = (fault) => (request, response, pass) =>
+  when(/\/version$/, answer(200, { version: '1.24.0' }))(request, response, () => fault(request, response, pass))
+
 test.each([
   ['is missing', answer(404, '404 page not found')],
   ['has other fields', answer(200, { workflow_runs: [{ id: 7, index_in_repo: 1 }] })],
 ])('where the route for runs %s, tasks stand in, and the reply says what they lack', async (_how, fault) => {
   const proxy = await startProxy()
-  proxy.fault = when(/actions\/runs/, fault)
+  proxy.fault = asOlderGitea(when(/actions\/runs/, fault))
   const { text, remarks } = await (await useGateway(giteaEnv(proxy.url))).call('get_workflow_run', {
     ...name,
     run_id: 1,
@@ -110,7 +114,7 @@ test('a job that does not exist is named as such, where Gitea can prove it', asy
 
 test('a server without Actions routes is named', async () => {
   const proxy = await startProxy()
-  proxy.fault = when(/\/actions\//, answer(404))
+  proxy.fault = asOlderGitea(when(/\/actions\//, answer(404)))
   expect((await (await useGateway(giteaEnv(proxy.url))).call('list_workflow_runs', name)).text).toContain(
     'no routes for Actions',
   )

@@ -177,3 +177,21 @@ describe('a link', () => {
     expect((await open('commits/branch/main/search?q=x')).text).toMatch(/^Error: That link searches commit messages/)
   })
 })
+
+test('an author matches only as shown', async () => {
+  const tree = oneCommit({ a: 'a' }, { folder: `${scratch()}/app` })
+  tree.commit('Change', { a: 'b' }, [`--author=${SECRETS.github} <bot@example.org>`])
+  const gateway = await useGateway({ PROJECT_ROOT: tree.folder })
+  const by = async (author) => (await gateway.call('list_commits', { owner: 'local', repo: 'app', author })).text
+  expect(await by('bot@')).toContain('Change')
+  expect(await by(SECRETS.github.slice(0, 8))).toContain('No commit matches.')
+})
+
+test('a glob that starts with ! picks the rest, in every tool', async () => {
+  const tree = oneCommit({ 'src/a.go': 'x', 'src/a_test.go': 'x' }, { folder: `${scratch()}/app` })
+  const gateway = await useGateway({ PROJECT_ROOT: tree.folder })
+  const app = { owner: 'local', repo: 'app', glob: '!**/*_test.go' }
+  expect((await gateway.call('get_file_tree', app)).text).toMatch(/:\n\nsrc\/\nsrc\/a.go$/)
+  expect((await gateway.call('list_files', { glob: '!*_test.go' })).text).toBe('src/a.go')
+  expect((await gateway.call('search_code', { query: 'x', glob: '!*.go,!docs' })).remarks).toContain('!{a,b}')
+})

@@ -63,3 +63,9 @@ test.each([
 ])('%s', async (path, said) => {
   expect(await open(path)).toContain(said)
 })
+
+test('a label that another one resembles says that both are listed', async () => {
+  expect(await open(`issues?labels=${done.id}`)).not.toContain('Another label differs')
+  await api('POST', `/repos/${fullName}/labels`, { name: 'Done', color: '#ee0701' })
+  expect(await open(`issues?labels=${done.id}`)).toContain('Another label differs')
+})

@@ -167,3 +167,20 @@ test.each([
   const gateway = await useGateway(giteaEnv(proxy.url))
   expect((await gateway.call(tool, { ...name, ...args })).remarks).toContain('credited to whoever migrated it')
 })
+
+test("a comment whose hunk ends at another line than its commit's is not quoted as current", async () => {
+  const proxy = await startProxy()
+  // Gitea leaves a pending review so when it is sent after a push.
+  proxy.fault = when(/reviews\/\d+\/comments/, async (request, response) => {
+    const [kept] = (await api('GET', request.url.replace('/api/v1', ''))).filter(({ body }) => body === 'Kept')
+    answer(200, kept ? [{ ...kept, diff_hunk: '@@ -0,0 +1,2 @@\n+one\n+two' }] : [])(request, response)
+  })
+  const { text } = await (await useGateway(giteaEnv(proxy.url))).call('get_pull_request', { ...name, number: 1 })
+  expect(text).toMatch(/on r\.txt:1 \(may be outdated\).*\n {2}\[Code not shown/)
+})
+
+test('a branch as head is ignored, with a remark', async () => {
+  const gateway = await useGateway(giteaEnv())
+  const { remarks } = await gateway.call('get_pull_request', { ...name, number: 1, head: 'reviewed' })
+  expect(remarks).toContain('head is not a commit id, and was ignored')
+})

@@ -1,4 +1,4 @@
-import { compileGlob, MAX_GLOB_LENGTH, type PathMatcher } from '../core/glob.js'
+import { compileGlob, MAX_GLOB_LENGTH, type PathMatcher } from './glob.js'
 
 /** One way to read a caller's glob. */
 export interface Selection {
@@ -48,4 +48,9 @@ function withContent(glob: string): PathMatcher {
       if (matches(path.slice(0, end))) return true
     return !foldersOnly && matches(path)
   }
+}
+
+/** For a listing, where a glob matches only what it names. A leading `!` picks all the rest. */
+export function compileListingGlob(glob: string): PathMatcher {
+  return glob.startsWith('!') ? readingsOf(glob)[0].picks : compileGlob(glob)
 }
