@@ -73,8 +73,8 @@ export class Files {
       if (link) return [remote, link]
     }
     for (const remote of remotes.filter(({ name }) => switchedOn.includes(name) && this.#mayUse(name))) {
-      const address = await remote.publicAddress?.(this.#policy.call)
-      const link = address && URL.canParse(address) && linkOn(address, url)
+      const addresses = (await remote.publicAddresses?.(this.#policy.call)) ?? []
+      const link = addresses.map((address) => URL.canParse(address) && linkOn(address, url)).find(Boolean)
       if (link) return [remote, link]
     }
     if (asked !== 'local') this.#requireOn(asked)

@@ -38,7 +38,13 @@ export function giteaAdmin({ url, adminToken }) {
       const upload = await fetch(`${url}/${fullName}.git/info/lfs/objects/${object}`, { method: 'PUT', headers, body })
       if (!upload.ok) throw new Error(`LFS upload: ${upload.status}`)
     }
-    if (tree) await push(fullName, tree)
+    if (!tree) return
+    await push(fullName, tree)
+    // Gitea 1.27 makes the first branch of the first push the default.
+    const { default_branch = 'main' } = fields
+    const isChanged = (await api('GET', `/repos/${fullName}`)).default_branch !== default_branch
+    if (isChanged && tree.git('branch', '--list', default_branch))
+      await api('PATCH', `/repos/${fullName}`, { default_branch })
   }
 
   /** A repository that one test may change as it likes. */

@@ -51,8 +51,8 @@ export interface Remote {
   readonly prefix: string
   /** Its web addresses, as configured. */
   readonly addresses: readonly string[]
-  /** The address that people use, if only the forge knows it. */
-  publicAddress?(call: Call): Promise<string | undefined>
+  /** The addresses that people use, if only the forge knows them. */
+  publicAddresses?(call: Call): Promise<readonly string[]>
   /** The start of a file that is too large for `source`. */
   readHead(
     repository: string,

@@ -8,10 +8,7 @@ export function giteaRemote(client: GiteaClient, source: Source): Remote {
     source,
     prefix: '',
     addresses: [client.address],
-    async publicAddress(call): Promise<string | undefined> {
-      const [any] = await source.list(call)
-      return any?.url.replace(/\/[^/]+\/[^/]+$/, '')
-    },
+    publicAddresses: async (call) => (await source.forge?.(call)?.addresses()) ?? [],
     readHead: (repository, { path, commit }, maxBytes, call) =>
       client.download(
         route`api/v1/repos/${repository.split('/')}/media/${path.split('/')}?ref=${commit}`,
