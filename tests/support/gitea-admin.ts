@@ -42,9 +42,10 @@ export function giteaAdmin({ url, adminToken }) {
     await push(fullName, tree)
     // Gitea 1.27 makes the first branch of the first push the default.
     const { default_branch = 'main' } = fields
-    const isChanged = (await api('GET', `/repos/${fullName}`)).default_branch !== default_branch
-    if (isChanged && tree.git('branch', '--list', default_branch))
-      await api('PATCH', `/repos/${fullName}`, { default_branch })
+    const isKept = async () => (await api('GET', `/repos/${fullName}`)).default_branch === default_branch
+    if ((await isKept()) || !tree.git('branch', '--list', default_branch)) return
+    // It answers 500 while its jobs for the push are still queued.
+    await until('the default branch', () => api('PATCH', `/repos/${fullName}`, { default_branch }))
   }
 
   /** A repository that one test may change as it likes. */
