@@ -1,6 +1,6 @@
 // Calls every tool, on every transport, at everything that must not get out.
 import { readFileSync } from 'node:fs'
-import { describe, expect, inject, test } from 'vitest'
+import { describe, expect, inject, test, vi } from 'vitest'
 import { TOOLS } from '../../src/tools/registry.js'
 import { CLIENTS, connect } from '../support/clients.js'
 import { KEY, localEnv, mirroredEnv, useGateway } from '../support/gateway.js'
@@ -91,6 +91,9 @@ const FORBIDDEN = [
 test('every tool has an entry', () => {
   expect(Object.keys(ATTEMPTS).sort()).toEqual(TOOLS.map(({ name }) => name).sort())
 })
+
+// Each test makes hundreds of calls, which takes long on a real Gitea and a busy machine.
+vi.setConfig({ testTimeout: 300_000 })
 
 const WAYS = [{ name: 'REST' }, ...CLIENTS]
 
