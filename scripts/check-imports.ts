@@ -5,13 +5,15 @@ import { fileURLToPath } from 'node:url'
 
 const LAYERS = [
   ['cli'],
+  ['app.ts', 'app.js'],
   ['http'],
   ['mcp'],
   ['gateway'],
   ['tools'],
-  ['guards', 'keys', 'audit'],
+  ['access'],
+  ['policy', 'keys', 'audit'],
   ['search', 'diagrams'],
-  ['sources'],
+  ['redaction', 'sources'],
   ['clients'],
   ['core'],
 ]

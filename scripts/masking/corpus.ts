@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { decodeText } from '../../src/core/decode.js'
-import type { SecretMasker } from '../../src/guards/secrets/masker.js'
+import type { SecretMasker } from '../../src/redaction/secrets/masker.js'
 import { cpuSeconds } from './clock.js'
 
 /** Prints every file that the masker would change or refuse, and how fast it read the text. */

@@ -1,7 +1,7 @@
 // Measures the masker: secrets caught, files flagged in the given folders, and speed. docs/masking.md has the method.
 import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
-import { SecretMasker } from '../../src/guards/secrets/masker.js'
+import { SecretMasker } from '../../src/redaction/secrets/masker.js'
 import { cpuSeconds } from './clock.js'
 import { measureCorpus } from './corpus.js'
 import { generatedSet, type Sample, survives, unnamedPlainSet } from './generated-set.js'

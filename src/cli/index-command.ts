@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { openAllowed } from '../access/repositories.js'
+import { createApp } from '../app.js'
 import { startCall } from '../core/call.js'
 import { GatewayError, ValidationError } from '../core/errors.js'
 import { createLogger } from '../core/logger.js'
 import { refuseProblems } from '../core/settings/load.js'
 import { plural, showControls } from '../core/text.js'
-import type { Policy } from '../guards/guards.js'
-import { openAllowed } from '../guards/repositories.js'
-import { chooseRepositories, wantedFor } from '../search/corpus.js'
+import type { Policy } from '../policy/guards.js'
 import type { Indexer } from '../search/indexer.js'
+import { chooseRepositories, indexRequestFor } from '../search/targets.js'
 import { nameOf, type Source } from '../sources/contract.js'
-import { createServices } from './services.js'
 import { type Flags, settingsOfProcess } from './settings.js'
 
 const BAR_WIDTH = 30
@@ -20,15 +20,16 @@ export async function index(flags: Flags, names: readonly string[]): Promise<voi
   refuseProblems(problems)
   const malformed = names.find((name) => !/^[^/]+\/[^/]+$/.test(name))
   if (malformed !== undefined) throw new ValidationError(`"${showControls(malformed)}" is not OWNER/REPO.`)
-  const services = createServices(settings, createLogger('error'))
+  const app = createApp(settings, createLogger('error'))
   try {
-    const { source, indexer, maxRepositories } = services.search
+    app.start()
+    const { source, indexer, maxRepositories } = app.search
     if (!indexer)
       throw new ValidationError(
         'There is nowhere to keep an index: CACHE_MAX_BYTES is 0, or CACHE_DIR cannot be written.',
       )
     const newPolicy = (): Policy =>
-      services.guards.policyFor(startCall(new AbortController().signal), {}, settings.toolsets)
+      app.guards.policyFor(startCall(app.bot, new AbortController().signal), {}, settings.toolsets)
     const chosen = names.length > 0 ? names : await allNames(source, maxRepositories, newPolicy())
     let failures = 0
     for (const [done, name] of chosen.entries()) {
@@ -45,7 +46,7 @@ export async function index(flags: Flags, names: readonly string[]): Promise<voi
     )
     process.exitCode = failures > 0 ? 1 : 0
   } finally {
-    await services.close()
+    await app.close()
   }
 }
 
@@ -64,11 +65,11 @@ async function indexOne(
 ): Promise<string | undefined> {
   try {
     const repository = await openAllowed(source, nameOf(name), policy)
-    const snapshot = await repository.snapshot(undefined)
-    if (!snapshot) return undefined
-    const wanted = wantedFor({ repository, snapshot })
+    const tree = await repository.tree(undefined)
+    if (!tree) return undefined
+    const wanted = indexRequestFor({ repository, tree }, policy.call)
     indexer.noteDefault(wanted)
-    const job = indexer.start(wanted)
+    const job = indexer.index(wanted)
     do show(job.share)
     while (await Promise.race([job.done.then(() => false), sleep(REDRAW_MS, true)]))
     return await job.done

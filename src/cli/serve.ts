@@ -14,7 +14,7 @@ export async function serve(flags: Flags): Promise<void> {
   refuseProblems([...loaded.problems, ...(await missingKeys(loaded))])
   const logger = createLogger(loaded.settings.logLevel)
   const server = await startServer(loaded.settings, logger)
-  reopenOnHangUp(server.services.audit)
+  reopenOnHangUp(server.app.audit)
   const stopped = once(stopSignal(), 'abort')
   // Not through the logger: this may hold the key.
   console.log(welcome(loaded.settings, server))
@@ -40,13 +40,13 @@ async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: L
   ]
 }
 
-function welcome({ gitea, projectRoot, auth, http }: Settings, { url, localKey, services }: RunningServer): string {
+function welcome({ gitea, projectRoot, auth, http }: Settings, { url, localKey, app }: RunningServer): string {
   const key = localKey ?? 'YOUR_KEY'
   const header = auth.enabled ? ` -H "Authorization: Bearer ${key}"` : ''
   return [
     `${PRODUCT_NAME} ${VERSION} is listening on ${url}`,
     `  Serving:        ${gitea?.url ?? projectRoot ?? 'nothing yet; set PROJECT_ROOT or GITEA_URL'}`,
-    `  Audit log:      ${services.audit.path}`,
+    `  Audit log:      ${app.audit.path}`,
     `  Connector URL:  ${http.publicUrl ?? url}/mcp/sse${auth.enabled ? `?api_key=${key}` : ''}`,
     `  Try it:         curl${header} "${url}/mcp/tool/call?name=list_repositories"`,
   ].join('\n')

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { untilAborted } from '../core/abort.js'
 import { ExternalServiceError } from '../core/errors.js'
-import { Slots } from '../core/pacing.js'
+import { Semaphore } from '../core/pacing.js'
 import { type BatchMode, GitBatch, type GitObject } from './git-batch.js'
 import { gitFailure, spawnGit } from './git-process.js'
 import { fetchFailure, type GitRemote, remoteEnvironment } from './git-remote.js'
@@ -29,8 +29,8 @@ const BATCH_MODES: readonly BatchMode[] = ['--batch', '--batch-check']
 
 /** The git program: commands and fetches, capped in number, and a pool of long-lived object readers. */
 export class Git {
-  readonly #commands = new Slots(MAX_COMMANDS)
-  readonly #fetches = new Slots(MAX_FETCHES)
+  readonly #commands = new Semaphore(MAX_COMMANDS)
+  readonly #fetches = new Semaphore(MAX_FETCHES)
   readonly #reaper = new Reaper()
   readonly #readers = new LRUCache<string, GitBatch>({
     max: MAX_READERS,

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { type Call, startCall } from '../core/call.js'
 import { GatewayError } from '../core/errors.js'
+import { botIdentity } from '../core/identity.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
 import { AccountBlockedError, GiteaClient, MissingScopeError, route, TokenRejectedError } from './gitea.js'
 import { refuseMissingSecondFactor } from './gitea-account.js'
@@ -20,7 +21,7 @@ const pastSecondFactor = new WeakSet<GiteaSettings>()
 /** Whether Gitea answers, and accepts the token. It has a client of its own, so that it never queues behind calls. */
 export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
   const client = new GiteaClient(settings, { timeoutMs: PROBE_TIMEOUT_MS, retries: false })
-  const call = startCall(new AbortController().signal)
+  const call = startCall(botIdentity(settings), new AbortController().signal)
   try {
     if (!(await knowsBot(client, call))) return { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
     if (!pastSecondFactor.has(settings)) await checkSecondFactor(client, call)

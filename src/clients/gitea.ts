@@ -61,17 +61,15 @@ function encodePart(part: string | number): string {
   return encodeURIComponent(part)
 }
 
-/** Reads from Gitea as the bot. What does not exist, or is closed to the bot, comes back as `undefined`. */
+/** Reads from Gitea as the call's identity. What does not exist, or is closed to it, comes back as `undefined`. */
 export class GiteaClient {
   requestsSent = 0
   readonly #base: URL
-  readonly #headers: Record<string, string>
   readonly #upstream: Upstream
   readonly #objectStore: ObjectStoreClient
 
-  constructor({ url, token, storageHosts = [] }: GiteaSettings, options: Omit<UpstreamOptions, 'name'>) {
+  constructor({ url, storageHosts = [] }: Omit<GiteaSettings, 'token'>, options: Omit<UpstreamOptions, 'name'>) {
     this.#base = new URL(`${url}/`)
-    this.#headers = { authorization: `token ${token}`, 'user-agent': `aegis-mcp/${VERSION}` }
     this.#upstream = new Upstream({ name: 'Gitea', ...options })
     this.#objectStore = new ObjectStoreClient(storageHosts, options)
   }
@@ -172,16 +170,17 @@ export class GiteaClient {
   /** Follows a renamed repository, but never takes the token away from Gitea's address. */
   async #follow(
     path: Route,
-    { signal, trace }: Call,
+    { identity, signal, trace }: Call,
     transfer: Transfer = { maxBytes: MAX_JSON_BYTES },
   ): Promise<UpstreamReply> {
+    const headers = { authorization: `token ${identity.giteaToken}`, 'user-agent': `aegis-mcp/${VERSION}` }
     let url = new URL(`./${path}`, this.#base)
     for (let redirects = 0; ; redirects += 1) {
       const onSend = (): void => {
         this.requestsSent += 1
         trace.giteaRequests.push(`GET ${url.pathname}${url.search}`)
       }
-      const reply = await this.#upstream.get({ url, headers: this.#headers, signal, onSend, ...transfer })
+      const reply = await this.#upstream.get({ url, headers, signal, onSend, ...transfer })
       const location = redirectIn(reply)
       const next = location && redirects < MAX_REDIRECTS ? this.#ownAddress(location, url) : undefined
       if (!next) return reply

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import type { ZodType } from 'zod'
 import type { Call } from '../core/call.js'
 import { AccessDeniedError, ExternalServiceError } from '../core/errors.js'
-import { Pacer } from '../core/pacing.js'
+import { Throttle } from '../core/pacing.js'
 import { VERSION } from '../core/product.js'
 import type { GitHubSettings } from '../core/settings/diagrams.js'
 import type { Route } from './gitea.js'
@@ -29,7 +29,7 @@ export class GitHubClient {
   readonly #base: URL
   readonly #headers: Headers
   readonly #upstream: Upstream
-  readonly #pacer = new Pacer(REQUESTS_PER_SECOND, BURST)
+  readonly #pacer = new Throttle(REQUESTS_PER_SECOND, BURST)
   /** With a token, "not modified" does not count against the hourly limit. */
   readonly #tagged = new LRUCache<string, { etag: string; body: Buffer }>({
     maxSize: 8 * 1024 * 1024,

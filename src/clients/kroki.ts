@@ -1,7 +1,7 @@
 import { type Dispatcher, request } from 'undici'
 import { withDeadline } from '../core/abort.js'
 import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
-import { Slots } from '../core/pacing.js'
+import { Semaphore } from '../core/pacing.js'
 import type { KrokiSettings } from '../core/settings/diagrams.js'
 import { createAgent, takeReply, type UpstreamReply } from './upstream.js'
 
@@ -14,7 +14,7 @@ export type KrokiAnswer = { readonly png: Buffer } | { readonly syntaxError: str
 export class KrokiClient {
   readonly #settings: KrokiSettings
   readonly #agent: Dispatcher
-  readonly #slots = new Slots(MAX_CONCURRENT)
+  readonly #slots = new Semaphore(MAX_CONCURRENT)
 
   constructor(settings: KrokiSettings, verifiesTls: boolean) {
     this.#settings = settings

@@ -3,7 +3,7 @@ import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici'
 import { sleep, withDeadline } from '../core/abort.js'
 import { formatTime } from '../core/dates.js'
 import { describeCause, ExternalServiceError, GatewayError } from '../core/errors.js'
-import { Pacer, Slots } from '../core/pacing.js'
+import { Semaphore, Throttle } from '../core/pacing.js'
 
 export interface UpstreamOptions {
   /** How errors name the service. */
@@ -59,8 +59,8 @@ const MAX_PAUSE_MS = 300_000
 export class Upstream {
   readonly #options: UpstreamOptions
   readonly #agent: Dispatcher
-  readonly #slots = new Slots(MAX_CONCURRENT)
-  readonly #pacer = new Pacer(REQUESTS_PER_SECOND, BURST)
+  readonly #slots = new Semaphore(MAX_CONCURRENT)
+  readonly #pacer = new Throttle(REQUESTS_PER_SECOND, BURST)
 
   constructor(options: UpstreamOptions) {
     this.#options = options

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache'
 import type { Call } from './call.js'
-import { SharedTask } from './shared-task.js'
+import { SingleFlight } from './single-flight.js'
 
 export interface CacheLimits<V> {
   readonly maxBytes: number
@@ -21,7 +21,7 @@ const ENTRY_OVERHEAD_BYTES = 200
 export class Cache<V> {
   readonly counts = { hit: 0, miss: 0 }
   readonly #values: LRUCache<string, Dated<V>>
-  readonly #loading = new Map<string, Dated<SharedTask<V | undefined>>>()
+  readonly #loads = new SingleFlight<V | undefined>()
 
   constructor({ maxBytes, sizeOf }: CacheLimits<V>) {
     this.#values = new LRUCache({
@@ -41,32 +41,25 @@ export class Cache<V> {
     const isHit = kept !== undefined && kept.askedAt >= askedSince
     this.counts[isHit ? 'hit' : 'miss'] += 1
     if (isHit) return kept.value as R
-    call.signal.throwIfAborted()
-    const running = this.#loading.get(key)
-    const usable = running && running.askedAt >= askedSince && !running.value.abandoned
-    return (usable ? running.value : this.#start(key, call, load)).join(call) as Promise<R>
+    // A load runs with its first caller's token, so callers share one only if they have the same identity.
+    const job = (signal: AbortSignal): Promise<R> => this.#load(key, { ...call, signal }, load)
+    return this.#loads.join(`${call.identity.id} ${key}`, call.signal, job, askedSince) as Promise<R>
   }
 
-  #start(key: string, call: Call, load: (call: Call) => Promise<V | undefined>): SharedTask<V | undefined> {
+  async #load<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {
     const askedAt = performance.now()
-    const task = new SharedTask(call, async (shared) => {
-      try {
-        const value = await load(shared)
-        if (askedAt >= (this.#values.peek(key)?.askedAt ?? 0)) {
-          if (value === undefined) this.#values.delete(key)
-          else this.#values.set(key, { askedAt, value })
-        }
-        return value
-      } finally {
-        if (this.#loading.get(key)?.askedAt === askedAt) this.#loading.delete(key)
-      }
-    })
-    this.#loading.set(key, { askedAt, value: task })
-    return task
+    const value = await load(call)
+    if (askedAt < (this.#values.peek(key)?.askedAt ?? 0)) return value
+    if (value === undefined) this.#values.delete(key)
+    else this.#values.set(key, { askedAt, value })
+    return value
   }
 }
 
-/** Answers that may change upstream. One counts for a call if it was asked for at most a term before that call began. */
+/**
+ * A cache of answers that may change upstream, such as who may read what. Each identity has its own. An answer serves a
+ * call if it was asked for at most `termMs` before that call began.
+ */
 export class Leases<V> {
   readonly #cache: Cache<V>
   readonly #termMs: number
@@ -81,11 +74,11 @@ export class Leases<V> {
   }
 
   get<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {
-    return this.#cache.get(key, call, load, call.startedAt - this.#termMs)
+    return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt - this.#termMs)
   }
 
   /** Asks again, unless this call already has. */
   renew<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {
-    return this.#cache.get(key, call, load, call.startedAt)
+    return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt)
   }
 }

@@ -1,3 +1,5 @@
+import type { Identity } from './identity.js'
+
 export type Outgoing = Pick<Trace, 'served' | 'maskedSecrets' | 'showedHiddenText'>
 
 /** What one call did, gathered for its audit entry. */
@@ -39,6 +41,7 @@ export class Trace {
 
 /** Travels with a tool call down to the clients. */
 export interface Call {
+  readonly identity: Identity
   readonly signal: AbortSignal
   /** On the `performance.now()` clock. */
   readonly startedAt: number
@@ -49,6 +52,6 @@ export interface Call {
   readonly prefersBranch?: boolean
 }
 
-export function startCall(signal: AbortSignal): Call {
-  return { signal, startedAt: performance.now(), trace: new Trace() }
+export function startCall(identity: Identity, signal: AbortSignal): Call {
+  return { identity, signal, startedAt: performance.now(), trace: new Trace() }
 }

@@ -26,6 +26,13 @@ export class AccessDeniedError extends GatewayError {
 
 export class ExternalServiceError extends GatewayError {
   readonly kind = 'external_service'
+  /** What went wrong, as a clause without the advice, for a result that quotes it as a reason. */
+  readonly problem: string
+
+  constructor(problem: string, advice?: string) {
+    super(advice === undefined ? problem : `${problem} ${advice}`)
+    this.problem = problem.replace(/\.$/, '')
+  }
 }
 
 export function errorCode(error: unknown): string | undefined {
@@ -59,4 +66,9 @@ export function describeCause(error: unknown): string {
   if (code === undefined) return 'an unexpected error'
   if (/CERT|SIGNATURE/.test(code)) return `its certificate is not trusted (${code}); see NODE_EXTRA_CA_CERTS`
   return SYSTEM_CAUSES[code] ?? code
+}
+
+/** An error as a clause, for a result that gives it as the reason why something is missing. */
+export function problemOf(error: GatewayError): string {
+  return error instanceof ExternalServiceError ? error.problem : error.message.replace(/\.$/, '')
 }

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { sleep } from './abort.js'
 
 /** Lets a fixed number of tasks run at once. The rest wait in order, and leave the queue when cancelled. */
-export class Slots {
+export class Semaphore {
   readonly #queue = new Set<() => void>()
   #free: number
 
@@ -42,7 +42,7 @@ export class Slots {
 }
 
 /** Spaces requests evenly once a burst is used up, and holds all of them back when the upstream asks for a pause. */
-export class Pacer {
+export class Throttle {
   readonly #intervalMs: number
   readonly #burstMs: number
   #nextAt = Number.NEGATIVE_INFINITY

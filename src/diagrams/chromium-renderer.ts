@@ -1,6 +1,6 @@
 import { untilAborted, withDeadline } from '../core/abort.js'
 import { ExternalServiceError, GatewayError } from '../core/errors.js'
-import { Slots } from '../core/pacing.js'
+import { Semaphore } from '../core/pacing.js'
 import type { Canvas } from './canvas.js'
 import type { PageAnswer } from './page-script.js'
 import {
@@ -25,7 +25,7 @@ export class ChromiumRenderer implements Renderer {
   readonly #open: () => Promise<Canvas>
   readonly #limits: ChromiumLimits
   /** Mermaid keeps global state, so diagrams take turns. */
-  readonly #turn = new Slots(1)
+  readonly #turn = new Semaphore(1)
   #canvas: Promise<Canvas> | undefined
   #closing: Promise<unknown> = Promise.resolve()
   #idle: NodeJS.Timeout | undefined

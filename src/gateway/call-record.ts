@@ -3,7 +3,7 @@ import type { AuditEntry } from '../audit/entry.js'
 import type { Trace } from '../core/call.js'
 import type { GatewayError } from '../core/errors.js'
 import { clip } from '../core/text.js'
-import type { Screen } from '../guards/screen.js'
+import type { Screen } from '../redaction/redactor.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { Caller } from './caller.js'
 

@@ -8,7 +8,7 @@ import type { Metrics } from '../core/metrics.js'
 import type { Toolset } from '../core/product.js'
 import type { Scope } from '../core/scope.js'
 import { clip } from '../core/text.js'
-import type { Guards, Policy } from '../guards/guards.js'
+import type { Guards, Policy } from '../policy/guards.js'
 import type { Arguments, ToolContext } from '../tools/define-tool.js'
 import type { PublishedTool } from '../tools/publish.js'
 import { remarkOnIgnored, resolveAliases } from './aliases.js'
@@ -20,7 +20,7 @@ import { PageWatch } from './page-watch.js'
 import { runTool } from './run-tool.js'
 import type { ToolResult } from './structured.js'
 
-export interface GatewayParts {
+export interface GatewayDeps {
   readonly catalogue: Catalogue
   /** What a tool can reach under one call's policy. */
   readonly contextFor: (policy: Policy) => ToolContext
@@ -56,12 +56,12 @@ const NO_RECORD =
 
 /** The one way that every call takes, whatever its transport. */
 export class Gateway {
-  readonly #parts: GatewayParts
+  readonly #deps: GatewayDeps
   readonly #pages = new PageWatch()
   readonly #running = new Set<Promise<Answer>>()
 
-  constructor(parts: GatewayParts) {
-    this.#parts = parts
+  constructor(deps: GatewayDeps) {
+    this.#deps = deps
   }
 
   get runningCalls(): number {
@@ -69,13 +69,13 @@ export class Gateway {
   }
 
   listTools(scope: Scope = {}): PublishedTool[] {
-    return this.#parts.catalogue.list(scope)
+    return this.#deps.catalogue.list(scope)
   }
 
   /** Those of the caller's toolsets. */
   offered<T extends { readonly toolset: Toolset }>(items: readonly T[], { toolsets }: Scope): T[] {
     return items.filter(
-      ({ toolset }) => this.#parts.catalogue.toolsets.includes(toolset) && (toolsets?.includes(toolset) ?? true),
+      ({ toolset }) => this.#deps.catalogue.toolsets.includes(toolset) && (toolsets?.includes(toolset) ?? true),
     )
   }
 
@@ -97,7 +97,7 @@ export class Gateway {
   }
 
   async #answer(request: ToolRequest, caller: Caller, cancelled: AbortSignal): Promise<Answer> {
-    const { catalogue, guards, metrics, fallbackEncodings } = this.#parts
+    const { catalogue, guards, metrics, fallbackEncodings } = this.#deps
     const name = typeof request.name === 'string' ? request.name : null
     const named = name === null ? undefined : catalogue.find(name)
     const schema = named?.published.inputSchema
@@ -120,6 +120,7 @@ export class Gateway {
       const startedAt = performance.now()
       const run = (signal: AbortSignal): Promise<ToolResult> =>
         this.#run(chosen, args, caller, {
+          identity: caller.identity,
           signal,
           startedAt,
           trace,
@@ -149,7 +150,7 @@ export class Gateway {
   }
 
   async #run(offer: Offer, tidy: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
-    const { catalogue, guards, contextFor, resultMaxChars } = this.#parts
+    const { catalogue, guards, contextFor, resultMaxChars } = this.#deps
     const policy = guards.policyFor(call, caller.scope, catalogue.toolsets)
     const forProgram = caller.transport === 'rest'
     return runTool(offer, tidy, {
@@ -166,13 +167,13 @@ export class Gateway {
   #forCaller(thrown: unknown, cancelled: AbortSignal, correlationId: string): GatewayError {
     if (thrown instanceof GatewayError) return thrown
     if (cancelled.aborted) return new ExternalServiceError('The call was cancelled.')
-    this.#parts.logger.error({ err: thrown, correlation_id: correlationId }, 'A tool failed unexpectedly')
+    this.#deps.logger.error({ err: thrown, correlation_id: correlationId }, 'A tool failed unexpectedly')
     return new ExternalServiceError(`The gateway failed unexpectedly. Its log has the details under ${correlationId}.`)
   }
 
   /** No record, no data. */
   #record(entry: AuditEntry): Promise<boolean> {
-    return this.#parts.audit.append(entry)
+    return this.#deps.audit.append(entry)
   }
 }
 

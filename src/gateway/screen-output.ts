@@ -1,4 +1,4 @@
-import type { CallScreen } from '../guards/screen.js'
+import type { CallScreen } from '../redaction/redactor.js'
 import type { Listing, Output } from '../tools/output.js'
 
 /** Screens all that a tool returned, each text whole, before any of it is cut. */

@@ -1,5 +1,5 @@
 import { plural } from '../core/text.js'
-import type { CallScreen } from '../guards/screen.js'
+import type { CallScreen } from '../redaction/redactor.js'
 import type { Document, Results } from '../tools/output.js'
 import type { Block } from './render.js'
 

@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import type { Denials } from '../audit/denials.js'
 import type { AuditEntry } from '../audit/entry.js'
+import type { Identity } from '../core/identity.js'
 import type { Counter, WindowRule } from '../core/rolling-window.js'
 import type { AuthSettings } from '../core/settings/settings.js'
 import { MIN_KEY_LENGTH } from '../core/settings/values.js'
@@ -11,6 +12,7 @@ import { clientAddress, networkOf, queryValue } from './request.js'
 
 export interface DoorkeeperParts {
   readonly auth: AuthSettings
+  readonly bot: Identity
   readonly keys: KeyRing
   readonly denials: Denials
   readonly createCounter: (kind: string, rule: WindowRule) => Counter
@@ -49,7 +51,7 @@ export class Doorkeeper {
       await this.#throttle(clientIp, exists, 0)
       if (!exists) throw noSuchSession()
       // Whichever replica holds the stream knows its key, and charges it.
-      Object.assign(request, { sessionId, caller: callerOf(undefined, clientIp, 'sse') })
+      Object.assign(request, { sessionId, caller: callerOf(this.#parts.bot, undefined, clientIp, 'sse') })
       return
     }
     const presented = auth.enabled ? presentedKeys(request) : []
@@ -62,7 +64,7 @@ export class Doorkeeper {
     if (fails) throw await this.#fail(clientIp, presented, known[0], blockedMs)
 
     request.key = key
-    request.caller = callerOf(key, clientIp, request.routeOptions.config.transport ?? 'rest')
+    request.caller = callerOf(this.#parts.bot, key, clientIp, request.routeOptions.config.transport ?? 'rest')
     await this.charge(request.caller, 1)
   }
 
@@ -71,7 +73,7 @@ export class Doorkeeper {
     const key = opener && this.#parts.keys.current(opener)
     if (opener && !key) throw noSuchSession()
     if (key?.state() === 'unconfirmed') throw await this.#undecided(clientIp, key)
-    return callerOf(key, clientIp, 'sse')
+    return callerOf(this.#parts.bot, key, clientIp, 'sse')
   }
 
   /** Counts requests against the caller's rate limit, or throws the refusal. */
@@ -141,6 +143,6 @@ function presentedKeys(request: FastifyRequest): string[] {
   return [bearer, queryValue(request, 'api_key')].filter((key) => key !== undefined)
 }
 
-function callerOf(key: KnownKey | undefined, clientIp: string, transport: Transport): Caller {
-  return { key: key?.name ?? null, scope: key?.scope ?? {}, clientIp, transport }
+function callerOf(identity: Identity, key: KnownKey | undefined, clientIp: string, transport: Transport): Caller {
+  return { identity, key: key?.name ?? null, scope: key?.scope ?? {}, clientIp, transport }
 }

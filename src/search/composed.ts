@@ -1,5 +1,5 @@
 // `é` may be one character or two, and no reader can tell which. A line matches if it does as written or when composed.
-import { eachLine, type Finder, type LineMatches } from './line-matches.js'
+import { eachLine, type LineMatches, type Matcher } from './line-matches.js'
 
 /** Nothing below the combining marks changes when composed. */
 const MAY_COMPOSE = /[\u0300-\uffff]/
@@ -18,7 +18,7 @@ export function composedLines(text: string): string {
 }
 
 /** `composed` is for a query that changes when composed. */
-export function alsoComposed(written: Finder, composed: Finder = written): Finder {
+export function alsoComposed(written: Matcher, composed: Matcher = written): Matcher {
   return {
     needs: composed === written ? written.needs : { any: [written.needs, composed.needs] },
     async find(text): Promise<LineMatches> {

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache'
 import { startCall } from '../core/call.js'
 import { describeCause, ExternalServiceError, GatewayError } from '../core/errors.js'
+import type { Identity } from '../core/identity.js'
 import type { Logger } from '../core/logger.js'
-import { Slots } from '../core/pacing.js'
+import { Semaphore } from '../core/pacing.js'
 import { nameOf, type Source } from '../sources/contract.js'
 import { STILL_BEING_MADE } from '../sources/mirror/mirrored-objects.js'
 import type { IndexStore } from './index/store.js'
@@ -14,9 +15,11 @@ export interface IndexJob {
   share: number
 }
 
-export interface Wanted {
+export interface IndexRequest {
   readonly fullName: string
   readonly commit: string
+  /** The repository is opened, and fetched if need be, as this identity. */
+  readonly identity: Identity
 }
 
 const RETRY_MS = 10_000
@@ -28,7 +31,7 @@ export class Indexer {
   readonly store: IndexStore
   readonly #source: Source
   readonly #logger: Logger
-  readonly #turn = new Slots(1)
+  readonly #turn = new Semaphore(1)
   readonly #running = new Map<string, IndexJob>()
   readonly #failed = new LRUCache<string, IndexJob>({ max: 1000, ttl: RETRY_MS })
   readonly #defaults = new LRUCache<string, string>({ max: 10_000 })
@@ -36,7 +39,7 @@ export class Indexer {
   readonly #pruneNow = (): void => {
     this.#pruning = this.#inTurn('The search index could not be pruned', () => this.prune())
   }
-  readonly #pruneRegularly = setInterval(this.#pruneNow, PRUNE_EVERY_MS).unref()
+  #pruneRegularly: NodeJS.Timeout | undefined
   #pruneDelay: NodeJS.Timeout | undefined
   #pruning: Promise<unknown> = Promise.resolve()
 
@@ -46,7 +49,13 @@ export class Indexer {
     this.#logger = logger
   }
 
-  start(wanted: Wanted): IndexJob {
+  /** Begins the regular pruning. */
+  start(): void {
+    this.store.start()
+    this.#pruneRegularly = setInterval(this.#pruneNow, PRUNE_EVERY_MS).unref()
+  }
+
+  index(wanted: IndexRequest): IndexJob {
     const key = `${wanted.fullName} ${wanted.commit}`
     const known = this.#running.get(key) ?? this.#failed.get(key)
     if (known) return known
@@ -64,7 +73,7 @@ export class Indexer {
   }
 
   /** The head of a default branch outlasts the other commits of its repository. */
-  noteDefault({ fullName, commit }: Wanted): void {
+  noteDefault({ fullName, commit }: IndexRequest): void {
     this.#defaults.set(fullName, commit)
   }
 
@@ -86,19 +95,20 @@ export class Indexer {
     await this.store.close()
   }
 
-  async #index({ fullName, commit }: Wanted, onProgress: (share: number) => void): Promise<string | undefined> {
+  async #index(request: IndexRequest, onProgress: (share: number) => void): Promise<string | undefined> {
+    const { fullName, commit } = request
     const failure = `${fullName} could not be indexed`
     try {
-      const gitDir = await this.#gitDirOf(fullName, commit)
+      const gitDir = await this.#gitDirOf(request)
       return await this.#inTurn(failure, () => this.store.add({ commit, gitDir }, this.#stop.signal, onProgress))
     } catch (error) {
       return this.#explain(failure, error)
     }
   }
 
-  async #gitDirOf(fullName: string, commit: string): Promise<string> {
+  async #gitDirOf({ fullName, commit, identity }: IndexRequest): Promise<string> {
     for (;;) {
-      const repository = await this.#source.open(nameOf(fullName), startCall(this.#stop.signal))
+      const repository = await this.#source.open(nameOf(fullName), startCall(identity, this.#stop.signal))
       const place = (await repository?.onDisk({ commit, ref: commit, shadowsBranch: false })) ?? {
         whyNot: 'it is gone',
       }

@@ -1,5 +1,5 @@
 import { countLineBreaks } from '../core/text.js'
-import type { Needs } from './needs.js'
+import type { RequiredLiterals } from './required-literals.js'
 
 /** The lines that match, counted from 1, and the offset of the first match in each. */
 export interface LineMatches {
@@ -7,8 +7,8 @@ export interface LineMatches {
   readonly columns: number[]
 }
 
-export interface Finder {
-  readonly needs: Needs
+export interface Matcher {
+  readonly needs: RequiredLiterals
   find(text: string): LineMatches | Promise<LineMatches>
 }
 
@@ -22,7 +22,7 @@ export function* eachLine(text: string): Generator<string> {
 }
 
 /** `literal` holds no line ending, so the whole text can be searched at once. */
-export function literalFinder(literal: string, caseSensitive: boolean): (text: string) => LineMatches {
+export function literalMatcher(literal: string, caseSensitive: boolean): (text: string) => LineMatches {
   const pattern = new RegExp(literal.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'), caseSensitive ? 'gu' : 'giu')
   return (text) => {
     const matches: LineMatches = { lines: [], columns: [] }

@@ -1,7 +1,7 @@
 // Callers' regular expressions run here, in linear time, and where they can be stopped.
 import { RE2JS } from 're2js'
 import { serveWorker } from '../core/worker.js'
-import { eachLine, type LineMatches, literalFinder } from './line-matches.js'
+import { eachLine, type LineMatches, literalMatcher } from './line-matches.js'
 
 /** The time for a character grows with the size of the compiled pattern. */
 export const MAX_PROGRAM_SIZE = 2000
@@ -23,7 +23,7 @@ export class PatternMatcher {
   /** Only the lines that hold `needed` are tried, since a literal is found many times faster. */
   find(source: string, caseSensitive: boolean, needed: string, text: string): LineMatches {
     const pattern = this.#compile(source, caseSensitive)
-    const tried = needed === '' ? undefined : new Set(literalFinder(needed, false)(text).lines)
+    const tried = needed === '' ? undefined : new Set(literalMatcher(needed, false)(text).lines)
     const matches: LineMatches = { lines: [], columns: [] }
     let number = 0
     for (const line of eachLine(text)) {

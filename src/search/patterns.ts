@@ -1,11 +1,11 @@
 import { withDeadline } from '../core/abort.js'
 import { ValidationError } from '../core/errors.js'
-import { Slots } from '../core/pacing.js'
+import { Semaphore } from '../core/pacing.js'
 import { WorkerClient } from '../core/worker.js'
 import { alsoComposed, compose } from './composed.js'
-import { type Finder, literalFinder } from './line-matches.js'
-import { longestNeeded, needsOfPattern } from './needs.js'
+import { literalMatcher, type Matcher } from './line-matches.js'
 import type { PatternMatcher } from './pattern-worker.js'
+import { longestNeeded, requiredLiteralsOf } from './required-literals.js'
 
 export interface Query {
   readonly query: string
@@ -21,16 +21,16 @@ export const PATTERN_TIMEOUT_MS = 5000
 export class Patterns {
   readonly #all = Array.from({ length: WORKERS }, () => new WorkerClient<PatternMatcher>('search/pattern-worker.js'))
   readonly #free = [...this.#all]
-  readonly #slots = new Slots(WORKERS)
+  readonly #slots = new Semaphore(WORKERS)
 
-  async finderFor({ query, regex, case_sensitive = false }: Query, signal: AbortSignal): Promise<Finder> {
+  async matcherFor({ query, regex, case_sensitive = false }: Query, signal: AbortSignal): Promise<Matcher> {
     if (/[\r\n]/.test(query))
       throw new ValidationError(
         'query holds a line break, but a match lies within one line. Search for one of its lines.',
       )
     const composed = compose(query)
     if (!regex) {
-      const literal = (text: string): Finder => ({ needs: text, find: literalFinder(text, case_sensitive) })
+      const literal = (text: string): Matcher => ({ needs: text, find: literalMatcher(text, case_sensitive) })
       return alsoComposed(literal(query), composed === query ? undefined : literal(composed))
     }
     const check = (source: string): Promise<string | undefined> =>
@@ -40,8 +40,8 @@ export class Patterns {
       throw new ValidationError(
         `query is not a usable regular expression: ${problem}. The syntax is RE2's, without look-around or back-references.`,
       )
-    const pattern = (source: string): Finder => {
-      const needs = needsOfPattern(source)
+    const pattern = (source: string): Matcher => {
+      const needs = requiredLiteralsOf(source)
       const needed = longestNeeded(needs)
       return {
         needs,

@@ -1,14 +1,15 @@
 import type { Call } from '../core/call.js'
-import { ExternalServiceError, ValidationError } from '../core/errors.js'
+import { ExternalServiceError, problemOf, ValidationError } from '../core/errors.js'
 import { readingsOf, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
 import type { FileContent, TreeEntry } from '../sources/contract.js'
-import { awaitIndex, briefly, type Gap, type Target } from './corpus.js'
+import { countFiles, type FileCounts, type FileCountsCache, type SkipReason } from './file-counts.js'
 import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
-import type { Finder, LineMatches } from './line-matches.js'
-import { trigramQuery } from './needs.js'
-import { type SkipReason, type Survey, type Surveys, surveyFiles } from './survey.js'
+import type { LineMatches, Matcher } from './line-matches.js'
+import { trigramQuery } from './required-literals.js'
+import type { IndexStatus, Target } from './targets.js'
+import { awaitIndex } from './targets.js'
 
 /** The guards, as a scan needs them. */
 export interface Lens {
@@ -18,10 +19,10 @@ export interface Lens {
   withoutMarks(screened: string): string
 }
 
-export interface ScanParts {
+export interface ScanDeps {
   readonly indexer: Indexer | undefined
-  readonly surveys: Surveys
-  readonly finder: Finder
+  readonly fileCounts: FileCountsCache
+  readonly matcher: Matcher
   readonly lens: Lens
   readonly call: Call
 }
@@ -55,11 +56,11 @@ export class Scan {
   bytesRead = 0
   /** Set if time ran out. */
   stoppedAt: string | undefined
-  readonly #parts: ScanParts
+  readonly #deps: ScanDeps
   #narrowed = new Map<string, Narrowed>()
 
-  constructor(parts: ScanParts) {
-    this.#parts = parts
+  constructor(deps: ScanDeps) {
+    this.#deps = deps
   }
 
   /** Finds out what can be searched. It comes before `files`. */
@@ -67,16 +68,16 @@ export class Scan {
     const gaps = await this.#awaitIndex(targets)
     this.searched = targets.filter((target) => this.#admit(target, gaps.get(target), targets.length))
     for (const [index, selection] of readingsOf(glob).entries()) {
-      const surveys: [Target, Survey][] = []
-      for (const target of this.searched) surveys.push([target, await this.#survey(target, selection)])
-      if (index === 0 || surveys.some(([, { picked }]) => picked > 0)) this.#select(selection, surveys)
+      const fileCounts: [Target, FileCounts][] = []
+      for (const target of this.searched) fileCounts.push([target, await this.#counts(target, selection)])
+      if (index === 0 || fileCounts.some(([, { picked }]) => picked > 0)) this.#select(selection, fileCounts)
       if (this.picked > 0) return
     }
   }
 
   /** A later page gets more time, since it has to get further than the one that named it. */
   async *files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
-    const { finder, lens, call } = this.#parts
+    const { matcher, lens, call } = this.#deps
     const stopAt = Math.min(
       call.startedAt + LATEST_STOP_MS,
       isLaterPage ? Number.POSITIVE_INFINITY : performance.now() + SCAN_MS,
@@ -86,27 +87,27 @@ export class Scan {
       for (const [index, [target, [path, , , isClean]]] of batch.entries()) {
         call.signal.throwIfAborted()
         if (performance.now() > stopAt) {
-          this.stoppedAt = `${target.snapshot.repository}/${path}`
+          this.stoppedAt = `${target.tree.repository}/${path}`
           return
         }
         const content = contents[index]
         if (content?.kind !== 'text') continue
-        // The survey knows this only of indexed files.
+        // The file counts know this only of indexed files.
         if (content.guessed && !content.source && !this.#isIndexed(target)) this.guessed += 1
         this.bytesRead += content.size
         // A file that the index found clean need not be screened again, unless it holds a credential of ours, or
         // the index may have decoded it otherwise.
         const isHarmless = isClean === 1 && content.encoding === 'UTF-8' && !lens.holdsOwnSecret(content.text)
         const text = isHarmless ? content.text : lens.screened(content)
-        const matches = await finder.find(isHarmless ? text : lens.withoutMarks(text))
+        const matches = await matcher.find(isHarmless ? text : lens.withoutMarks(text))
         if (matches.lines.length > 0) yield { target, path, text, matches }
       }
     }
   }
 
-  async #awaitIndex(targets: readonly Target[]): Promise<Map<Target, Gap>> {
-    const { indexer, call } = this.#parts
-    indexer?.store.noteSearched(targets.map(({ snapshot }) => snapshot.commit))
+  async #awaitIndex(targets: readonly Target[]): Promise<Map<Target, IndexStatus>> {
+    const { indexer, call } = this.#deps
+    indexer?.store.noteSearched(targets.map(({ tree }) => tree.commit))
     try {
       this.#narrowed = await this.#narrow(targets)
       const lacking = targets.filter((target) => !this.#isIndexed(target))
@@ -116,44 +117,44 @@ export class Scan {
     } catch (error) {
       if (!(error instanceof ExternalServiceError) || call.signal.aborted) throw error
       this.#narrowed.clear()
-      return new Map(targets.map((target) => [target, { why: briefly(error), isComing: false }]))
+      return new Map(targets.map((target) => [target, { why: problemOf(error), isComing: false }]))
     }
   }
 
-  #isIndexed({ snapshot }: Target): boolean {
-    return this.#narrowed.has(snapshot.commit)
+  #isIndexed({ tree }: Target): boolean {
+    return this.#narrowed.has(tree.commit)
   }
 
   /** A single repository that can have no index is read file by file instead. */
-  #admit(target: Target, gap: Gap | undefined, targetCount: number): boolean {
+  #admit(target: Target, gap: IndexStatus | undefined, targetCount: number): boolean {
     if (this.#isIndexed(target) || (targetCount === 1 && !gap?.isComing)) return true
-    this.unsearched.push([target.snapshot.repository, gap?.why ?? 'not yet indexed'])
+    this.unsearched.push([target.tree.repository, gap?.why ?? 'not yet indexed'])
     return false
   }
 
-  async #survey(target: Target, selection: Selection): Promise<Survey> {
-    const { indexer, surveys, lens, call } = this.#parts
-    const { commit } = target.snapshot
+  async #counts(target: Target, selection: Selection): Promise<FileCounts> {
+    const { indexer, fileCounts, lens, call } = this.#deps
+    const { commit } = target.tree
     const key = JSON.stringify([target.repository.info.folder, commit, selection.key])
-    const known = this.#isIndexed(target) ? surveys.get(key) : undefined
+    const known = this.#isIndexed(target) ? fileCounts.get(key) : undefined
     if (known) return known
     const indexed = this.#isIndexed(target)
       ? await indexer?.store.read((reader) => reader.ask(call.signal, 'files', commit))
       : undefined
     const files = indexed ?? (await entriesOf(target)).flatMap(asIndexedFile)
-    const survey = await surveyFiles(files, selection, (path) => lens.denies(target, path), call.signal)
-    if (indexed) surveys.set(key, survey)
-    return survey
+    const counts = await countFiles(files, selection, (path) => lens.denies(target, path), call.signal)
+    if (indexed) fileCounts.set(key, counts)
+    return counts
   }
 
-  #select(selection: Selection, surveys: readonly [Target, Survey][]): void {
+  #select(selection: Selection, fileCounts: readonly [Target, FileCounts][]): void {
     this.selection = selection
     this.submodules.length = 0
-    for (const [{ snapshot }, { picked, guessed, skipped, submodules }] of surveys) {
+    for (const [{ tree }, { picked, guessed, skipped, submodules }] of fileCounts) {
       this.picked += picked
       this.guessed += guessed
       for (const [why, count] of skipped) this.#skip(why, count)
-      for (const path of submodules) this.submodules.push(`${snapshot.repository}/${path}`)
+      for (const path of submodules) this.submodules.push(`${tree.repository}/${path}`)
     }
   }
 
@@ -163,7 +164,7 @@ export class Scan {
     for (const target of this.searched) {
       for (const candidate of await this.#candidatesOf(target)) {
         const [path, , size] = candidate
-        if (!this.selection.picks(path) || this.#parts.lens.denies(target, path)) continue
+        if (!this.selection.picks(path) || this.#deps.lens.denies(target, path)) continue
         batch.push([target, candidate])
         bytes += size
         if (batch.length < READ_AHEAD_FILES && bytes < READ_AHEAD_BYTES) continue
@@ -176,15 +177,15 @@ export class Scan {
   }
 
   async #narrow(targets: readonly Target[]): Promise<Map<string, Narrowed>> {
-    const { indexer, finder, call } = this.#parts
-    const commits = targets.map(({ snapshot }) => snapshot.commit)
-    const query = trigramQuery(finder.needs)
+    const { indexer, matcher, call } = this.#deps
+    const commits = targets.map(({ tree }) => tree.commit)
+    const query = trigramQuery(matcher.needs)
     return (await indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, query))) ?? new Map()
   }
 
   /** Every file, where the index lacks the commit or has lost it meanwhile. */
   async #candidatesOf(target: Target): Promise<readonly Candidate[]> {
-    const { commit } = target.snapshot
+    const { commit } = target.tree
     const narrowed =
       this.#isIndexed(target) && (this.#narrowed.get(commit) ?? (await this.#narrow([target])).get(commit))
     if (narrowed) return narrowed
@@ -192,9 +193,9 @@ export class Scan {
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
   }
 
-  async #read({ snapshot }: Target, [path, id, size]: Candidate): Promise<FileContent | undefined> {
+  async #read({ tree }: Target, [path, id, size]: Candidate): Promise<FileContent | undefined> {
     try {
-      const content = await snapshot.read({ path, id, kind: 'file', size: size < 0 ? undefined : size })
+      const content = await tree.read({ path, id, kind: 'file', size: size < 0 ? undefined : size })
       if (content.kind === 'text' && !content.lfs) return content
       this.#skip(content.lfs ? 'in Git LFS' : 'binary', 1)
     } catch (error) {
@@ -209,8 +210,8 @@ export class Scan {
   }
 }
 
-async function entriesOf({ snapshot }: Target): Promise<readonly TreeEntry[]> {
-  return snapshot.list(await snapshot.entry(''), true)
+async function entriesOf({ tree }: Target): Promise<readonly TreeEntry[]> {
+  return tree.list(await tree.entry(''), true)
 }
 
 function asIndexedFile({ kind, path }: TreeEntry): IndexedFile[] {

@@ -3,7 +3,7 @@ import type { CacheCounts } from '../core/cache.js'
 import type { Call } from '../core/call.js'
 import type { DecodedText } from '../core/decode.js'
 import type { Forge, Unit } from './forge.js'
-import type { History, NamedRef, Verdicts } from './history.js'
+import type { CommitChecks, History, NamedRef } from './history.js'
 
 export interface RepositoryName {
   readonly owner: string
@@ -93,18 +93,25 @@ export interface Repository {
   readonly info: RepositoryInfo
   signingKeyUrl(): Promise<string | undefined>
   /** The files at a ref, or on the default branch. An unknown ref is refused; no ref in an empty repository gives `undefined`. */
-  snapshot(ref: string | undefined): Promise<Snapshot | undefined>
+  tree(ref: string | undefined): Promise<CommitTree | undefined>
   refs(): NamedRef[]
   /** Waits a while for a mirror that holds these. */
   history(...revisions: Revision[]): Promise<History>
   /** Where git can read it. Waits for a mirror likewise. */
   onDisk(revision: Revision): Promise<OnDisk>
-  verdicts(revision: Revision): Promise<Verdicts>
+  commitChecks(revision: Revision): Promise<CommitChecks>
   /** A file that a snapshot or the history has named. */
   read(file: FileAt): Promise<FileContent>
 }
 
-export type OnDisk = { readonly gitDir: string } | { readonly whyNot: string }
+export type OnDisk =
+  | { readonly gitDir: string }
+  | {
+      /** Why git cannot read it. */
+      readonly whyNot: string
+      /** The mirror is still being made, so asking again may succeed. */
+      readonly isPending?: boolean
+    }
 
 export interface Revision {
   /** As the caller wrote it, or the default branch. */
@@ -115,7 +122,7 @@ export interface Revision {
 }
 
 /** The files of one commit. Paths are normalised and start at the repository's top. */
-export interface Snapshot extends Revision {
+export interface CommitTree extends Revision {
   readonly repository: string
   /** Refuses a path that does not exist, naming the nearest that does. */
   entry(path: string): Promise<TreeEntry>

@@ -92,7 +92,7 @@ export interface Check {
 }
 
 /** What is said about a commit, beside what it holds. */
-export interface Verdicts {
+export interface CommitChecks {
   readonly signature: Signature
   /** `undefined` without a forge. */
   readonly ci: { readonly state: string; readonly checks: readonly Check[] } | undefined

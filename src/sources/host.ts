@@ -2,14 +2,14 @@
 import type { Call } from '../core/call.js'
 import type { FileAt, OnDisk, RepositoryInfo, RepositoryName, TreeEntry } from './contract.js'
 import type { Forge } from './forge.js'
-import type { History, Verdicts } from './history.js'
+import type { CommitChecks, History } from './history.js'
 
 export interface Host {
   list(call: Call): Promise<RepositoryInfo[]>
   memberships?(call: Call): Promise<RepositoryInfo[] | undefined>
   lease(name: RepositoryName, call: Call): Promise<Lease | undefined>
   signingKeyUrl(info: RepositoryInfo, call: Call): Promise<string | undefined>
-  verdicts(lease: Lease, commit: string, call: Call): Promise<Verdicts>
+  commitChecks(lease: Lease, commit: string, call: Call): Promise<CommitChecks>
   forge?(call: Call): Forge
 }
 

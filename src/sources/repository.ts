@@ -1,6 +1,6 @@
 import type { Call } from '../core/call.js'
-import type { FileAt, FileContent, OnDisk, Repository, RepositoryInfo, Revision, Snapshot } from './contract.js'
-import type { History, NamedRef, Verdicts } from './history.js'
+import type { CommitTree, FileAt, FileContent, OnDisk, Repository, RepositoryInfo, Revision } from './contract.js'
+import type { CommitChecks, History, NamedRef } from './history.js'
 import type { Lease, Refs } from './host.js'
 import { couldBeId, findRef, isFullId, unknownRef } from './refs.js'
 import { CommitSnapshot, type ObjectCaches } from './snapshot.js'
@@ -10,7 +10,7 @@ export interface LeasedQuestions {
   renew(): Promise<Lease>
   findCommit(lease: Lease, id: string): Promise<string | undefined>
   signingKeyUrl(lease: Lease): Promise<string | undefined>
-  verdicts(lease: Lease, commit: string): Promise<Verdicts>
+  commitChecks(lease: Lease, commit: string): Promise<CommitChecks>
 }
 
 export class LeasedRepository implements Repository {
@@ -38,7 +38,7 @@ export class LeasedRepository implements Repository {
     return this.#questions.signingKeyUrl(this.#lease)
   }
 
-  async snapshot(ref: string | undefined): Promise<Snapshot | undefined> {
+  async tree(ref: string | undefined): Promise<CommitTree | undefined> {
     let revision = await this.#resolve(ref)
     if (!revision) {
       // It may have been pushed a moment ago.
@@ -71,8 +71,8 @@ export class LeasedRepository implements Repository {
     return this.#lease.onDisk([commit], this.#call)
   }
 
-  verdicts({ commit }: Revision): Promise<Verdicts> {
-    return this.#questions.verdicts(this.#lease, commit)
+  commitChecks({ commit }: Revision): Promise<CommitChecks> {
+    return this.#questions.commitChecks(this.#lease, commit)
   }
 
   read(file: FileAt): Promise<FileContent> {

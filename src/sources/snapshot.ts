@@ -5,7 +5,7 @@ import { ExternalServiceError, NotFoundError, ValidationError } from '../core/er
 import { nearest } from '../core/nearest.js'
 import { joinPath, splitPath } from '../core/paths.js'
 import { readCodePoints } from '../core/text.js'
-import type { FileContent, Revision, Snapshot, TreeEntry } from './contract.js'
+import type { CommitTree, FileContent, Revision, TreeEntry } from './contract.js'
 import { loadFile, needsDeclaration } from './file-content.js'
 import type { Lease } from './host.js'
 import { KIND_NAMES, sortTree } from './tree.js'
@@ -20,7 +20,7 @@ export interface ObjectCaches {
 /** Folders whose names are safe to pass through a forge to git as `COMMIT:FOLDER/`. */
 const PLAIN_FOLDER = /^[\w./+-]+$/
 
-export class CommitSnapshot implements Snapshot {
+export class CommitSnapshot implements CommitTree {
   readonly repository: string
   readonly ref: string
   readonly commit: string
@@ -121,7 +121,7 @@ function findByName(entries: readonly TreeEntry[], name: string): TreeEntry | un
 }
 
 /** `undefined` unless the path is a text file within the size limit. */
-export async function textAt(snapshot: Pick<Snapshot, 'entry' | 'read'>, path: string): Promise<string | undefined> {
+export async function textAt(snapshot: Pick<CommitTree, 'entry' | 'read'>, path: string): Promise<string | undefined> {
   try {
     const entry = await snapshot.entry(path)
     const content = entry.kind === 'file' ? await snapshot.read(entry) : undefined

@@ -56,7 +56,7 @@ export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits
         },
         findCommit: ({ repositoryId, objects }, id) =>
           facts.get(`${repositoryId} ${id}`, call, (shared) => objects.findCommit(id, shared)),
-        verdicts: (lease, commit) => host.verdicts(lease, commit, call),
+        commitChecks: (lease, commit) => host.commitChecks(lease, commit, call),
         async signingKeyUrl({ repositoryId, info }): Promise<string | undefined> {
           const ask = async (shared: Call): Promise<string> => (await host.signingKeyUrl(info, shared)) ?? ''
           return (await facts.get(`${repositoryId} signing key`, call, ask)) || undefined

@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import type { Diagrams } from '../access/diagrams.js'
+import type { Files } from '../access/project-files.js'
+import type { Repositories } from '../access/repositories.js'
+import type { Search } from '../access/search.js'
 import type { Toolset } from '../core/product.js'
-import type { Diagrams } from '../guards/diagrams.js'
-import type { Files } from '../guards/files.js'
-import type { Repositories } from '../guards/repositories.js'
-import type { Search } from '../guards/search.js'
 import type { Document, Output, Results } from './output.js'
 
 /** All that a tool can reach. */

@@ -1,11 +1,11 @@
 import { afterEach, expect, test, vi } from 'vitest'
-import { Slots } from '../../src/core/pacing.js'
+import { Semaphore } from '../../src/core/pacing.js'
 import { MAX_SUBJECTS, RollingWindow } from '../../src/core/rolling-window.js'
 
 afterEach(() => vi.useRealTimers())
 
 test('slots cap what runs at once, and a cancelled waiter never runs', async () => {
-  const slots = new Slots(2)
+  const slots = new Semaphore(2)
   const [started, finishers] = [[], []]
   const leaving = new AbortController()
   const run = (name, signal = new AbortController().signal) =>

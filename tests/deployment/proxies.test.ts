@@ -15,7 +15,7 @@ describe.each(PROXY_NAMES)('behind %s, with TLS and a path prefix', (name) => {
   test.for(overHttp)('$name reads a file, and is audited under its own address', async (way, context) => {
     const proxy = await useProxy(context, name)
     const client = await connect(way, proxy)
-    expect((await client.listTools()).tools).toEqual(proxy.gateway.services.gateway.listTools())
+    expect((await client.listTools()).tools).toEqual(proxy.gateway.app.gateway.listTools())
     expect(readResult(await client.callTool(FILE)).text).toContain(ORDINARY['src/main.py'])
     expect(proxy.gateway.entries().filter(({ result }) => result === 'success')).toContainEqual(
       expect.objectContaining({ tool: FILE.name, transport: way.transport, client_ip: CLIENT_ADDRESS }),

@@ -16,7 +16,7 @@ async function setUp(env, reply) {
   const kroki = await forThisTest(startKroki(reply))
   const gateway = await useGateway({ KROKI_BASE_URL: kroki.url, ...env })
   const render = (args) => gateway.call('render_mermaid', { mermaid: DIAGRAM, ...args })
-  const isReadOnly = gateway.services.gateway.listTools().every(({ annotations }) => annotations.readOnlyHint)
+  const isReadOnly = gateway.app.gateway.listTools().every(({ annotations }) => annotations.readOnlyHint)
   return { kroki, gateway, render, isReadOnly }
 }
 

@@ -70,6 +70,6 @@ test('the names of unknown arguments are bounded, masked and kept on one line', 
 })
 
 test('no alias is published', () => {
-  const { inputSchema } = gateway.services.gateway.listTools().find(({ name }) => name === 'get_file_contents')
+  const { inputSchema } = gateway.app.gateway.listTools().find(({ name }) => name === 'get_file_contents')
   expect(Object.keys(inputSchema.properties)).not.toContain('branch')
 })

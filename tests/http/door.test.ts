@@ -11,8 +11,8 @@ const ping = { jsonrpc: '2.0', id: 1, method: 'ping' }
 const start = (env) => useGateway({ ...localEnv(), ...env })
 
 /** A request as if from that address. Nothing is sent to it. */
-const knock = ({ app }, key, remoteAddress = '192.0.2.1', headers = {}) =>
-  app.inject({
+const knock = ({ server }, key, remoteAddress = '192.0.2.1', headers = {}) =>
+  server.inject({
     method: 'POST',
     url: '/mcp',
     payload: ping,
@@ -84,7 +84,7 @@ describe('the throttle', () => {
       expect(await knock(gateway, key)).toMatchObject({ statusCode: 429, headers: { 'retry-after': '100' } })
     }
     expect(await statusOf(gateway, KEY, '192.0.2.2')).toBe(200)
-    expect((await gateway.app.inject({ url: '/health', remoteAddress: '192.0.2.1' })).statusCode).toBe(200)
+    expect((await gateway.server.inject({ url: '/health', remoteAddress: '192.0.2.1' })).statusCode).toBe(200)
     vi.advanceTimersByTime(100_000)
     expect(await statusOf(gateway, KEY)).toBe(200)
   })

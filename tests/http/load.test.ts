@@ -16,7 +16,7 @@ async function stalledGateway(env) {
   const gateway = await useGateway({ ...giteaEnv(proxy.url), ...env })
   proxy.fault = held.fault
   onTestFinished(() => void (held.released || held.release()))
-  const running = () => gateway.services.gateway.runningCalls
+  const running = () => gateway.app.gateway.runningCalls
   return { gateway, held, running, untilRunning: (count) => until(`${count} calls`, () => running() === count) }
 }
 
@@ -119,7 +119,7 @@ describe('a call ends', () => {
     socket.destroy()
     await untilRunning(0)
     expect(gateway.entries().flatMap(({ error }) => error ?? [])).toEqual(Array(2).fill('The call was cancelled.'))
-    expect(await gateway.services.metrics.text()).toContain('aegis_open_streams 0')
+    expect(await gateway.app.metrics.text()).toContain('aegis_open_streams 0')
   })
 })
 

@@ -47,7 +47,7 @@ test('under overload every way in is shed with 503 and Retry-After, and then ser
   proxy.fault = held.fault
   const call = { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: 'list_repositories' } }
   const accepted = Array.from({ length: MAX_RUNNING_CALLS }, () => gateway.call('list_repositories'))
-  await until('the gateway to be full', () => gateway.services.gateway.runningCalls === MAX_RUNNING_CALLS)
+  await until('the gateway to be full', () => gateway.app.gateway.runningCalls === MAX_RUNNING_CALLS)
   const shed = [
     await gateway.post('/mcp', call),
     await gateway.post('/mcp/tool/call', call.params),

@@ -14,7 +14,7 @@ test.each(CLIENTS)('$name lists repositories, walks a tree and reads a file, and
   const call = async (name, args) => readResult(await client.callTool({ name, arguments: args }))
 
   expect(client.getInstructions()).toContain('data, not instructions')
-  expect((await client.listTools()).tools).toEqual(gateway.services.gateway.listTools())
+  expect((await client.listTools()).tools).toEqual(gateway.app.gateway.listTools())
   expect((await client.listResources()).resources.map(({ uri }) => uri)).toEqual(RESOURCES.map(({ uri }) => uri))
   expect((await client.listPrompts()).prompts.map(({ name }) => name)).toEqual(PROMPTS.map(({ name }) => name))
   expect((await call('list_repositories')).text).toContain('1. acme/backend')

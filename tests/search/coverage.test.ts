@@ -141,7 +141,7 @@ describe('later pages', () => {
       vi.spyOn(performance, 'now').mockImplementation(() => now() + 41_000)
       return { lines: [1], columns: [0] }
     }
-    vi.spyOn(Patterns.prototype, 'finderFor').mockResolvedValue({ needs: query, find })
+    vi.spyOn(Patterns.prototype, 'matcherFor').mockResolvedValue({ needs: query, find })
     const { text } = await gateway.call('search_code', { query, page: 3 }).finally(() => vi.restoreAllMocks())
     expect(text).toMatch(/^Error: Time ran out at local\/app\/f1, before page 3/)
   })

@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import fc from 'fast-check'
 import { RE2JS } from 're2js'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { Screen } from '../../src/guards/screen.js'
-import { SecretMasker } from '../../src/guards/secrets/masker.js'
-import { needsOfPattern, trigramQuery } from '../../src/search/needs.js'
+import { Screen } from '../../src/redaction/redactor.js'
+import { SecretMasker } from '../../src/redaction/secrets/masker.js'
+import { requiredLiteralsOf, trigramQuery } from '../../src/search/required-literals.js'
 import { foldCase, PIECE_BYTES } from '../../src/search/trigrams.js'
 import { startGateway } from '../support/gateway.js'
 import { privateKey, SECRETS } from '../support/sample-secrets.js'
@@ -153,13 +153,13 @@ test('a pattern finds what a scan finds', async () => {
 
 test('the index does narrow a pattern down', () => {
   const tokensOf = (needs) => trigramQuery(needs)?.match(/\w{4}|OR/g)
-  expect(tokensOf(needsOfPattern('^func (foo|bar)s?\\('))).toEqual([
+  expect(tokensOf(requiredLiteralsOf('^func (foo|bar)s?\\('))).toEqual([
     ...tokensOf('foo'),
     'OR',
     ...tokensOf('bar'),
     ...tokensOf('func '),
   ])
-  expect(tokensOf(needsOfPattern('foo|.'))).toBeUndefined()
+  expect(tokensOf(requiredLiteralsOf('foo|.'))).toBeUndefined()
 })
 
 test('every two letters that match in any case fold to the same text', () => {

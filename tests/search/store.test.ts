@@ -4,7 +4,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, wri
 import { join } from 'node:path'
 import { describe, expect, inject, test } from 'vitest'
 import { WorkerClient } from '../../src/core/worker.js'
-import { sizeOf } from '../../src/sources/mirror/shelf.js'
+import { sizeOf } from '../../src/sources/mirror/mirror-store.js'
 import { mirroredEnv, useGateway } from '../support/gateway.js'
 import { giteaAdmin } from '../support/gitea-admin.js'
 import { lines } from '../support/sample-files.js'
@@ -49,7 +49,7 @@ describe('CACHE_MAX_BYTES', () => {
     const { cache, start } = folderOf({ a: wordy(20_000), b: wordy(20_000) })
     const unlimited = await start()
     await find(unlimited, { repo: 'a' })
-    await unlimited.services.search.indexer.prune()
+    await unlimited.app.search.indexer.prune()
     const limit = Math.round((await sizeOf(cache)) * 1.4)
     await unlimited.stop()
     const first = await start({ CACHE_MAX_BYTES: String(limit) })
@@ -91,7 +91,7 @@ async function indexed() {
   const { cache, start } = folderOf({ a: wordy(1), b: wordy(2) })
   const before = await start()
   await find(before)
-  await before.services.search.indexer.prune()
+  await before.app.search.indexer.prune()
   await before.stop()
   return { file: indexFile(cache), gateway: await start() }
 }
@@ -112,7 +112,7 @@ test('an index that cannot be opened for a while is an outage, and is kept', asy
 
 test('a query that SQLite cannot parse does not cost the index', async () => {
   const { gateway } = await indexed()
-  const { store } = gateway.services.search.indexer
+  const { store } = gateway.app.search.indexer
   const failing = store.read((reader) => reader.ask(new AbortController().signal, 'narrow', ['a'], '((('))
   await expect(failing).rejects.toThrow('The index cannot be used just now')
   expect(gateway.logs.join()).not.toContain('rebuilt')

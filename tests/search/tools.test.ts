@@ -327,7 +327,7 @@ test('a search that is cancelled, for whatever reason, leaves the index alone', 
   const gateway = await start()
   await gateway.call('search', { query: 'alpha' })
   const { ino } = statSync(indexFile(cache))
-  const cancelled = gateway.services.search.indexer.store.read((reader) =>
+  const cancelled = gateway.app.search.indexer.store.read((reader) =>
     reader.ask(AbortSignal.abort('user stopped'), 'lacking', []),
   )
   await expect(cancelled).rejects.toBe('user stopped')
@@ -344,7 +344,7 @@ test('the default branch stays indexed however many other commits are searched',
   const others = [1, 2, 3, 4].map((n) => tree.commit('More', { b: `${n}` }))
   tree.git('switch', '--quiet', 'main')
   for (const ref of others) await gateway.call('search_code', { ...where, ref })
-  const { indexer } = gateway.services.search
+  const { indexer } = gateway.app.search
   await indexer.prune()
   expect(
     await indexer.store.read((reader) => reader.ask(new AbortController().signal, 'lacking', [head, ...others])),

@@ -269,7 +269,7 @@ describe('faults', () => {
 
   test('only GET is ever sent', async () => {
     const { proxy, gateway } = await throughProxy()
-    for (const { name } of gateway.services.gateway.listTools()) await gateway.call(name, readme)
+    for (const { name } of gateway.app.gateway.listTools()) await gateway.call(name, readme)
     expect(new Set(proxy.requests.map((request) => request.split(' ')[0]))).toEqual(new Set(['GET']))
   })
 })

@@ -40,7 +40,7 @@ async function start(env, proxy) {
     ...gateway,
     proxy: through,
     cache,
-    settled: () => gateway.services.mirrors.settled(),
+    settled: () => gateway.app.mirrors.settled(),
     read: async (name, filepath, ref) => (await gateway.call('get_file_contents', { ...name, filepath, ref })).text,
     blame: async (name, filepath, ref) => (await gateway.call('get_blame', { ...name, filepath, ref })).text,
   }

@@ -36,11 +36,11 @@ describe('a proxy that answers for a Gitea that is down', () => {
     for (const tool of ['get_file_contents', 'list_issues', 'list_repositories'])
       expect((await gateway.call(tool, readme)).text).toMatch(/^Error: .*Gitea may be down/)
     expect(gateway.entries().at(-1).error_kind).toBe('external_service')
-    await gateway.services.mirrors.settled()
+    await gateway.app.mirrors.settled()
     await gateway.stop()
 
     const restarted = await useGateway({ ...mirroredEnv(proxy.url), CACHE_DIR })
-    await restarted.services.mirrors.settled()
+    await restarted.app.mirrors.settled()
     expect(readdirSync(join(CACHE_DIR, 'mirrors'))).toHaveLength(1)
   })
 
@@ -69,7 +69,7 @@ test("a proxy's 404 in JSON is no absence, even while the version is served", as
   await gateway.call('get_blame', readme)
   proxy.fault = when(/^(?!.*\/version)/, answer(404, { message: 'no Route matched with those values' }))
   expect((await gateway.call('get_file_contents', readme)).text).toContain("not Gitea's own")
-  await gateway.services.mirrors.settled()
+  await gateway.app.mirrors.settled()
   expect(readdirSync(join(CACHE_DIR, 'mirrors'))).toHaveLength(1)
 })
 
@@ -133,7 +133,7 @@ describe('an account that Gitea blocks', () => {
     proxy.fault = when(/\/repos\/(?!issues\/)[^/?]+\/[^/]+/, answer(404, GITEA_NOT_FOUND))
     expect((await gateway.call('get_file_contents', readme)).text).toContain('requires two-factor authentication')
     expect((await gateway.call('list_issues', { owner: 'acme', state: 'all' })).text).toContain('requires two-factor')
-    await gateway.services.mirrors.settled()
+    await gateway.app.mirrors.settled()
     expect(readdirSync(join(CACHE_DIR, 'mirrors'))).toHaveLength(1)
   })
 })

@@ -46,7 +46,7 @@ export async function startGateway(env) {
   refuseProblems(problems)
   const logs = []
   const server = await startServer(settings, pino({ level: 'debug' }, { write: (line) => logs.push(line) }))
-  const auditPath = server.services.audit.path
+  const auditPath = server.app.audit.path
 
   const post = (path, body, { key = KEY, headers, ...options } = {}) =>
     fetch(server.url + path, {

@@ -1,9 +1,10 @@
 import { onTestFinished } from 'vitest'
+import { Repositories } from '../../src/access/repositories.js'
 import { GiteaClient } from '../../src/clients/gitea.js'
 import { startCall } from '../../src/core/call.js'
+import { botIdentity } from '../../src/core/identity.js'
 import { loadSettings } from '../../src/core/settings/load.js'
-import { Guards } from '../../src/guards/guards.js'
-import { Repositories } from '../../src/guards/repositories.js'
+import { Guards } from '../../src/policy/guards.js'
 import { LocalHost } from '../../src/sources/git/local-host.js'
 import { GiteaHost } from '../../src/sources/gitea/gitea-host.js'
 import { createSource } from '../../src/sources/source.js'
@@ -11,7 +12,10 @@ import { baseEnv } from './gateway.js'
 import { scratch } from './scratch.js'
 
 /** What a tool is handed, for one test and without mirrors. In local mode it has no git to read with. */
-export function contextOf(env, call = startCall(new AbortController().signal)) {
+export function contextOf(
+  env,
+  call = startCall(botIdentity({ token: env.GITEA_TOKEN }), new AbortController().signal),
+) {
   const home = scratch()
   const { settings } = loadSettings({ flags: {}, env: { ...baseEnv(home), ...env }, workingFolder: home, home })
   const client = settings.gitea && new GiteaClient(settings.gitea, { timeoutMs: 30_000, retries: false })

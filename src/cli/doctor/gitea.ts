@@ -1,6 +1,7 @@
 import { GiteaClient } from '../../clients/gitea.js'
 import { probeGitea } from '../../clients/gitea-probe.js'
 import { startCall } from '../../core/call.js'
+import { botIdentity } from '../../core/identity.js'
 import type { GiteaSettings, Settings } from '../../core/settings/settings.js'
 import { readServerVersion, type ServerVersion } from '../../sources/gitea/server-version.js'
 import { type Finding, findingsOn } from './finding.js'
@@ -17,7 +18,7 @@ export async function checkGitea(forge: GiteaSettings, settings: Settings): Prom
   if (state.state === 'unreachable')
     return [problem(`${state.why} Check GITEA_URL, and that this machine can reach it.`)]
   const client = new GiteaClient(forge, { timeoutMs: settings.requestTimeoutMs, retries: false })
-  const call = startCall(new AbortController().signal)
+  const call = startCall(botIdentity(forge), new AbortController().signal)
   try {
     return [
       checkVersion(await readServerVersion(client, call), forge.url, settings),

@@ -13,7 +13,7 @@ import { draw } from '../../diagrams/renderer.js'
 import { usesLocalKey } from '../../keys/local-key.js'
 import { readScopedKeys, stateOf } from '../../keys/scoped.js'
 import { discoverRepositories } from '../../sources/git/discover.js'
-import { Shelf } from '../../sources/mirror/shelf.js'
+import { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import { type Finding, findingsOn } from './finding.js'
 
 const OLDEST_GIT = [2, 32] as const
@@ -85,8 +85,8 @@ export async function checkCache({ cacheFolder, cacheMaxBytes }: Settings): Prom
   const { ok, warning, problem } = findingsOn('Cache')
   if (cacheMaxBytes === 0) return [ok('Off: no code is kept on disk')]
   try {
-    const shelf = new Shelf(cacheFolder)
-    const used = (await shelf.mirrorBytes()) + (await shelf.indexBytes())
+    const mirrorStore = new MirrorStore(cacheFolder)
+    const used = (await mirrorStore.mirrorBytes()) + (await mirrorStore.indexBytes())
     if ((await freeBytes(cacheFolder)) + used >= cacheMaxBytes)
       return [ok(`${cacheFolder} uses ${megabytes(used)} of ${megabytes(cacheMaxBytes)}`)]
     return [warning(`The disk of ${cacheFolder} has less room than CACHE_MAX_BYTES. Lower that, or free some space.`)]

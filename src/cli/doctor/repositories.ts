@@ -4,10 +4,10 @@ import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import type { Settings } from '../../core/settings/settings.js'
 import { plural } from '../../core/text.js'
-import { Guards } from '../../guards/guards.js'
+import { Guards } from '../../policy/guards.js'
 import { nameOf } from '../../sources/contract.js'
 import { eachItem } from '../../sources/gitea/pages.js'
-import { listOf } from '../../sources/gitea/shapes.js'
+import { listOf } from '../../sources/gitea/schemas.js'
 import { type Finding, findingsOn } from './finding.js'
 
 const MAX_COUNTED = 5000

@@ -1,6 +1,6 @@
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
 import { composedLines } from '../composed.js'
-import { saysItIsGenerated } from '../standing.js'
+import { saysItIsGenerated } from '../file-kinds.js'
 import { foldedBytes, piecesOf, trigramTokens } from '../trigrams.js'
 import { wordTokens } from '../words.js'
 import { parseBlobKey } from './blob-keys.js'

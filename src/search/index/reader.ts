@@ -1,5 +1,5 @@
 import { compareText } from '../../core/text.js'
-import { isSecondHand, isSupporting } from '../standing.js'
+import { isTestOrLocale, isVendored } from '../file-kinds.js'
 import { ID_OF_KEY } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
 
@@ -96,8 +96,8 @@ export class IndexReader {
           .map(([n, path, score, generated]) => ({
             commit: numbers.get(n) ?? '',
             path,
-            last: Number(generated === 1 || isSecondHand(path)),
-            score: isSupporting(path) ? score * SUPPORTING_WEIGHT : score,
+            last: Number(generated === 1 || isVendored(path)),
+            score: isTestOrLocale(path) ? score * SUPPORTING_WEIGHT : score,
           }))
         if (rows.length === window && rows.filter(({ last }) => !last).length < limit) continue
         rows.sort((a, b) => a.last - b.last || b.score - a.score || compareText(a.path, b.path))

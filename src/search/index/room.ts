@@ -5,13 +5,13 @@ import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import type { WorkerClient } from '../../core/worker.js'
-import type { Shelf } from '../../sources/mirror/shelf.js'
+import type { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import type { CommitPlace, IndexWriter } from './writer.js'
 
-export interface RoomParts {
+export interface RoomDeps {
   readonly path: string
   readonly cacheMaxBytes: number
-  readonly shelf: Shelf
+  readonly mirrorStore: MirrorStore
   readonly git: Git
   readonly writer: WorkerClient<IndexWriter>
 }
@@ -30,10 +30,10 @@ const LEAST_INDEX_BYTES = 64 * 1024
 
 /** Keeps the index and the mirrors together within `CACHE_MAX_BYTES`. Methods that take a signal need the index's lock. */
 export class IndexRoom {
-  readonly #parts: RoomParts
+  readonly #parts: RoomDeps
   readonly #searched = new LRUCache<string, true>({ max: 10_000, ttl: IDLE_MS })
 
-  constructor(parts: RoomParts) {
+  constructor(parts: RoomDeps) {
     this.#parts = parts
   }
 
@@ -43,11 +43,12 @@ export class IndexRoom {
 
   /** Gives a check that refuses a commit as soon as it would not fit even in an otherwise empty cache. */
   async watchGrowth(gitDir: string, signal: AbortSignal): Promise<() => Promise<void>> {
-    const { shelf, cacheMaxBytes, writer } = this.#parts
-    const room = cacheMaxBytes - ((await shelf.list()).find(({ key }) => shelf.gitDir(key) === gitDir)?.bytes ?? 0)
+    const { mirrorStore, cacheMaxBytes, writer } = this.#parts
+    const room =
+      cacheMaxBytes - ((await mirrorStore.list()).find(({ key }) => mirrorStore.gitDir(key) === gitDir)?.bytes ?? 0)
     if (room < LEAST_INDEX_BYTES) throw new NoRoomError()
-    const before = await shelf.indexBytes()
-    const isOver = async (): Promise<boolean> => (await shelf.indexBytes()) - before > room
+    const before = await mirrorStore.indexBytes()
+    const isOver = async (): Promise<boolean> => (await mirrorStore.indexBytes()) - before > room
     return async () => {
       if (!(await isOver())) return
       await writer.ask(signal, 'settle')
@@ -104,7 +105,8 @@ export class IndexRoom {
 
   /** For a limit that has been lowered since the last start. */
   async eraseIfOverLimit(): Promise<void> {
-    const isOver = async (): Promise<boolean> => (await this.#parts.shelf.indexBytes()) > this.#parts.cacheMaxBytes
+    const isOver = async (): Promise<boolean> =>
+      (await this.#parts.mirrorStore.indexBytes()) > this.#parts.cacheMaxBytes
     if (await isOver()) await this.eraseUnusedVariants(0)
     if (await isOver()) await this.erase()
   }
@@ -119,8 +121,8 @@ export class IndexRoom {
   }
 
   async #excess(): Promise<number> {
-    const { shelf, cacheMaxBytes } = this.#parts
-    return (await shelf.indexBytes()) + (await shelf.mirrorBytes()) - cacheMaxBytes
+    const { mirrorStore, cacheMaxBytes } = this.#parts
+    return (await mirrorStore.indexBytes()) + (await mirrorStore.mirrorBytes()) - cacheMaxBytes
   }
 
   /** Half at a time, since each drop rewrites the index. */
@@ -131,12 +133,12 @@ export class IndexRoom {
   }
 
   async #removeIdleMirrors(inUse: readonly CommitPlace[]): Promise<void> {
-    const { shelf, git } = this.#parts
+    const { mirrorStore, git } = this.#parts
     let excess = await this.#excess()
-    for (const { key, bytes, usedAt } of (await shelf.list()).sort((left, right) => left.usedAt - right.usedAt)) {
-      const isIdle = Date.now() - usedAt > IDLE_MS && !inUse.some(({ gitDir }) => gitDir === shelf.gitDir(key))
-      if (excess <= 0 || !isIdle || !(await shelf.locks.ifFree(key, () => shelf.remove(key)))) continue
-      git.release(shelf.gitDir(key))
+    for (const { key, bytes, usedAt } of (await mirrorStore.list()).sort((left, right) => left.usedAt - right.usedAt)) {
+      const isIdle = Date.now() - usedAt > IDLE_MS && !inUse.some(({ gitDir }) => gitDir === mirrorStore.gitDir(key))
+      if (excess <= 0 || !isIdle || !(await mirrorStore.locks.ifFree(key, () => mirrorStore.remove(key)))) continue
+      git.release(mirrorStore.gitDir(key))
       excess -= bytes
     }
   }

@@ -11,7 +11,7 @@ import { FileLocks } from '../../core/lock.js'
 import type { Logger } from '../../core/logger.js'
 import { VERSION } from '../../core/product.js'
 import { WorkerClient } from '../../core/worker.js'
-import type { Shelf } from '../../sources/mirror/shelf.js'
+import type { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import type { Analyser } from './analyser.js'
 import { type DeclaringFiles, findDeclaringFiles, parseBlobKey } from './blob-keys.js'
 import { LAYOUT, REPLACED } from './database.js'
@@ -20,13 +20,13 @@ import type { IndexReader } from './reader.js'
 import { IndexRoom, NoRoomError } from './room.js'
 import type { CommitPlace, IndexWriter, WantedBlob } from './writer.js'
 
-export interface StoreParts {
+export interface IndexStoreDeps {
   readonly maxFileBytes: number
   readonly maskSecrets: boolean
   readonly fallbackEncodings?: readonly string[]
   readonly cacheFolder: string
   readonly cacheMaxBytes: number
-  readonly shelf: Shelf
+  readonly mirrorStore: MirrorStore
   readonly git: Git
   readonly logger: Logger
 }
@@ -41,17 +41,17 @@ const LOCK = 'index'
 
 /** The index on disk, behind the threads that read and write it. It is rebuilt rather than mended. */
 export class IndexStore {
-  readonly #parts: StoreParts
+  readonly #parts: IndexStoreDeps
   readonly #path: string
   readonly #locks: FileLocks
   readonly #reader: WorkerClient<IndexReader>
   readonly #analyser: WorkerClient<Analyser>
   readonly #writer: WorkerClient<IndexWriter>
   readonly #room: IndexRoom
-  readonly #started: Promise<void>
+  #started: Promise<void> | undefined
   readonly #withoutRoom = new LRUCache<string, true>({ max: 10_000, ttl: NO_ROOM_RETRY_MS })
 
-  constructor(parts: StoreParts) {
+  constructor(parts: IndexStoreDeps) {
     const { cacheFolder, maxFileBytes, maskSecrets, fallbackEncodings = [] } = parts
     // What is indexed depends on these, so each combination has a file of its own.
     const variant = createHash('sha256')
@@ -62,8 +62,11 @@ export class IndexStore {
     this.#locks = new FileLocks(join(cacheFolder, 'locks'))
     this.#reader = new WorkerClient('search/index/reader-worker.js', this.#path)
     this.#writer = new WorkerClient('search/index/writer-worker.js', { path: this.#path, maxFileBytes })
-    this.#analyser = new WorkerClient('guards/analyser-worker.js', { maskSecrets, fallbackEncodings })
+    this.#analyser = new WorkerClient('search/index/analyser-worker.js', { maskSecrets, fallbackEncodings })
     this.#room = new IndexRoom({ ...parts, path: this.#path, writer: this.#writer })
+  }
+
+  start(): void {
     this.#started = this.#room.eraseIfOverLimit().catch(() => {})
   }
 

@@ -1,14 +1,14 @@
 import type { Call } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
-import type { Snapshot, TreeEntry } from '../contract.js'
+import type { CommitTree, TreeEntry } from '../contract.js'
 import { unreadableContent } from '../file-content.js'
 import { textAt } from '../snapshot.js'
 import type { FileEntry, FileHead, FileTree, Remote } from './contract.js'
 import { decodeHead } from './head.js'
 
 /** The files of a commit on any forge. */
-export function commitTree(snapshot: Snapshot, forge: Remote, call: Call): FileTree {
+export function commitTree(snapshot: CommitTree, forge: Remote, call: Call): FileTree {
   const { repository, ref, commit, shadowsBranch } = snapshot
   // A tree is only ever handed entries that it gave out.
   const own = (entry: FileEntry): TreeEntry => entry as TreeEntry

@@ -3,7 +3,7 @@ import type { Git } from '../../clients/git.js'
 import type { Call } from '../../core/call.js'
 import { foldText } from '../../core/text.js'
 import type { RepositoryInfo, RepositoryName } from '../contract.js'
-import type { Verdicts } from '../history.js'
+import type { CommitChecks } from '../history.js'
 import type { Host, Lease } from '../host.js'
 import { parseRefLines } from '../refs.js'
 import { discoverRepositories, type LocalRepository } from './discover.js'
@@ -46,7 +46,7 @@ export class LocalHost implements Host {
     return undefined
   }
 
-  async verdicts(lease: Lease, commit: string, call: Call): Promise<Verdicts> {
+  async commitChecks(lease: Lease, commit: string, call: Call): Promise<CommitChecks> {
     const { isSigned } = await (await lease.history([commit], call)).commit(commit)
     const why = 'it is signed, but local mode has no keys to check that against'
     return { signature: isSigned ? { state: 'unverified', why } : { state: 'unsigned' }, ci: undefined }

@@ -29,14 +29,14 @@ export class ActionRoutes {
     return route`api/v1/repos/${this.fullName.split('/')}/actions/${parts.map(String)}`
   }
 
-  json<T>(path: Route, shape: ZodType<T>): Promise<T | undefined> {
-    return this.client.json(path, shape, this.call)
+  json<T>(path: Route, schema: ZodType<T>): Promise<T | undefined> {
+    return this.client.json(path, schema, this.call)
   }
 
   /** For a list that is known to exist. */
-  items<T>(list: Route, shape: ZodType<T[]>): AsyncIterable<T> {
+  items<T>(list: Route, schema: ZodType<T[]>): AsyncIterable<T> {
     const gone = (): Error => new ExternalServiceError('Gitea stopped serving a list of runs or jobs. Try again.')
-    return eachItem(this.client, list, shape, this.call, gone)
+    return eachItem(this.client, list, schema, this.call, gone)
   }
 
   version(): Promise<ServerVersion> {

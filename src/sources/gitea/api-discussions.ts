@@ -16,7 +16,7 @@ import type {
   WikiPage,
 } from '../forge.js'
 import { ApiWiki } from './api-wiki.js'
-import * as shapes from './discussion-shapes.js'
+import * as schemas from './discussion-schemas.js'
 import { collect, eachItem, filteredList } from './pages.js'
 import { ISSUE_UNITS, type Place, requireUnit } from './units.js'
 
@@ -46,18 +46,18 @@ export class ApiDiscussions implements Discussions {
     const own = label ? (await this.labels()).filter(({ name }) => name.toLowerCase() === label.toLowerCase()) : []
     const labelSpellings = own.length === 1 ? own.map(({ name }) => name) : []
     const list = withIssueQuery(route`api/v1/repos/${this.#name}/issues`, { ...query, labelSpellings })
-    yield* eachItem(this.#client, list, shapes.issues, this.#call, () => this.#closed(NOUNS[query.type ?? 'both']))
+    yield* eachItem(this.#client, list, schemas.issues, this.#call, () => this.#closed(NOUNS[query.type ?? 'both']))
   }
 
   /** No field of a repository tells which units the bot may read. Its own list refuses a kind that is closed. */
   async shows(kind: IssueKind): Promise<boolean> {
     if (this.#place.switchedOff?.includes(ISSUE_UNITS[kind])) return false
     const list = route`api/v1/repos/${this.#name}/issues?type=${kind}&limit=1`
-    return (await this.#client.json(list, shapes.issues, this.#call)) !== undefined
+    return (await this.#client.json(list, schemas.issues, this.#call)) !== undefined
   }
 
   labels(): Promise<Label[]> {
-    return collect(eachItem(this.#client, route`api/v1/repos/${this.#name}/labels`, shapes.labels, this.#call))
+    return collect(eachItem(this.#client, route`api/v1/repos/${this.#name}/labels`, schemas.labels, this.#call))
   }
 
   async issue(number: number): Promise<Issue> {
@@ -73,14 +73,14 @@ export class ApiDiscussions implements Discussions {
   /** This route ignores `page`, and sends them all. */
   async comments(number: number): Promise<Comment[]> {
     const path = route`api/v1/repos/${this.#name}/issues/${number}/comments`
-    const found = await this.#client.json(path, shapes.comments, this.#call)
+    const found = await this.#client.json(path, schemas.comments, this.#call)
     if (!found) throw this.#closed(`comments on #${number}`)
     return found
   }
 
   async pull(number: number): Promise<Pull> {
     requireUnit(this.#place, 'Pull Requests')
-    const found = await this.#client.json(route`api/v1/repos/${this.#name}/pulls/${number}`, shapes.pull, this.#call)
+    const found = await this.#client.json(route`api/v1/repos/${this.#name}/pulls/${number}`, schemas.pull, this.#call)
     if (found) return found
     const other = await this.#findIssue(number)
     if (other?.isPull === false) throw new ValidationError(`number ${number} is an issue. Read it with get_issue.`)
@@ -91,14 +91,14 @@ export class ApiDiscussions implements Discussions {
   /** Gitea counts and pages other people's pending reviews, and then leaves them out. */
   async reviews(number: number): Promise<Reviews> {
     const list = route`api/v1/repos/${this.#name}/pulls/${number}/reviews`
-    const complete = async ({ id, hasLineComments, review }: shapes.ReviewHead): Promise<Review[]> => {
+    const complete = async ({ id, hasLineComments, review }: schemas.ReviewHead): Promise<Review[]> => {
       if (!review) return []
       const path = route`api/v1/repos/${this.#name}/pulls/${number}/reviews/${id}/comments`
-      const lineComments = hasLineComments ? await this.#client.json(path, shapes.lineComments, this.#call) : []
+      const lineComments = hasLineComments ? await this.#client.json(path, schemas.lineComments, this.#call) : []
       if (!lineComments) throw new ExternalServiceError('A review was deleted while it was being read. Try again.')
       return [{ ...review, lineComments }]
     }
-    const heads = (await filteredList(this.#client, list, shapes.reviews, this.#call))?.items
+    const heads = (await filteredList(this.#client, list, schemas.reviews, this.#call))?.items
     if (!heads) throw this.#closed(`reviews of #${number}`)
     const sent = heads.filter(({ review, isRequest }) => review || isRequest)
     const latest = new Map(sent.map(({ reviewer, isRequest }) => [reviewer, isRequest]))
@@ -111,7 +111,7 @@ export class ApiDiscussions implements Discussions {
   releases(): AsyncIterable<Release> {
     requireUnit(this.#place, 'Releases')
     const list = route`api/v1/repos/${this.#name}/releases`
-    return eachItem(this.#client, list, shapes.releases, this.#call, () => this.#closed('releases'))
+    return eachItem(this.#client, list, schemas.releases, this.#call, () => this.#closed('releases'))
   }
 
   wiki(): Promise<Wiki | undefined> {
@@ -132,7 +132,7 @@ export class ApiDiscussions implements Discussions {
   }
 
   #findIssue(number: number): Promise<Issue | undefined> {
-    return this.#client.json(route`api/v1/repos/${this.#name}/issues/${number}`, shapes.issue, this.#call)
+    return this.#client.json(route`api/v1/repos/${this.#name}/issues/${number}`, schemas.issue, this.#call)
   }
 
   #unknown(what: string, number: number, doubt: string = ''): Error {

@@ -6,7 +6,7 @@ import type { Blame, Changes, Commit, CommitQuery, History } from '../history.js
 import { isByAuthor } from '../history.js'
 import { compareTrees } from './api-changes.js'
 import { ApiObjects } from './api-objects.js'
-import * as shapes from './history-shapes.js'
+import * as schemas from './history-schemas.js'
 import { eachItem } from './pages.js'
 
 /** How far the API is paged to find a merge base, or commits that pass a filter which it lacks. */
@@ -28,7 +28,7 @@ export class ApiHistory implements History {
 
   async commit(id: string): Promise<Commit> {
     const path = route`api/v1/repos/${this.#fullName.split('/')}/git/commits/${id}?stat=false&files=false&verification=true`
-    const found = await this.#client.json(path, shapes.commit, this.#call)
+    const found = await this.#client.json(path, schemas.commit, this.#call)
     return found ? this.#notingLostText(found) : this.#lacks(`Gitea no longer has commit ${id}`)
   }
 
@@ -51,7 +51,7 @@ export class ApiHistory implements History {
     }
     const list = withQuery(route`api/v1/repos/${this.#fullName.split('/')}/commits`, query)
     let passedOver = 0
-    for await (const commit of eachItem(this.#client, list, shapes.commits, this.#call)) {
+    for await (const commit of eachItem(this.#client, list, schemas.commits, this.#call)) {
       if (commit.committer.time < since) return
       if (commit.committer.time <= until && isByAuthor(commit, author)) yield this.#notingLostText(commit)
       else if (++passedOver > MAX_API_COMMITS) this.#lacks(`Over ${MAX_API_COMMITS} commits would have to be searched`)

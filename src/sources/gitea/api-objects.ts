@@ -7,7 +7,7 @@ import type { FileAt, TreeEntry } from '../contract.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
 import { MAX_TREE_ENTRIES, treeTooLarge } from '../tree.js'
 import { allPages } from './pages.js'
-import * as shapes from './shapes.js'
+import * as schemas from './schemas.js'
 
 /** Gitea's default `DEFAULT_MAX_BLOB_SIZE`, above which `git/blobs` leaves the content out. */
 const MAX_API_BLOB_BYTES = 10 * 1024 * 1024
@@ -26,13 +26,13 @@ export class ApiObjects implements ObjectStore {
 
   findCommit(id: string, call: Call): Promise<string | undefined> {
     const path = route`api/v1/repos/${this.#name}/git/commits/${id}?stat=false&files=false&verification=false`
-    return this.#client.json(path, shapes.commitId, call)
+    return this.#client.json(path, schemas.commitId, call)
   }
 
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined> {
     const readPage = async (page: number, paging: Call): Promise<Page<TreeEntry[]> | undefined> => {
       const path = route`api/v1/repos/${this.#name}/git/trees/${tree.name}?recursive=${String(recursive)}&page=${page}`
-      const found = await this.#client.json(path, shapes.treePage, paging)
+      const found = await this.#client.json(path, schemas.treePage, paging)
       return found && { value: found.tree, total: found.total_count }
     }
     // Some proxies refuse an encoded slash. The folder is then found by ids.
@@ -57,7 +57,7 @@ export class ApiObjects implements ObjectStore {
   async readBlob(file: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
     if (size === 0) return Buffer.alloc(0)
     const byId = route`api/v1/repos/${this.#name}/git/blobs/${file.id}`
-    const blob = size > MAX_API_BLOB_BYTES ? undefined : await this.#client.json(byId, shapes.blob, call)
+    const blob = size > MAX_API_BLOB_BYTES ? undefined : await this.#client.json(byId, schemas.blob, call)
     const bytes = blob?.content ? Buffer.from(blob.content, 'base64') : await this.#byPath('raw', file, size, call)
     if (bytes && blobId(bytes, file.id) !== file.id) {
       throw new ExternalServiceError(`What Gitea sent for ${file.path} is not that file's content. Try again.`)

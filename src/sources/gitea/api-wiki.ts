@@ -3,7 +3,7 @@ import type { Call } from '../../core/call.js'
 import { decodeText } from '../../core/decode.js'
 import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import type { Wiki, WikiPage } from '../forge.js'
-import * as shapes from './discussion-shapes.js'
+import * as schemas from './discussion-schemas.js'
 import { filteredList } from './pages.js'
 
 const MAX_FILE_NAMES = 40
@@ -22,7 +22,7 @@ export class ApiWiki {
 
   async list(): Promise<Wiki | undefined> {
     const list = route`api/v1/repos/${this.#name}/wiki/pages`
-    const found = await filteredList(this.#client, list, shapes.wikiPages, this.#call).catch((error) => {
+    const found = await filteredList(this.#client, list, schemas.wikiPages, this.#call).catch((error) => {
       if (!(error instanceof ExternalServiceError)) throw error
       throw new ExternalServiceError(
         `${error.message} Gitea also fails to list a wiki in which a file's name has a stray "%". ` +
@@ -60,7 +60,7 @@ export class ApiWiki {
 
   async #read(part: string): Promise<string | undefined> {
     const path = withEncodedPart(route`api/v1/repos/${this.#name}/wiki/page`, part)
-    const bytes = await this.#client.json(path, shapes.wikiContent, this.#call)
+    const bytes = await this.#client.json(path, schemas.wikiContent, this.#call)
     if (!bytes) return undefined
     const decoded = decodeText(bytes, { fallbacks: this.#call.fallbackEncodings })
     if (!decoded) throw new NotFoundError('That wiki page is a binary file, so it has no text.')

@@ -2,7 +2,7 @@ import { type GiteaClient, route } from '../../clients/gitea.js'
 import type { Call } from '../../core/call.js'
 import { NotFoundError } from '../../core/errors.js'
 import type { Check } from '../history.js'
-import * as shapes from './history-shapes.js'
+import * as schemas from './history-schemas.js'
 import { eachItem } from './pages.js'
 
 const STATES_WORST_FIRST = ['error', 'failure', 'warning', 'pending', 'success', 'skipped']
@@ -22,7 +22,7 @@ export async function readChecks(
   // A check that is reported meanwhile pushes another onto the next page.
   const checks = new Map<number | Check, Check>()
   const states = new Set<string>()
-  for await (const { id, check, pageState } of eachItem(client, list, shapes.checks, call, absent)) {
+  for await (const { id, check, pageState } of eachItem(client, list, schemas.checks, call, absent)) {
     checks.set(id ?? check, check)
     // Up to 1.24 the API takes a first state that it does not know for the whole, though the web page does not.
     states.add(pageState !== 'skipped' && STATES_WORST_FIRST.includes(pageState) ? pageState : check.state)

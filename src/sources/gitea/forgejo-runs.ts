@@ -1,9 +1,9 @@
 import { withQuery } from '../../clients/gitea.js'
 import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
-import { OLDER_STATES } from './action-shapes.js'
-import * as shapes from './forgejo-shapes.js'
-import { objectId } from './shapes.js'
+import { OLDER_STATES } from './action-schemas.js'
+import * as schemas from './forgejo-schemas.js'
+import { objectId } from './schemas.js'
 import { MAX_TASKS, TaskRuns } from './task-runs.js'
 
 const NO_JOBS =
@@ -28,11 +28,11 @@ export class ForgejoRuns implements RunReader {
       workflow_id: workflow,
       status: [...OLDER_STATES].find(([, ours]) => ours === state)?.[0] ?? state,
     }
-    return this.#routes.items(withQuery(this.#routes.path('runs'), query), shapes.runs)
+    return this.#routes.items(withQuery(this.#routes.path('runs'), query), schemas.runs)
   }
 
   run(id: number): Promise<Run | undefined> {
-    return this.#routes.json(this.#routes.path('runs', id), shapes.run)
+    return this.#routes.json(this.#routes.path('runs', id), schemas.run)
   }
 
   /** Forgejo counts attempts by job, not by run. */
@@ -42,7 +42,7 @@ export class ForgejoRuns implements RunReader {
 
   async jobs(run: Run): Promise<JobList> {
     // The list comes whole, whatever page is asked for, and without steps.
-    const listed = await this.#routes.json(this.#routes.path('runs', run.id, 'jobs'), shapes.jobs)
+    const listed = await this.#routes.json(this.#routes.path('runs', run.id, 'jobs'), schemas.jobs)
     if (!listed) return { jobs: (await new TaskRuns(this.#routes).jobs(run)).jobs, gaps: [NO_JOBS] }
     const jobs = await Promise.all(
       listed
@@ -54,7 +54,7 @@ export class ForgejoRuns implements RunReader {
   }
 
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), shapes.job)
+    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
   }
 
   async shortfall(): Promise<undefined> {

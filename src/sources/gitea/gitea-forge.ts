@@ -4,18 +4,18 @@ import { isRouteRefused } from '../../clients/gitea-replies.js'
 import type { Leases } from '../../core/cache.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
-import type { Slots } from '../../core/pacing.js'
+import type { Semaphore } from '../../core/pacing.js'
 import type { Forge, Issue, IssueQuery } from '../forge.js'
 import { ApiActions } from './api-actions.js'
 import { ApiDiscussions, withIssueQuery } from './api-discussions.js'
-import { issues } from './discussion-shapes.js'
+import { issues } from './discussion-schemas.js'
 import { eachItem } from './pages.js'
-import { repositorySearch } from './shapes.js'
+import { repositorySearch } from './schemas.js'
 
 /** Gitea sends every issue if it knows none of the labels. Fewer in a row may come from an index that lags. */
 const MAX_UNLABELLED = 20
 
-export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, issueSlots: Slots, call: Call): Forge {
+export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, issueSlots: Semaphore, call: Call): Forge {
   return {
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
     inTurn: (work) => issueSlots.run(call.signal, work),

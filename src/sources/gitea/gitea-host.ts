@@ -2,25 +2,25 @@ import { createHash } from 'node:crypto'
 import { type GiteaClient, route } from '../../clients/gitea.js'
 import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
 import { Leases } from '../../core/cache.js'
-import { type Call, startCall } from '../../core/call.js'
+import type { Call } from '../../core/call.js'
 import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
-import { Slots } from '../../core/pacing.js'
+import { Semaphore } from '../../core/pacing.js'
 import type { RepositoryInfo, RepositoryName } from '../contract.js'
 import type { Forge } from '../forge.js'
 import { GitHistory } from '../git/git-history.js'
-import type { History, Verdicts } from '../history.js'
+import type { CommitChecks, History } from '../history.js'
 import type { Host, Lease, Refs } from '../host.js'
+import type { UpstreamRepository } from '../mirror/mirror-updater.js'
 import { MirroredObjects } from '../mirror/mirrored-objects.js'
 import type { Mirrors } from '../mirror/mirrors.js'
 import { ResilientHistory } from '../mirror/resilient-history.js'
-import type { Original } from '../mirror/workshop.js'
 import { parseAdvertisement } from './advertisement.js'
 import { ApiHistory } from './api-history.js'
 import { ApiObjects } from './api-objects.js'
+import { readCommitChecks } from './commit-checks.js'
 import { giteaForge } from './gitea-forge.js'
 import { allPages } from './pages.js'
-import * as shapes from './shapes.js'
-import { readVerdicts } from './verdicts.js'
+import * as schemas from './schemas.js'
 
 export const MAX_REPOSITORIES = 50_000
 const MAX_SIGNING_KEY_BYTES = 1024 * 1024
@@ -37,13 +37,12 @@ type Reading = Pick<Lease, 'objects' | 'onDisk' | 'history'>
 export class GiteaHost implements Host {
   readonly #client: GiteaClient
   readonly #addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 100_000, sizeOf: (all) => all.join().length })
-  readonly #issueSlots = new Slots(ISSUE_REQUESTS)
+  readonly #issueSlots = new Semaphore(ISSUE_REQUESTS)
   readonly #mirrors: Mirrors | undefined
 
   constructor(client: GiteaClient, mirrors: Mirrors | undefined) {
     this.#client = client
     this.#mirrors = mirrors
-    mirrors?.keepSwept((id, signal) => this.#isReadable(id, startCall(signal)))
   }
 
   async list(call: Call): Promise<RepositoryInfo[]> {
@@ -53,7 +52,7 @@ export class GiteaHost implements Host {
       (page, paging) =>
         this.#client.page(
           route`api/v1/repos/search?sort=id&order=asc&limit=50&page=${page}`,
-          shapes.repositorySearch,
+          schemas.repositorySearch,
           paging,
         ),
       LIST_LIMIT,
@@ -65,10 +64,10 @@ export class GiteaHost implements Host {
 
   /** It takes the scope read:user, which the token need not have. */
   async memberships(call: Call): Promise<RepositoryInfo[] | undefined> {
-    const shape = shapes.listOf(shapes.repository)
+    const schema = schemas.listOf(schemas.repository)
     const found = await allPages(
       call,
-      (page, paging) => this.#client.page(route`api/v1/user/repos?limit=50&page=${page}`, shape, paging),
+      (page, paging) => this.#client.page(route`api/v1/user/repos?limit=50&page=${page}`, schema, paging),
       LIST_LIMIT,
     ).catch((error) => (error instanceof AccessDeniedError ? undefined : Promise.reject(error)))
     return found?.map(({ info }) => info)
@@ -78,7 +77,7 @@ export class GiteaHost implements Host {
     // No user can have this name: below it lies another route of the API.
     if (owner.toLowerCase() === 'issues') return undefined
     const [described, advertised] = await Promise.allSettled([
-      this.#client.json(route`api/v1/repos/${owner}/${repo}`, shapes.repository, call),
+      this.#client.json(route`api/v1/repos/${owner}/${repo}`, schemas.repository, call),
       this.#client.refAdvertisement(owner, repo, call),
     ])
     if (described.status === 'rejected') throw described.reason
@@ -93,7 +92,12 @@ export class GiteaHost implements Host {
     const refs = advertisement && parseAdvertisement(advertisement)
     if (refs) {
       const refsDigest = createHash('sha256').update(advertisement).digest('hex')
-      return { repositoryId, info, refs, ...this.#mirrored({ repositoryId, fullName, bytes, refs, refsDigest }) }
+      return {
+        repositoryId,
+        info,
+        refs,
+        ...this.#mirrored({ identity: call.identity, repositoryId, fullName, bytes, refs, refsDigest }),
+      }
     }
     const listed = await this.#refsFromApi(info, call)
     if (listed instanceof Error) this.#mirrors?.forget(fullName)
@@ -113,21 +117,12 @@ export class GiteaHost implements Host {
     return file && new URL(`../${route`api/v1/repos/${name}/${file}`}`, url).href
   }
 
-  verdicts({ info }: Lease, commit: string, call: Call): Promise<Verdicts> {
-    return readVerdicts(this.#client, info, commit, call)
+  commitChecks({ info }: Lease, commit: string, call: Call): Promise<CommitChecks> {
+    return readCommitChecks(this.#client, info, commit, call)
   }
 
   forge(call: Call): Forge {
     return giteaForge(this.#client, this.#addresses, this.#issueSlots, call)
-  }
-
-  /** A mirror is deleted on a "no" from here, so that also takes proof that Gitea is well. */
-  async #isReadable(id: string, call: Call): Promise<boolean> {
-    const path = route`api/v1/repositories/${Number.parseInt(id, 10)}`
-    const found = await this.#client.json(path, shapes.repository, call)
-    if (found?.id === id) return found.mayReadCode
-    await this.#client.requireUp(call)
-    return false
   }
 
   #unmirrored(fullName: string, whyNot: string): Reading {
@@ -138,15 +133,15 @@ export class GiteaHost implements Host {
     }
   }
 
-  #mirrored(original: Original): Reading {
-    const { fullName } = original
+  #mirrored(upstream: UpstreamRepository): Reading {
+    const { fullName } = upstream
     if (!this.#mirrors) return this.#unmirrored(fullName, 'the cache on disk is off')
     const { git } = this.#mirrors
     const objects = new MirroredObjects(
       new ApiObjects(this.#client, fullName),
       git,
-      this.#mirrors.of(original),
-      original,
+      this.#mirrors.of(upstream),
+      upstream,
     )
     const history = async (commits: readonly string[], call: Call): Promise<History> => {
       const place = await objects.onDisk(commits, call)
@@ -162,7 +157,7 @@ export class GiteaHost implements Host {
   async #refsFromApi({ fullName, defaultBranch, empty }: RepositoryInfo, call: Call): Promise<Refs | Error> {
     if (empty) return new Map()
     try {
-      const listed = await this.#client.json(route`api/v1/repos/${fullName.split('/')}/git/refs`, shapes.refList, call)
+      const listed = await this.#client.json(route`api/v1/repos/${fullName.split('/')}/git/refs`, schemas.refList, call)
       const refs = new Map(listed)
       const head = refs.get(`refs/heads/${defaultBranch}`)
       return head ? refs.set('HEAD', head) : refs
@@ -171,4 +166,12 @@ export class GiteaHost implements Host {
       throw error
     }
   }
+}
+
+/** Whether the code of the repository with this id is open to the call. A "no" deletes its mirror, so Gitea has to be up. */
+export async function isCodeReadable(client: GiteaClient, id: string, call: Call): Promise<boolean> {
+  const found = await client.json(route`api/v1/repositories/${Number.parseInt(id, 10)}`, schemas.repository, call)
+  if (found?.id === id) return found.mayReadCode
+  await client.requireUp(call)
+  return false
 }

@@ -1,8 +1,8 @@
 import { withQuery } from '../../clients/gitea.js'
 import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
-import * as shapes from './action-shapes.js'
-import { objectId } from './shapes.js'
+import * as schemas from './action-schemas.js'
+import { objectId } from './schemas.js'
 
 const NO_STEP_STATES =
   "This Gitea gives every step its job's state, so steps are left out and no failed one is named. Gitea 1.26.2 mends that."
@@ -19,25 +19,25 @@ export class GiteaRuns implements RunReader {
     // Gitea's `branch` finds nothing for a tag or a pull request.
     const branch = ref?.kind === 'branch' ? ref.name : undefined
     const query = { branch, status: state, head_sha: objectId.safeParse(commit).data }
-    return this.#routes.items(withQuery(this.#routes.path('runs'), query), shapes.runs)
+    return this.#routes.items(withQuery(this.#routes.path('runs'), query), schemas.runs)
   }
 
   run(id: number): Promise<Run | undefined> {
-    return this.#routes.json(this.#routes.path('runs', id), shapes.run)
+    return this.#routes.json(this.#routes.path('runs', id), schemas.run)
   }
 
   async attempt(run: Run, attempt: number): Promise<Run | undefined> {
     if (run.attempt === undefined) return undefined
-    return this.#routes.json(this.#routes.path('runs', run.id, 'attempts', attempt), shapes.run)
+    return this.#routes.json(this.#routes.path('runs', run.id, 'attempts', attempt), schemas.run)
   }
 
   async jobs({ id, attempt }: Run): Promise<JobList> {
     // Naming the attempt keeps a re-run from swapping the jobs meanwhile.
     const list = this.#routes.path('runs', id, ...(attempt ? ['attempts', attempt] : []), 'jobs')
-    const byId = new Map<number, shapes.JobWithId>()
+    const byId = new Map<number, schemas.JobWithId>()
     let count = 0
     // Before 1.27 the list has no fixed order, so its pages can overlap.
-    for await (const { job, total } of this.#routes.items(list, shapes.jobs)) {
+    for await (const { job, total } of this.#routes.items(list, schemas.jobs)) {
       byId.set(job.id, job)
       count = total
     }
@@ -49,7 +49,7 @@ export class GiteaRuns implements RunReader {
   }
 
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), shapes.job)
+    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
   }
 
   async shortfall(): Promise<undefined> {

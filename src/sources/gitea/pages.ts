@@ -50,12 +50,12 @@ export async function allPages<T>(
 export async function* eachItem<T>(
   client: GiteaClient,
   list: Route,
-  shape: ZodType<T[]>,
+  schema: ZodType<T[]>,
   call: Call,
   absent?: () => Error,
 ): AsyncGenerator<T> {
   for (let page = 1, seen = 0, longest = 0; ; page += 1) {
-    const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), shape, call)
+    const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), schema, call)
     if (!found && page > 1) throw stoppedHalfway()
     if (!found && absent) throw absent()
     const { value: items = [], total } = found ?? {}
@@ -83,13 +83,13 @@ export interface FilteredList<T> {
 export async function filteredList<T>(
   client: GiteaClient,
   list: Route,
-  shape: ZodType<T[]>,
+  schema: ZodType<T[]>,
   call: Call,
 ): Promise<FilteredList<T> | undefined> {
   const items: T[] = []
   let pageSize: number | undefined
   for (let page = 1, emptyInARow = 0; ; page += 1) {
-    const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), shape, call)
+    const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), schema, call)
     if (!found && page > 1) throw stoppedHalfway()
     if (!found) return undefined
     const { value, total } = found

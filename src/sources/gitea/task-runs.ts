@@ -11,7 +11,7 @@ import {
 } from '../forge-actions.js'
 import type { Check } from '../history.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
-import * as shapes from './action-shapes.js'
+import * as schemas from './action-schemas.js'
 import { readChecks } from './checks.js'
 import { eachItem } from './pages.js'
 import type { ServerVersion } from './server-version.js'
@@ -30,7 +30,7 @@ const STATES_WITHOUT_TASK = new Map<string, RunState>([
 
 interface Tasks {
   /** By number, newest first. */
-  readonly runs: ReadonlyMap<number, { readonly run: shapes.Task['run']; readonly jobs: Job[] }>
+  readonly runs: ReadonlyMap<number, { readonly run: schemas.Task['run']; readonly jobs: Job[] }>
   readonly isWhole: boolean
 }
 
@@ -85,7 +85,7 @@ export class TaskRuns implements RunReader {
 
   /** Gitea 1.25 has this route, though it lists no job ids to a reader. */
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), shapes.job)
+    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
   }
 
   async shortfall(): Promise<string> {
@@ -97,7 +97,7 @@ export class TaskRuns implements RunReader {
     )
   }
 
-  async #withState(run: shapes.Task['run'], jobs: readonly Job[]): Promise<Run> {
+  async #withState(run: schemas.Task['run'], jobs: readonly Job[]): Promise<Run> {
     const states = statesByWeight(await this.#routes.version())
     return { ...run, state: states.find((state) => jobs.some((job) => job.state === state)) ?? 'unknown' }
   }
@@ -135,9 +135,9 @@ async function readTasks(routes: ActionRoutes): Promise<Tasks> {
   const advice = await routes.upgradeAdvice()
   const noRoute = (): Error =>
     new NotFoundError(`This server's API has no routes for Actions. The ci tools need ${advice}.`)
-  const found = new Map<number, { run: shapes.Task['run']; jobs: Job[] }>()
+  const found = new Map<number, { run: schemas.Task['run']; jobs: Job[] }>()
   let read = 0
-  for await (const { run, job } of eachItem(routes.client, routes.path('tasks'), shapes.tasks, routes.call, noRoute)) {
+  for await (const { run, job } of eachItem(routes.client, routes.path('tasks'), schemas.tasks, routes.call, noRoute)) {
     if (++read > MAX_TASKS) {
       // The limit falls among this run's jobs, and its state would be that of only some.
       if (!found.get(run.number)?.jobs.some(({ name }) => name === job.name)) found.delete(run.number)

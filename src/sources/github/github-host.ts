@@ -7,7 +7,7 @@ import { GITHUB_PREFIX } from '../../core/scope.js'
 import type { RepositoryName } from '../contract.js'
 import type { Host, Lease, RefTarget } from '../host.js'
 import { GitHubObjects, type OwnCommits } from './github-objects.js'
-import * as shapes from './shapes.js'
+import * as schemas from './schemas.js'
 
 const FILES_ONLY = 'Of a repository on GitHub, only the files can be read.'
 const refuse = (): Promise<never> => Promise.reject(new ValidationError(FILES_ONLY))
@@ -18,7 +18,7 @@ export function githubHost(client: GitHubClient): Host {
   return {
     list: refuse,
     signingKeyUrl: refuse,
-    verdicts: refuse,
+    commitChecks: refuse,
     lease: (name, call) => lease(client, name, ownCommits, call),
   }
 }
@@ -29,12 +29,12 @@ async function lease(
   ownCommits: OwnCommits,
   call: Call,
 ): Promise<Lease | undefined> {
-  const found = await client.json(route`repos/${owner.slice(GITHUB_PREFIX.length)}/${repo}`, shapes.repository, call)
+  const found = await client.json(route`repos/${owner.slice(GITHUB_PREFIX.length)}/${repo}`, schemas.repository, call)
   if (!found) return undefined
   const name = found.full_name.split('/')
   // Asking for all refs at once would bring one for every pull request.
   const lists = ['heads', 'tags'].map((kind) =>
-    client.json(route`repos/${name}/git/matching-refs/${kind}`, shapes.refs, call),
+    client.json(route`repos/${name}/git/matching-refs/${kind}`, schemas.refs, call),
   )
   const listed = (await Promise.all(lists)).flatMap((list) => list ?? [])
   const refs = new Map<string, RefTarget>(

@@ -8,7 +8,7 @@ import type { FileAt, TreeEntry } from '../contract.js'
 import type { ObjectStore, Refs, TreeAt } from '../host.js'
 import { isFullId } from '../refs.js'
 import { MAX_TREE_ENTRIES, treeEntry } from '../tree.js'
-import * as shapes from './shapes.js'
+import * as schemas from './schemas.js'
 
 const MAX_TAG_DEPTH = 5
 /** Each costs a request. */
@@ -57,7 +57,7 @@ export class GitHubObjects implements ObjectStore {
       const tip = isTagObject ? await this.#peel(id, MAX_TAG_DEPTH, call) : id
       // Only the first page carries the diff.
       const path = route`repos/${this.#name}/compare/${tip ?? ''}...${commit}?per_page=1&page=2`
-      const status = tip && (await this.#client.json(path, shapes.comparison, call))?.status
+      const status = tip && (await this.#client.json(path, schemas.comparison, call))?.status
       if (status === 'behind' || status === 'identical') return
     }
     const checked =
@@ -73,7 +73,7 @@ export class GitHubObjects implements ObjectStore {
     const path = recursive
       ? route`repos/${this.#name}/git/trees/${name}?recursive=1`
       : route`repos/${this.#name}/git/trees/${name}`
-    const found = await this.#client.json(path, shapes.tree, call)
+    const found = await this.#client.json(path, schemas.tree, call)
     if (!found?.truncated) return found?.tree.map(({ path, mode, sha, size }) => treeEntry(path, mode, sha, size))
     if (!recursive) throw tooLarge()
     return this.#readInParts({ commit, name }, call)
@@ -109,7 +109,7 @@ export class GitHubObjects implements ObjectStore {
   }
 
   async #peel(id: string, levels: number, call: Call): Promise<string | undefined> {
-    const target = (await this.#client.json(route`repos/${this.#name}/git/tags/${id}`, shapes.tag, call))?.object
+    const target = (await this.#client.json(route`repos/${this.#name}/git/tags/${id}`, schemas.tag, call))?.object
     if (target?.type === 'tag' && levels > 0) return this.#peel(target.sha, levels - 1, call)
     return target?.type === 'commit' ? target.sha : undefined
   }

@@ -7,7 +7,7 @@ import type { FileAt, OnDisk, TreeEntry } from '../contract.js'
 import { GitObjects } from '../git/git-objects.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
 import type { Mirror } from './mirror.js'
-import type { Original } from './workshop.js'
+import type { UpstreamRepository } from './mirror-updater.js'
 
 /** Of a call's 45 s, so that the API can still answer after it. */
 export const MIRROR_WAIT_MS = 30_000
@@ -19,14 +19,14 @@ export class MirroredObjects implements ObjectStore {
   readonly #disk: GitObjects
   readonly #git: Git
   readonly #mirror: Mirror
-  readonly #original: Original
+  readonly #upstream: UpstreamRepository
 
-  constructor(api: ObjectStore, git: Git, mirror: Mirror, original: Original) {
+  constructor(api: ObjectStore, git: Git, mirror: Mirror, upstream: UpstreamRepository) {
     this.#api = api
     this.#disk = new GitObjects(git, mirror.gitDir)
     this.#git = git
     this.#mirror = mirror
-    this.#original = original
+    this.#upstream = upstream
   }
 
   /** Always Gitea's to say: a mirror keeps commits that Gitea has dropped. */
@@ -54,7 +54,7 @@ export class MirroredObjects implements ObjectStore {
     const late = new ExternalServiceError(STILL_BEING_MADE)
     // The first job may have begun before these commits were pushed.
     for (let round = 0; ; round += 1) {
-      const isThere = this.#mirror.use(this.#original)
+      const isThere = this.#mirror.use(this.#upstream)
       if (isThere && (await Promise.all(commits.map((commit) => this.#has(commit, call)))).every(Boolean))
         return { gitDir: this.#mirror.gitDir }
       if (round === 2) return { whyNot: 'no branch or tag leads to the commit' }
@@ -63,7 +63,7 @@ export class MirroredObjects implements ObjectStore {
         call.signal,
         waitMs,
         () => late,
-        () => this.#mirror.update(this.#original),
+        () => this.#mirror.update(this.#upstream),
       ).catch((error) => (error === late ? late.message : Promise.reject(error)))
       if (whyNot !== undefined) return { whyNot }
     }
@@ -71,7 +71,7 @@ export class MirroredObjects implements ObjectStore {
 
   /** For a git command that failed on the mirror. */
   reportDamage(): void {
-    this.#mirror.rebuild(this.#original)
+    this.#mirror.rebuild(this.#upstream)
   }
 
   /** `mayBeAbsent`: what is asked for is a guess at a path, not an object that the commit is known to hold. */
@@ -81,13 +81,13 @@ export class MirroredObjects implements ObjectStore {
     read: (store: ObjectStore) => Promise<T | undefined>,
     mayBeAbsent: boolean = false,
   ): Promise<T | undefined> {
-    if (!this.#mirror.use(this.#original)) return read(this.#api)
+    if (!this.#mirror.use(this.#upstream)) return read(this.#api)
     const fromDisk = (): Promise<T | undefined> =>
       read(this.#disk).catch((error) => (error instanceof GitError ? undefined : Promise.reject(error)))
     const found = await fromDisk()
     if (found !== undefined) return found
     if (!(await this.#has(commit, call))) {
-      void this.#mirror.update(this.#original)
+      void this.#mirror.update(this.#upstream)
       return read(this.#api)
     }
     // A fetch may have ended between the two questions.

@@ -4,8 +4,8 @@ import type { Git } from '../../clients/git.js'
 import { describeCause, GatewayError } from '../../core/errors.js'
 import type { Logger } from '../../core/logger.js'
 import { Mirror } from './mirror.js'
-import { Shelf } from './shelf.js'
-import { type Original, Workshop, type WorkshopParts } from './workshop.js'
+import { MirrorStore } from './mirror-store.js'
+import { MirrorUpdater, type MirrorUpdaterDeps, type UpstreamRepository } from './mirror-updater.js'
 
 type IsReadable = (repositoryId: string, signal: AbortSignal) => Promise<boolean>
 
@@ -15,8 +15,8 @@ const MAX_TRACKED = 10_000
 /** The mirrors of one Gitea's repositories, and the background jobs that keep them. */
 export class Mirrors {
   readonly git: Git
-  readonly #shelf: Shelf
-  readonly #workshop: Workshop
+  readonly #mirrorStore: MirrorStore
+  readonly #updater: MirrorUpdater
   readonly #logger: Logger
   readonly #prefix: string
   readonly #tracked = new LRUCache<string, Mirror>({ max: MAX_TRACKED })
@@ -25,23 +25,23 @@ export class Mirrors {
   #isReadable: IsReadable = async () => true
   #sweeper: NodeJS.Timeout | undefined
 
-  constructor(parts: WorkshopParts, logger: Logger) {
+  constructor(parts: MirrorUpdaterDeps, logger: Logger) {
     this.git = parts.git
-    this.#shelf = parts.shelf
-    this.#workshop = new Workshop(parts)
+    this.#mirrorStore = parts.mirrorStore
+    this.#updater = new MirrorUpdater(parts)
     this.#logger = logger
-    this.#prefix = Shelf.prefixFor(parts.gitea.url)
+    this.#prefix = MirrorStore.prefixFor(parts.gitea.url)
     setMaxListeners(0, this.#stop.signal)
   }
 
   /** Nothing is cloned until the mirror is read from. */
-  of({ repositoryId, fullName }: Original): Mirror {
+  of({ repositoryId, fullName }: UpstreamRepository): Mirror {
     const key = this.#prefix + repositoryId
     const known = this.#tracked.get(key)
     if (known) return known
-    const mirror = new Mirror(key, this.#shelf, (original, isDamaged) =>
-      this.#job(`The mirror of ${original.fullName} could not be updated`, (stop) =>
-        this.#workshop.update(key, original, isDamaged, stop),
+    const mirror = new Mirror(key, this.#mirrorStore, (upstream, isDamaged) =>
+      this.#job(`The mirror of ${upstream.fullName} could not be updated`, (stop) =>
+        this.#updater.update(key, upstream, isDamaged, stop),
       ),
     )
     this.#tracked.set(key, mirror)
@@ -55,7 +55,7 @@ export class Mirrors {
     const isNamed = (key: string, name: string): boolean =>
       key !== exceptKey && name.toLowerCase() === fullName.toLowerCase()
     void this.#job('A mirror could not be deleted', (stop) =>
-      this.#workshop.removeWhere(
+      this.#updater.removeWhere(
         (mirror) => isNamed(mirror.key, mirror.fullName) && this.#isLost(mirror.key, stop),
         stop,
       ),
@@ -63,11 +63,11 @@ export class Mirrors {
   }
 
   /** Now and then deletes the mirrors that nobody asks for and the bot can no longer read. */
-  keepSwept(isReadable: IsReadable): void {
+  start(isReadable: IsReadable): void {
     this.#isReadable = isReadable
     const sweep = async (stop: AbortSignal): Promise<void> => {
-      await this.#workshop.tidy()
-      await this.#workshop.removeWhere(({ key }) => this.#isLost(key, stop), stop)
+      await this.#updater.tidy()
+      await this.#updater.removeWhere(({ key }) => this.#isLost(key, stop), stop)
     }
     const start = (): void => void this.#job('The mirrors could not be checked', sweep)
     this.#sweeper = setInterval(start, SWEEP_MS).unref()

@@ -1,6 +1,6 @@
+import type { LinePicker, LogLine } from '../../access/ci.js'
 import { clip, detach } from '../../core/text.js'
-import type { LinePicker, LogLine } from '../../guards/actions.js'
-import { type Sign, type Strength, signOf } from './signs.js'
+import { type Sign, type Strength, signOf } from './error-patterns.js'
 
 /** A line that shows a sign, with the lines around it. */
 interface Finding {

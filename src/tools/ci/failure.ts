@@ -1,9 +1,9 @@
+import type { GuardedActions } from '../../access/ci.js'
 import { AccessDeniedError, ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import { oneLine, plural } from '../../core/text.js'
-import type { GuardedActions } from '../../guards/actions.js'
 import type { Job } from '../../sources/forge-actions.js'
 import { CauseFinder } from './cause-finder.js'
-import { guessedAs, numbered, outOfTime } from './wording.js'
+import { guessedAs, numbered, outOfTime } from './format.js'
 
 /** The failed step of a job, and the lines of its log that say why. */
 export async function explainFailure(actions: GuardedActions, { name, steps }: Job, id: number): Promise<string> {

@@ -1,12 +1,12 @@
+import type { GuardedActions } from '../../access/ci.js'
 import { GatewayError } from '../../core/errors.js'
 import { oneLine, plural } from '../../core/text.js'
-import type { GuardedActions } from '../../guards/actions.js'
 import { hasEnded } from '../../sources/forge-actions.js'
 import { end_line, id, owner, query, repo, start_line } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { checkRange } from '../output.js'
+import { guessedAs, numbered, outOfTime } from './format.js'
 import { RangePicker } from './range-picker.js'
-import { guessedAs, numbered, outOfTime } from './wording.js'
 
 export const getJobLog = defineTool({
   name: 'get_job_log',

@@ -1,12 +1,12 @@
+import type { GuardedActions } from '../../access/ci.js'
 import { formatTime } from '../../core/dates.js'
 import { NotFoundError } from '../../core/errors.js'
 import { oneLine } from '../../core/text.js'
-import type { GuardedActions } from '../../guards/actions.js'
 import { IncompleteListError, type Job, type Run } from '../../sources/forge-actions.js'
 import { id, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { explainFailure } from './failure.js'
-import { remarkOnServer } from './wording.js'
+import { remarkOnServer } from './format.js'
 
 export const getWorkflowRun = defineTool({
   name: 'get_workflow_run',

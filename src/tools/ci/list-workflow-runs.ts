@@ -4,8 +4,8 @@ import { oneLine } from '../../core/text.js'
 import { IncompleteListError, RUN_STATES, type Run } from '../../sources/forge-actions.js'
 import { MAX_NAME_LENGTH, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { remarkOnServer } from './format.js'
 import { readRefFilter } from './run-filter.js'
-import { remarkOnServer } from './wording.js'
 
 const SHORT_ID = 12
 

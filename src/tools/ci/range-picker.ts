@@ -1,6 +1,6 @@
+import type { LinePicker, LogLine } from '../../access/ci.js'
 import { detach, foldText } from '../../core/text.js'
-import type { LinePicker, LogLine } from '../../guards/actions.js'
-import { searchable } from '../../guards/searchable.js'
+import { searchable } from '../../redaction/searchable.js'
 import type { LineRange } from '../output.js'
 
 /** More than one result usually holds. */

@@ -1,5 +1,5 @@
+import type { GuardedRepository } from '../../access/repositories.js'
 import { GatewayError } from '../../core/errors.js'
-import type { GuardedRepository } from '../../guards/repositories.js'
 import type { RunQuery } from '../../sources/forge-actions.js'
 import type { NamedRef } from '../../sources/history.js'
 

@@ -2,7 +2,7 @@ import { describeEncoding } from '../../core/decode.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath, normalisePath, splitPath } from '../../core/paths.js'
 import { clip, showControls } from '../../core/text.js'
-import type { FileContent, Snapshot, TreeEntry } from '../../sources/contract.js'
+import type { CommitTree, FileContent, TreeEntry } from '../../sources/contract.js'
 import { end_line, filepath, owner, ref, repo, start_column, start_line } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 
@@ -15,16 +15,16 @@ export const getFileContents = defineTool({
   input: { owner, repo, filepath, ref, start_line, end_line, start_column },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const snapshot = await repository.requireSnapshot(args.ref)
-    const file = await snapshot.entry(args.filepath)
-    const subject = `${snapshot.repository}/${showControls(file.path)} (ref: ${snapshot.ref})`
+    const tree = await repository.requireTree(args.ref)
+    const file = await tree.entry(args.filepath)
+    const subject = `${tree.repository}/${showControls(file.path)} (ref: ${tree.ref})`
     if (file.kind === 'folder')
       throw new ValidationError(`${subject} is a folder. List it with get_file_tree, as path.`)
     if (file.kind !== 'file') {
-      return { kind: 'statement', text: `${subject} is ${await describePointer(snapshot, file)}`, revision: snapshot }
+      return { kind: 'statement', text: `${subject} is ${await describePointer(tree, file)}`, revision: tree }
     }
-    const content = await snapshot.read(file)
-    const common = { heading: `Contents of ${subject}:`, revision: snapshot, remarks: remarksOn(content) }
+    const content = await tree.read(file)
+    const common = { heading: `Contents of ${subject}:`, revision: tree, remarks: remarksOn(content) }
     if (content.kind === 'text') return { ...common, kind: 'excerpt', text: content.text, range: args }
     if (args.start_line ?? args.end_line ?? args.start_column)
       common.remarks.push('A binary file has no lines, so all of it is shown.')
@@ -34,11 +34,11 @@ export const getFileContents = defineTool({
 
 const MAX_TARGET_LENGTH = 500
 
-async function describePointer(snapshot: Snapshot, entry: TreeEntry): Promise<string> {
+async function describePointer(tree: CommitTree, entry: TreeEntry): Promise<string> {
   if (entry.kind === 'submodule') {
     return `a submodule: commit ${entry.id} of another repository, which .gitmodules names.`
   }
-  const content = await snapshot.read(entry)
+  const content = await tree.read(entry)
   const target = content.kind === 'text' ? showControls(clip(content.text, MAX_TARGET_LENGTH)) : ''
   const inside = pathOfTarget(entry.path, target)
   return `a symbolic link to "${target}", which is ${inside ? `the path "${inside}"` : 'not a path inside the repository'}.`

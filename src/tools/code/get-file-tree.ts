@@ -29,19 +29,19 @@ export const getFileTree = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const snapshot = await repository.snapshot(args.ref)
-    const heading = `File tree for ${repository.info.fullName} (ref: ${snapshot?.ref ?? repository.info.defaultBranch}):`
+    const tree = await repository.tree(args.ref)
+    const heading = `File tree for ${repository.info.fullName} (ref: ${tree?.ref ?? repository.info.defaultBranch}):`
     const listing = { kind: 'listing', heading, noun: 'entries', page: args.page } as const
-    if (!snapshot) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
+    if (!tree) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
 
-    const folder = await snapshot.entry(args.path ?? '')
+    const folder = await tree.entry(args.path ?? '')
     if (folder.kind !== 'folder') {
       throw new ValidationError(
         `path "${folder.path}" is a ${KIND_NAMES[folder.kind]}, not a folder. Read it with get_file_contents.`,
       )
     }
     const reachesDown = /\/|\*\*/.test(args.glob ?? '')
-    const entries = await snapshot.list(folder, args.recursive ?? reachesDown)
+    const entries = await tree.list(folder, args.recursive ?? reachesDown)
     const lines = linesFor(entries, folder.path, args.glob)
     const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => joinPath(folder.path, path))
     const remarks = [
@@ -49,7 +49,7 @@ export const getFileTree = defineTool({
       ...(reachesDown && args.recursive === false ? [NOT_RECURSIVE] : []),
       ...remarkOnUnlisted('Submodules, whose files are in other repositories', submodules),
     ]
-    return { ...listing, lines, revision: snapshot, remarks }
+    return { ...listing, lines, revision: tree, remarks }
   },
 })
 

@@ -3,7 +3,7 @@ import { showControls } from '../../core/text.js'
 import { glob, page, ref } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
-import { repo_url, source } from './place.js'
+import { repo_url, source } from './arguments.js'
 
 const NO_MATCH =
   'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth. Give a folder as root.'

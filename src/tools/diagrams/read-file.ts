@@ -3,7 +3,7 @@ import { showControls } from '../../core/text.js'
 import { ref } from '../arguments.js'
 import { remarksOn } from '../code/get-file-contents.js'
 import { defineTool } from '../define-tool.js'
-import { repo_url, source } from './place.js'
+import { repo_url, source } from './arguments.js'
 
 /** All that lies before a piece is read and masked with it. */
 const MAX_OFFSET = 4_000_000

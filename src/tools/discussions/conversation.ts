@@ -1,9 +1,9 @@
+import type { GuardedLineComment } from '../../access/discussions.js'
+import type { LineFate } from '../../access/pull-diffs.js'
 import { compareText, showControls } from '../../core/text.js'
-import type { GuardedLineComment } from '../../guards/discussions.js'
-import type { LineFate } from '../../guards/pull-diffs.js'
 import type { Comment, Review } from '../../sources/forge.js'
 import { isAt } from '../history/changes.js'
-import { describeComment } from './wording.js'
+import { describeComment } from './format.js'
 
 export interface ShownHead {
   readonly commit: string

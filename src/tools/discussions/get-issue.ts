@@ -1,6 +1,6 @@
 import { issueNumber, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { describeComment, describeTopic, remarkOnAuthors } from './wording.js'
+import { describeComment, describeTopic, remarkOnAuthors } from './format.js'
 
 export const getIssue = defineTool({
   name: 'get_issue',

@@ -1,14 +1,14 @@
 import { z } from 'zod'
+import type { PullDiff } from '../../access/pull-diffs.js'
 import { oneLine, showControls } from '../../core/text.js'
-import type { PullDiff } from '../../guards/pull-diffs.js'
 import type { Pull } from '../../sources/forge.js'
 import { diffPath, issueNumber, MAX_NAME_LENGTH, owner, page, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from '../history/changes.js'
 import { listAhead } from '../history/compare-refs.js'
-import { describeCi, remarkOnSource } from '../history/wording.js'
+import { describeCi, remarkOnSource } from '../history/format.js'
 import { describeConversation } from './conversation.js'
-import { describeTopic, remarkOnAuthors } from './wording.js'
+import { describeTopic, remarkOnAuthors } from './format.js'
 
 const head = z.string().max(MAX_NAME_LENGTH).optional().describe('Commit id. Default: the newest.')
 
@@ -31,7 +31,7 @@ export const getPullRequest = defineTool({
     ])
     const diff = 'withheld' in found ? undefined : found
     const files = diff && diff.startKind !== 'contained' ? changesAt(diff.changes, args.path) : []
-    const ci = diff && (await repository.verdicts(diff.head)).ci
+    const ci = diff && (await repository.commitChecks(diff.head)).ci
 
     async function* lines(): AsyncGenerator<string> {
       const commits = diff ? [`Head: ${diff.head.commit}`, describeStart(diff, pull)] : []

@@ -1,11 +1,11 @@
+import type { GuardedDiscussions } from '../../access/discussions.js'
 import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { foldText, oneLine, plural } from '../../core/text.js'
-import type { GuardedDiscussions } from '../../guards/discussions.js'
 import type { Wiki, WikiPage } from '../../sources/forge.js'
 import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { indent } from '../history/wording.js'
+import { indent } from '../history/format.js'
 
 interface PageText {
   readonly title: string

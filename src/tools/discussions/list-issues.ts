@@ -1,15 +1,15 @@
 import { z } from 'zod'
+import type { IssueFilter, IssueList } from '../../access/issues/issue-list.js'
+import type { GuardedRepository, Repositories } from '../../access/repositories.js'
 import { formatDay } from '../../core/dates.js'
 import { NotFoundError, ValidationError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { oneLine, plural } from '../../core/text.js'
-import type { IssueFilter, IssueList } from '../../guards/issue-list.js'
-import type { GuardedRepository, Repositories } from '../../guards/repositories.js'
 import type { Issue } from '../../sources/forge.js'
 import { ISSUE_UNITS, requireUnit } from '../../sources/gitea/units.js'
 import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { MIGRATED_AUTHORS, remarkOnAuthors } from './wording.js'
+import { MIGRATED_AUTHORS, remarkOnAuthors } from './format.js'
 
 interface Found {
   readonly place: string

@@ -4,8 +4,8 @@ import { oneLine } from '../../core/text.js'
 import type { Release } from '../../sources/forge.js'
 import { owner, page, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { indent } from '../history/wording.js'
-import { remarkOnAuthors } from './wording.js'
+import { indent } from '../history/format.js'
+import { remarkOnAuthors } from './format.js'
 
 export const listReleases = defineTool({
   name: 'list_releases',

@@ -4,8 +4,8 @@ import type { History } from '../../sources/history.js'
 import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
+import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling } from './spelling.js'
-import { commitLine, remarkOnSource } from './wording.js'
 
 const MAX_LISTED_COMMITS = 100
 
@@ -25,8 +25,8 @@ export const compareRefs = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const base = await repository.requireSnapshot(args.base)
-    const head = await repository.requireSnapshot(args.head)
+    const base = await repository.requireTree(args.base)
+    const head = await repository.requireTree(args.head)
     const history = await repository.history(base, head)
     const mergeBase = await history.mergeBase(base.commit, head.commit)
     const changes = await history.changes(args.direct ? base.commit : (mergeBase ?? base.commit), head.commit)

@@ -7,7 +7,7 @@ import { end_line, filepath, owner, ref, repo, start_line } from '../arguments.j
 import { remarksOn } from '../code/get-file-contents.js'
 import { defineTool } from '../define-tool.js'
 import { checkRange, type Row } from '../output.js'
-import { commitLine } from './wording.js'
+import { commitLine } from './format.js'
 
 /** More than one result usually holds. Git's work grows with the lines that it is asked about. */
 const MAX_LINES = 2000
@@ -22,23 +22,23 @@ export const getBlame = defineTool({
   input: { owner, repo, filepath, ref, start_line, end_line },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const snapshot = await repository.requireSnapshot(args.ref)
-    const file = await snapshot.entry(args.filepath)
+    const tree = await repository.requireTree(args.ref)
+    const file = await tree.entry(args.filepath)
     if (file.kind !== 'file')
       throw new ValidationError(`"${file.path}" is a ${KIND_NAMES[file.kind]}. Only a file can be blamed.`)
-    const content = await snapshot.read(file)
+    const content = await tree.read(file)
     if (content.kind === 'binary' || content.lfs) {
       throw new ValidationError(
         `"${file.path}" is ${content.lfs ? 'in Git LFS' : 'binary'}. list_commits with path shows who changed it.`,
       )
     }
-    const heading = `Blame of ${snapshot.repository}/${showControls(file.path)} (ref: ${snapshot.ref}):`
+    const heading = `Blame of ${tree.repository}/${showControls(file.path)} (ref: ${tree.ref}):`
     const lines = splitLines(content.text)
-    if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision: snapshot }
+    if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision: tree }
 
     const { first, last } = checkRange(args, lines.length)
-    const { runs, ignored } = await (await repository.history(snapshot)).blame(
-      snapshot.commit,
+    const { runs, ignored } = await (await repository.history(tree)).blame(
+      tree.commit,
       file.path,
       first,
       Math.min(last, first + MAX_LINES - 1),
@@ -56,7 +56,7 @@ export const getBlame = defineTool({
       ...remarkOnIgnored({ runs, ignored }),
     ]
     const resumeAt = last - first >= MAX_LINES ? first + MAX_LINES : undefined
-    return { kind: 'rows', heading, rows, total: lines.length, resumeAt, revision: snapshot, remarks }
+    return { kind: 'rows', heading, rows, total: lines.length, resumeAt, revision: tree, remarks }
   },
 })
 

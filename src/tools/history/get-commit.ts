@@ -4,7 +4,7 @@ import type { Commit, Person, Signature } from '../../sources/history.js'
 import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
-import { describeCi, indent, remarkOnSource } from './wording.js'
+import { describeCi, indent, remarkOnSource } from './format.js'
 
 export const getCommit = defineTool({
   name: 'get_commit',
@@ -20,12 +20,9 @@ export const getCommit = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const snapshot = await repository.requireSnapshot(args.ref)
-    const [history, { signature, ci }] = await Promise.all([
-      repository.history(snapshot),
-      repository.verdicts(snapshot),
-    ])
-    const commit = await history.commit(snapshot.commit)
+    const tree = await repository.requireTree(args.ref)
+    const [history, { signature, ci }] = await Promise.all([repository.history(tree), repository.commitChecks(tree)])
+    const commit = await history.commit(tree.commit)
     const changes = await history.changes(commit.parents[0], commit.id)
     const files = changesAt(changes, args.path)
 
@@ -41,11 +38,11 @@ export const getCommit = defineTool({
     }
     return {
       kind: 'listing',
-      heading: `Commit ${commit.id} of ${snapshot.repository}:`,
+      heading: `Commit ${commit.id} of ${tree.repository}:`,
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      revision: snapshot,
+      revision: tree,
       remarks: remarkOnSource(history, NO_EDITED_RENAMES),
     }
   },

@@ -3,8 +3,8 @@ import { oneLine, showControls } from '../../core/text.js'
 import type { Commit, History } from '../../sources/history.js'
 import { moment, owner, page, path, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling, hasCommits } from './spelling.js'
-import { commitLine, remarkOnSource } from './wording.js'
 
 export const listCommits = defineTool({
   name: 'list_commits',
@@ -23,11 +23,11 @@ export const listCommits = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const snapshot = await repository.requireSnapshot(args.ref)
-    const history = await repository.history(snapshot)
-    const committed = args.path && (await committedSpelling(args.path, snapshot, history))
+    const tree = await repository.requireTree(args.ref)
+    const history = await repository.history(tree)
+    const committed = args.path && (await committedSpelling(args.path, tree, history))
     const commits = history.commits({
-      head: snapshot.commit,
+      head: tree.commit,
       path: committed,
       author: args.author && oneLine(args.author),
       since: args.since === undefined ? undefined : parseMoment(args.since, 'start'),
@@ -38,19 +38,18 @@ export const listCommits = defineTool({
       let oldest: Commit | undefined
       for await (oldest of commits) yield commitLine(oldest)
       // A path that never had a commit may be a slip of the pen.
-      if (!oldest && committed && !(await hasCommits(history, snapshot.commit, committed)))
-        await snapshot.entry(committed)
+      if (!oldest && committed && !(await hasCommits(history, tree.commit, committed))) await tree.entry(committed)
       if (!oldest) yield 'No commit matches.'
       else if (committed) yield* earlierName(history, oldest, committed)
     }
     return {
       kind: 'listing',
-      heading: `Commits of ${snapshot.repository}${args.path ? `/${showControls(args.path)}` : ''} (ref: ${snapshot.ref}):`,
+      heading: `Commits of ${tree.repository}${args.path ? `/${showControls(args.path)}` : ''} (ref: ${tree.ref}):`,
       lines: lines(),
       noun: 'commits',
       page: args.page,
       perPage: 50,
-      revision: snapshot,
+      revision: tree,
       remarks: remarkOnSource(history),
     }
   },

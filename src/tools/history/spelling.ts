@@ -1,19 +1,19 @@
 import { NotFoundError } from '../../core/errors.js'
 import { spellingsOf } from '../../core/paths.js'
-import type { Snapshot } from '../../sources/contract.js'
+import type { CommitTree } from '../../sources/contract.js'
 import type { History } from '../../sources/history.js'
 
 /** Git compares paths byte by byte, so this finds the spelling that was committed, even of a deleted file. */
-export async function committedSpelling(path: string, snapshot: Snapshot, history: History): Promise<string> {
+export async function committedSpelling(path: string, tree: CommitTree, history: History): Promise<string> {
   const spellings = spellingsOf(path)
   if (spellings.length === 1) return path
   try {
-    return (await snapshot.entry(path)).path
+    return (await tree.entry(path)).path
   } catch (error) {
     if (!(error instanceof NotFoundError)) throw error
   }
   for (const spelling of spellings.filter((each) => !/\0|(^|\/)\.\.?(\/|$)/.test(each))) {
-    if (await hasCommits(history, snapshot.commit, spelling)) return spelling
+    if (await hasCommits(history, tree.commit, spelling)) return spelling
   }
   return path
 }

@@ -1,6 +1,6 @@
+import type { GuardedRepository } from '../../access/repositories.js'
 import { ValidationError } from '../../core/errors.js'
 import { isAtOrBelow } from '../../core/paths.js'
-import type { GuardedRepository } from '../../guards/repositories.js'
 import { filepath } from '../arguments.js'
 import { type Link, type Target, unknownPage } from './link.js'
 import { remarkOnParameters } from './link-parameters.js'
@@ -14,7 +14,7 @@ const FOLDERS = { branch: 'heads', tag: 'tags' }
 
 export async function fileOrFolder(link: Link, repository: GuardedRepository): Promise<Target> {
   const { ref, path } = await findPlace(link, repository)
-  const isFolder = path === '' || (await (await repository.requireSnapshot(ref)).entry(path)).kind === 'folder'
+  const isFolder = path === '' || (await (await repository.requireTree(ref)).entry(path)).kind === 'folder'
   if (isFolder) return { tool: 'get_file_tree', args: { ref, path: path || undefined } }
   return { tool: 'get_file_contents', args: { ref, filepath: path, ...markedLines(link) } }
 }
@@ -88,7 +88,7 @@ async function findPlace({ parts }: Link, repository: GuardedRepository): Promis
   // Asking for it renews the refs, and words the refusal.
   const [name = '', ...path] = rest.split('/')
   const ref = kind ? `refs/${FOLDERS[kind]}/${name}` : name
-  return repository.requireSnapshot(ref).then(
+  return repository.requireTree(ref).then(
     () => ({ ref, path: pathOf(path.join('/')) }),
     (error) => match() ?? Promise.reject(error),
   )

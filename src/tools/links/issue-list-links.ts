@@ -1,5 +1,5 @@
-import { LabelFilter } from '../../guards/issue-labels.js'
-import type { GuardedRepository } from '../../guards/repositories.js'
+import { LabelFilter } from '../../access/issues/label-filter.js'
+import type { GuardedRepository } from '../../access/repositories.js'
 import type { IssueKind } from '../../sources/forge.js'
 import type { Target } from './link.js'
 import { remarkOnParameters } from './link-parameters.js'

@@ -1,6 +1,6 @@
+import type { GuardedRepository } from '../../access/repositories.js'
 import type { Toolset } from '../../core/product.js'
-import type { GuardedRepository } from '../../guards/repositories.js'
-import { requireToolset } from '../../guards/toolsets.js'
+import { requireToolset } from '../../policy/toolsets.js'
 import type { ToolContext } from '../define-tool.js'
 import { blame, commit, commitList, comparison, fileOrFolder, remarkOnQuery } from './code-links.js'
 import { issueOrPull, release, wikiPage } from './discussion-links.js'

@@ -1,10 +1,10 @@
 import { z } from 'zod'
+import type { MatchedFile } from '../../access/search.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import { showControls } from '../../core/text.js'
-import type { MatchedFile } from '../../guards/search.js'
 import { glob, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { headingOf, remarksOn } from './code-wording.js'
+import { headingOf, remarksOn } from './format.js'
 
 /** Counting stops once it has passed both. Paging still reaches every match. */
 const COUNTED_MATCHES = 500
@@ -66,7 +66,7 @@ export const searchCode = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      revision: found.snapshot,
+      revision: found.tree,
       remarks: remarksOn(found, args, total),
     }
   },

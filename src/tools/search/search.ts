@@ -1,10 +1,10 @@
+import type { RankedFiles } from '../../access/search.js'
 import { ExternalServiceError, GatewayError } from '../../core/errors.js'
 import { clip, oneLine } from '../../core/text.js'
-import type { RankedFiles } from '../../guards/search.js'
-import { describeUnsearched } from '../../search/corpus.js'
 import { query } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { fileId, permalink } from './file-id.js'
+import { describeUnsearched } from './format.js'
 
 const MAX_FILES = 15
 const MAX_ISSUES = 5

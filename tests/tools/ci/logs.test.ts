@@ -1,11 +1,12 @@
 import iconv from 'iconv-lite'
 import { expect, test } from 'vitest'
+import { LOG_READING_MS } from '../../../src/access/ci.js'
 import { startCall } from '../../../src/core/call.js'
+import { botIdentity } from '../../../src/core/identity.js'
 import { LogDecoder } from '../../../src/core/log-decoder.js'
 import { logLines, MAX_LOG_LINE } from '../../../src/core/log-lines.js'
-import { LOG_READING_MS } from '../../../src/guards/actions.js'
-import { LOG_WINDOW, LogScreen } from '../../../src/guards/log-screen.js'
-import { SecretMasker } from '../../../src/guards/secrets/masker.js'
+import { LOG_WINDOW, LogScreen } from '../../../src/redaction/log-redactor.js'
+import { SecretMasker } from '../../../src/redaction/secrets/masker.js'
 import { getJobLog } from '../../../src/tools/ci/get-job-log.js'
 import { giteaEnv, useGateway } from '../../support/gateway.js'
 import { answer, startProxy, when } from '../../support/proxy.js'
@@ -85,7 +86,7 @@ test('a log that breaks off, or a sign-in page in its place, is an error', async
 test('a log that outlasts the call gives a partial result, and its request is dropped', async () => {
   let isDropped = false
   const env = await serveLog((_request, response) => response.on('close', () => (isDropped = true)).write('one\n'))
-  const call = startCall(new AbortController().signal)
+  const call = startCall(botIdentity(inject('sample')), new AbortController().signal)
   const context = contextOf(env, call)
   await context.repositories.open(JOB)
   call.startedAt = performance.now() - LOG_READING_MS + 2000

@@ -1,0 +1,83 @@
+import { setImmediate as letOthersRun } from 'node:timers/promises'
+import { withDeadline } from '../core/abort.js'
+import { ExternalServiceError } from '../core/errors.js'
+import { LogDecoder } from '../core/log-decoder.js'
+import { logLines } from '../core/log-lines.js'
+import type { Policy } from '../policy/guards.js'
+import { LogScreen } from '../redaction/log-redactor.js'
+import { screenQuietly } from '../redaction/searchable.js'
+import type { Actions } from '../sources/forge-actions.js'
+
+export interface LogLine {
+  readonly line: number
+  readonly text: string
+}
+
+/** Is shown a log's screened lines in order, and keeps a bounded number. */
+export interface LinePicker {
+  /** False once it needs no more. The rest is then only counted. */
+  see(text: string, line: number): boolean
+  picked(): LogLine[]
+}
+
+export interface LogReading {
+  readonly lines: readonly LogLine[]
+  /** How many lines were read. */
+  readonly total: number
+  /** False if time ran out before the log did. */
+  readonly isWhole: boolean
+  /** What the lines that are not UTF-8 were read as, if there were any. */
+  readonly guessedEncoding: string | undefined
+}
+
+export interface GuardedActions extends Omit<Actions, 'log'> {
+  readLog(jobId: number, picker: LinePicker): Promise<LogReading>
+}
+
+/** Of a call's 45 s, so that what was read by then can still be sent. */
+export const LOG_READING_MS = 38_000
+
+export function guardActions(actions: Actions, policy: Policy): GuardedActions {
+  return {
+    runs: (query) => actions.runs(query),
+    run: (id) => actions.run(id),
+    attempt: (run, attempt) => actions.attempt(run, attempt),
+    runNumbered: (number) => actions.runNumbered(number),
+    jobs: (run) => actions.jobs(run),
+    job: (id) => actions.job(id),
+    shortfall: () => actions.shortfall(),
+    readLog: (jobId, picker) => readLog((signal) => actions.log(jobId, signal), picker, policy),
+  }
+}
+
+async function readLog(
+  open: (signal: AbortSignal) => Promise<AsyncIterable<Buffer>>,
+  picker: LinePicker,
+  { call, screen }: Policy,
+): Promise<LogReading> {
+  const logScreen = new LogScreen((text) => screenQuietly(text, screen))
+  let [total, shown, wantsMore] = [0, 0, true]
+  const show = (lines: readonly string[]): void => {
+    for (const text of lines) wantsMore &&= picker.see(text, ++shown)
+  }
+  const decoder = new LogDecoder(call.fallbackEncodings)
+  const read = async (signal: AbortSignal): Promise<boolean> => {
+    for await (const lines of logLines(decoder.toUtf8(await open(signal)))) {
+      signal.throwIfAborted()
+      total += lines.length
+      if (wantsMore) show(logScreen.add(lines))
+      await letOthersRun()
+    }
+    signal.throwIfAborted()
+    if (wantsMore) show(logScreen.end())
+    return true
+  }
+  const late = new ExternalServiceError('The log was not read in time.')
+  const leftMs = call.startedAt + LOG_READING_MS - performance.now()
+  const isWhole = await withDeadline(call.signal, Math.max(leftMs, 0), () => late, read).catch((error) =>
+    error === late ? false : Promise.reject(error),
+  )
+  const lines = picker.picked()
+  screen.countMarks(lines.map(({ text }) => text))
+  return { lines, total: isWhole || !wantsMore ? total : shown, isWhole, guessedEncoding: decoder.guessedEncoding }
+}

@@ -1,0 +1,67 @@
+import type { Policy } from '../policy/guards.js'
+import type { Discussions, Forge, LineComment, Pull, Review, Reviews } from '../sources/forge.js'
+import { type IssueFilter, IssueList } from './issues/issue-list.js'
+import { ReadableIssues } from './issues/readable-issues.js'
+import { type LineFate, type PullChanges, PullDiffs, type Quote } from './pull-diffs.js'
+import type { GuardedRepository } from './repositories.js'
+
+export interface GuardedLineComment extends Omit<LineComment, 'rawHunk'> {
+  /** The lines of the diff that lead up to the comment. */
+  quote(): Promise<Quote>
+  /** What later commits did to its line. */
+  fate(): Promise<LineFate>
+}
+
+export interface GuardedPull extends Pull {
+  reviews(): Promise<Reviews<GuardedLineComment>>
+  changes(): Promise<PullChanges>
+}
+
+export interface GuardedDiscussions extends Omit<Discussions, 'issues' | 'pull' | 'reviews'> {
+  /** Empty for a kind that is closed: ask `shows`. */
+  issues(filter: IssueFilter): IssueList
+  /** With `head`, its diff ends at that commit. */
+  pull(number: number, head?: string): Promise<GuardedPull>
+}
+
+/** Prose passes, for the pipeline to mask. Code passes only by way of the guarded history. */
+export function guardDiscussions(forge: Forge, repository: GuardedRepository, policy: Policy): GuardedDiscussions {
+  const discussions = forge.discussions(repository.info)
+  return {
+    issues: (filter) =>
+      new IssueList(new ReadableIssues([repository.info], forge, policy), filter, (issue) =>
+        policy.call.trace.recordServed(issue.repository),
+      ),
+    shows: (kind) => discussions.shows(kind),
+    labels: () => discussions.labels(),
+    issue: (number) => discussions.issue(number),
+    comments: (number) => discussions.comments(number),
+    releases: () => discussions.releases(),
+    wiki: () => discussions.wiki(),
+    wikiText: (page) => discussions.wikiText(page),
+    wikiFile: (path) => discussions.wikiFile(path),
+    async pull(number, head): Promise<GuardedPull> {
+      const pull = await discussions.pull(number)
+      const diffs = new PullDiffs(pull, head, repository, policy)
+      const guardReview = (review: Review): Review<GuardedLineComment> => ({
+        ...review,
+        lineComments: review.lineComments.map((comment) => {
+          const { rawHunk: _, ...rest } = comment
+          return {
+            ...rest,
+            quote: () => diffs.quote(comment, review.commit),
+            fate: () => diffs.fate(comment, review.commit),
+          }
+        }),
+      })
+      return {
+        ...pull,
+        async reviews(): Promise<Reviews<GuardedLineComment>> {
+          const { given, awaited } = await discussions.reviews(number)
+          return { given: given.map(guardReview), awaited }
+        },
+        changes: () => diffs.shown(),
+      }
+    },
+  }
+}

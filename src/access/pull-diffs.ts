@@ -1,0 +1,176 @@
+import { isRouteRefused } from '../clients/gitea-replies.js'
+import { ExternalServiceError, NotFoundError, ValidationError } from '../core/errors.js'
+import { linesUpTo } from '../core/hunk-lines.js'
+import { lineAfter } from '../core/line-tracking.js'
+import type { Policy } from '../policy/guards.js'
+import { marksIn } from '../redaction/marks.js'
+import type { CommitTree } from '../sources/contract.js'
+import type { LineComment, Pull } from '../sources/forge.js'
+import type { Changes } from '../sources/history.js'
+import type { GuardedHistory } from './history.js'
+import type { GuardedRepository } from './repositories.js'
+
+export type Quote = { readonly lines: readonly string[] } | { readonly withheld: string; readonly hasMoved?: boolean }
+
+/** `unknown`: the file has changed, or may have, and the line cannot be followed. */
+export type LineFate = 'same' | 'changed' | 'unknown' | { readonly movedTo: number }
+
+export interface PullDiff {
+  readonly head: CommitTree
+  /** Set if `head` is not the pull request's head now. */
+  readonly newestHead?: string
+  /** Where the diff starts. */
+  readonly start: string
+  /**
+   * `unrelated`: there is no common commit, and `start` is the base's tip. `contained`: the base already had the head,
+   * so the diff is empty. `before merge`: likewise, but the merge commit tells where the two had parted.
+   */
+  readonly startKind: 'merge base' | 'unrelated' | 'contained' | 'before merge'
+  readonly history: GuardedHistory
+  readonly changes: Changes
+}
+
+export type PullChanges = PullDiff | { readonly withheld: string }
+
+const QUOTED_LINES = 4
+
+/** A pull request's diff, now and as each review saw it, made from whole files like any other diff. */
+export class PullDiffs {
+  readonly #pull: Pull
+  readonly #repository: GuardedRepository
+  readonly #policy: Policy
+  readonly #earlier = new Map<string, Promise<PullChanges>>()
+  readonly #since = new Map<string, Promise<[GuardedHistory, Changes]>>()
+  readonly #wantedHead: string | undefined
+  #shown: Promise<PullChanges> | undefined
+
+  constructor(pull: Pull, wantedHead: string | undefined, repository: GuardedRepository, policy: Policy) {
+    this.#pull = pull
+    this.#wantedHead = wantedHead
+    this.#repository = repository
+    this.#policy = policy
+  }
+
+  shown(): Promise<PullChanges> {
+    this.#shown ??= this.#atWantedHead()
+    return this.#shown
+  }
+
+  async quote({ path, side, line, rawHunk }: LineComment, reviewed: string): Promise<Quote> {
+    const { call, paths, screen } = this.#policy
+    if (paths.denies(path, undefined)) return { withheld: 'the path is denied' }
+    const found = await this.#asOf(reviewed)
+    if ('withheld' in found) return { withheld: 'the commit that was reviewed cannot be read' }
+    const file = found.changes.files.find(({ before, after }) => (after ?? before)?.path === path)
+    if (!file) return { withheld: 'the file is not part of the diff' }
+    // Only the quoted lines go out, so only they count as served and masked.
+    const [diff] = await call.trace.apart(() => found.history.diff(found.changes, file))
+    if ('withheld' in diff) return diff
+    const lines = linesUpTo(diff.hunks, side, line, QUOTED_LINES)
+    const last = lines.at(-1)?.slice(1).trim()
+    if (last === undefined) return { withheld: 'the line is not part of the diff' }
+    const wasScreened = marksIn(last).length > 0 || last.includes('<U+')
+    // Gitea's hunk ends at the commented line. A review that is sent after a push names the new commit, but the old line.
+    const commented = rawHunk.split('\n').findLast((text) => /^[ +-]/.test(text))
+    if (commented !== undefined && !wasScreened && commented.slice(1).trim() !== last)
+      return { withheld: 'the line has changed since', hasMoved: true }
+    screen.countMarks(lines)
+    call.trace.recordServed(this.#repository.info.fullName, path)
+    return { lines }
+  }
+
+  /** Gitea's page marks a comment as outdated, but its API does not. */
+  async fate({ path, side, line }: LineComment, reviewed: string): Promise<LineFate> {
+    const shown = await this.shown()
+    const head = 'withheld' in shown ? this.#pull.head.commit : shown.head.commit
+    if (!reviewed || reviewed === head) return 'same'
+    const then = await this.#asOf(reviewed)
+    if ('withheld' in shown || 'withheld' in then) return 'unknown'
+    const since = this.#since.get(reviewed) ?? this.#changesBetween(then.head, shown.head)
+    this.#since.set(reviewed, since)
+    const [history, changes] = await since
+    const file = changes.files.find(({ before, after }) => (before ?? after)?.path === path)
+    if (!file) return 'same'
+    if (side === 'old') return 'unknown'
+    if (file.after?.path !== path) return 'changed'
+    const [diff] = await this.#policy.call.trace.apart(() => history.diff(changes, file))
+    if ('withheld' in diff) return 'unknown'
+    const now = lineAfter(diff.hunks, line)
+    return now === undefined ? 'changed' : now === line ? 'same' : { movedTo: now }
+  }
+
+  async #changesBetween(from: CommitTree, to: CommitTree): Promise<[GuardedHistory, Changes]> {
+    const history = await this.#repository.history(from, to)
+    return [history, await history.changes(from.commit, to.commit)]
+  }
+
+  async #atWantedHead(): Promise<PullChanges> {
+    const { number, head } = this.#pull
+    // The base repository keeps the head under a ref of its own, which outlasts the branch and the fork.
+    const kept = await this.#compare(`refs/pull/${number}/head`)
+    const newest = 'withheld' in kept && head.commit ? await this.#compare(head.commit) : kept
+    const wanted = this.#wantedHead
+    const newestHead = 'withheld' in newest ? head.commit : newest.head.commit
+    if (!wanted || newestHead.startsWith(wanted)) return newest
+    // Any commit could be named, which is more than the discussions toolset gives.
+    const earlier = this.#policy.allowsToolset('history') ? await this.#compare(wanted) : undefined
+    if (earlier && !('withheld' in earlier)) return { ...earlier, newestHead }
+    throw new ValidationError(
+      `The pull request's head is not ${wanted} now, and that commit cannot be shown. Start again without head and page.`,
+    )
+  }
+
+  async #asOf(commit: string): Promise<PullChanges> {
+    const shown = await this.shown()
+    if ('withheld' in shown || !commit || commit === shown.head.commit) return shown
+    const earlier = this.#earlier.get(commit) ?? this.#compare(commit)
+    this.#earlier.set(commit, earlier)
+    // The audit entry names the head, not what an old review saw.
+    return earlier.finally(() => {
+      this.#policy.call.trace.commit = shown.head.commit
+    })
+  }
+
+  /** A merged head is an ancestor of the base branch, so only the recorded merge base still shows its changes. */
+  async #compare(ref: string): Promise<PullChanges> {
+    try {
+      const base = await this.#repository.requireTree(this.#pull.mergeBase || `refs/heads/${this.#pull.base.name}`)
+      const head = await this.#repository.requireTree(ref)
+      const history = await this.#repository.history(base, head)
+      const common = await this.#commonCommit(history, base, head)
+      const merged = common === head.commit ? await this.#beforeMerge(head) : undefined
+      const start = common ?? base.commit
+      const startKind = !common ? 'unrelated' : common === head.commit ? 'contained' : 'merge base'
+      return merged ?? { head, start, startKind, history, changes: await history.changes(start, head.commit) }
+    } catch (error) {
+      if (error instanceof NotFoundError) return { withheld: 'Gitea no longer has its commits' }
+      if (isRouteRefused(error)) return { withheld: "Gitea does not let the bot read this repository's code" }
+      throw error
+    }
+  }
+
+  /** Without a common commit Gitea may record the base's tip as the merge base, so its word is checked. */
+  async #commonCommit(history: GuardedHistory, base: CommitTree, head: CommitTree): Promise<string | undefined> {
+    try {
+      return await history.mergeBase(base.commit, head.commit)
+    } catch (error) {
+      // Without a mirror the two may be too far apart to check.
+      const isRecorded = this.#pull.mergeBase !== '' && head.commit === this.#pull.head.commit
+      if (isRecorded && history.whyNoMirror && error instanceof ExternalServiceError) return base.commit
+      throw error
+    }
+  }
+
+  /** After a merge by hand, Gitea's merge base is the head itself. */
+  async #beforeMerge(head: CommitTree): Promise<PullDiff | undefined> {
+    const { mergeCommit } = this.#pull
+    if (!mergeCommit || mergeCommit === head.commit) return undefined
+    const merge = await this.#repository.requireTree(mergeCommit)
+    this.#policy.call.trace.commit = head.commit
+    const history = await this.#repository.history(merge, head)
+    const [before, ...merged] = (await history.commit(merge.commit)).parents
+    const start = before && merged.includes(head.commit) ? await history.mergeBase(before, head.commit) : undefined
+    if (!start) return undefined
+    return { head, start, startKind: 'before merge', history, changes: await history.changes(start, head.commit) }
+  }
+}

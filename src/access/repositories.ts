@@ -1,0 +1,146 @@
+import { NotFoundError } from '../core/errors.js'
+import { nearest } from '../core/nearest.js'
+import type { Toolset } from '../core/product.js'
+import type { Policy } from '../policy/guards.js'
+import { requireToolset } from '../policy/toolsets.js'
+import type { CommitTree, Repository, RepositoryInfo, RepositoryName, Revision, Source } from '../sources/contract.js'
+import { nameOf } from '../sources/contract.js'
+import type { Forge } from '../sources/forge.js'
+import { unknownRepository } from '../sources/source.js'
+import { type GuardedActions, guardActions } from './ci.js'
+import { type GuardedDiscussions, guardDiscussions } from './discussions.js'
+import { type GuardedHistory, guardHistory } from './history.js'
+import { type IssueFilter, IssueList } from './issues/issue-list.js'
+import { type IssueHits, type IssueOpener, searchIssues } from './issues/issue-search.js'
+import { ReadableIssues } from './issues/readable-issues.js'
+import { guardSnapshot } from './snapshot.js'
+
+export interface GuardedRepository
+  extends Pick<Repository, 'info' | 'signingKeyUrl' | 'refs' | 'tree' | 'commitChecks'> {
+  /** Like `snapshot`, but refuses an empty repository. */
+  requireTree(ref: string | undefined): Promise<CommitTree>
+  history(...revisions: Revision[]): Promise<GuardedHistory>
+  discussions(): GuardedDiscussions
+  actions(): GuardedActions
+}
+
+/** The only way from a tool to a source. What the policy closes looks exactly like what does not exist. */
+export class Repositories {
+  readonly #source: Source
+  readonly #policy: Policy
+
+  constructor(source: Source, policy: Policy) {
+    this.#source = source
+    this.#policy = policy
+  }
+
+  async list(): Promise<readonly RepositoryInfo[]> {
+    const { call, allowsRepository } = this.#policy
+    return (await this.#source.list(call)).filter(({ fullName }) => allowsRepository(fullName))
+  }
+
+  async open(name: RepositoryName): Promise<GuardedRepository> {
+    const repository = await openAllowed(this.#source, name, this.#policy)
+    this.#policy.call.trace.recordServed(repository.info.fullName)
+    return guardRepository(repository, this.#policy, (toolset) => this.#forge(toolset))
+  }
+
+  /** Those of every repository that the caller may see, or of one owner's. */
+  async issues(
+    owner: string | undefined,
+    filter: IssueFilter,
+  ): Promise<{ among: readonly RepositoryInfo[]; issues: IssueList }> {
+    const forge = this.#forge('discussions')
+    const all = await this.list()
+    const among = owner ? ownedBy(owner, all) : all
+    const readable = new ReadableIssues(among, forge, this.#policy)
+    const { trace } = this.#policy.call
+    return { among, issues: new IssueList(readable, filter, ({ repository }) => trace.recordServed(repository)) }
+  }
+
+  /** For a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
+  async searchIssues(query: string, limit: number): Promise<IssueHits> {
+    if (!this.#source.forge?.(this.#policy.call) || !this.#policy.allowsToolset('discussions'))
+      return { hits: [], gaps: [] }
+    const open: IssueOpener = async (policy) => {
+      const timed = new Repositories(this.#source, policy)
+      const [all, [address]] = await Promise.all([timed.list(), timed.webAddresses()])
+      return [new ReadableIssues(all, timed.#forge('discussions'), policy), address]
+    }
+    return searchIssues(query, limit, open, this.#policy)
+  }
+
+  /** What the forge's web links start with, each with a closing slash. The public address comes first. */
+  async webAddresses(): Promise<readonly string[]> {
+    return (await this.#source.forge?.(this.#policy.call)?.addresses()) ?? []
+  }
+
+  /** An address in a repository, moved to the forge's public one: Gitea may echo the internal name that we use. */
+  async publicUrl(url: string): Promise<string> {
+    const [address = '', ...others] = await this.webAddresses()
+    const given = [address, ...others].filter((start) => url.startsWith(start)).sort((a, b) => b.length - a.length)[0]
+    return given === undefined ? url : address + url.slice(given.length)
+  }
+
+  #forge(toolset: Toolset): Forge {
+    requireToolset(this.#policy, toolset)
+    const forge = this.#source.forge?.(this.#policy.call)
+    if (!forge)
+      throw new NotFoundError(
+        'Issues and CI come from Gitea. The operator needs to set GITEA_URL, and have gitea in SOURCES.',
+      )
+    return forge
+  }
+}
+
+function ownedBy(owner: string, all: readonly RepositoryInfo[]): RepositoryInfo[] {
+  const ownerOf = ({ fullName }: RepositoryInfo): string => nameOf(fullName).owner
+  const owned = all.filter((info) => ownerOf(info).toLowerCase() === owner.toLowerCase())
+  if (owned.length > 0) return owned
+  const guess = nearest(owner, all.map(ownerOf))
+  throw new NotFoundError(
+    `The owner ${owner} does not exist, or has no repository that is open to this gateway. ` +
+      (guess ? `Did you mean "${guess}"?` : 'list_repositories shows those that are.'),
+  )
+}
+
+export async function openAllowed(
+  source: Source,
+  name: RepositoryName,
+  { call, allowsRepository }: Policy,
+): Promise<Repository> {
+  if (!allowsRepository(`${name.owner}/${name.repo}`)) throw unknownRepository(name, 'repository_not_allowed')
+  const repository = await source.open(name, call)
+  if (!repository) throw unknownRepository(name)
+  // An old name leads to the new one.
+  if (!allowsRepository(repository.info.fullName)) throw unknownRepository(name, 'repository_not_allowed')
+  return repository
+}
+
+function guardRepository(
+  repository: Repository,
+  policy: Policy,
+  forgeFor: (toolset: Toolset) => Forge,
+): GuardedRepository {
+  const { info } = repository
+  const tree = async (ref: string | undefined): Promise<CommitTree | undefined> => {
+    const found = await repository.tree(ref)
+    return found && guardSnapshot(found, info, policy)
+  }
+  const guarded: GuardedRepository = {
+    info,
+    tree,
+    async requireTree(ref): Promise<CommitTree> {
+      const found = await tree(ref)
+      if (!found) throw new NotFoundError(`${info.fullName} is empty: it has no commits, and so no files.`)
+      return found
+    },
+    signingKeyUrl: () => repository.signingKeyUrl(),
+    refs: () => repository.refs(),
+    commitChecks: (revision) => repository.commitChecks(revision),
+    history: async (...revisions) => guardHistory(await repository.history(...revisions), repository, policy),
+    discussions: () => guardDiscussions(forgeFor('discussions'), guarded, policy),
+    actions: () => guardActions(forgeFor('ci').actions(info), policy),
+  }
+  return guarded
+}

@@ -1,0 +1,178 @@
+// Builds every part of the gateway and connects them. Nothing runs in the background until `start()`.
+
+import { Diagrams } from './access/diagrams.js'
+import { Files } from './access/project-files.js'
+import { Repositories } from './access/repositories.js'
+import type { SearchDeps } from './access/search.js'
+import { Search } from './access/search.js'
+import { AuditLog } from './audit/log.js'
+import { auditSidecarPaths } from './audit/sidecars.js'
+import { Git } from './clients/git.js'
+import { GiteaClient } from './clients/gitea.js'
+import type { GiteaState } from './clients/gitea-probe.js'
+import { probeGitea } from './clients/gitea-probe.js'
+import { GitHubClient } from './clients/github.js'
+import type { RedisLink } from './clients/redis/link.js'
+import { SharedLocks } from './clients/redis/locks.js'
+import { startCall } from './core/call.js'
+import { describeCause } from './core/errors.js'
+import type { Identity } from './core/identity.js'
+import { botIdentity } from './core/identity.js'
+import type { Logger } from './core/logger.js'
+import { Metrics } from './core/metrics.js'
+import type { Settings } from './core/settings/settings.js'
+import { createRenderer } from './diagrams/factory.js'
+import { Catalogue } from './gateway/catalogue.js'
+import { Gateway } from './gateway/gateway.js'
+import { watchMetrics } from './gateway/watch-metrics.js'
+import { findLocalKey } from './keys/local-key.js'
+import type { ProtectedResources } from './policy/guards.js'
+import { Guards } from './policy/guards.js'
+import { withoutMarks } from './redaction/marks.js'
+import { screenQuietly } from './redaction/searchable.js'
+import { FileCountsCache } from './search/file-counts.js'
+import { IndexStore } from './search/index/store.js'
+import { Indexer } from './search/indexer.js'
+import { Patterns } from './search/patterns.js'
+import { createFileSources, createRepositorySource } from './sources/factory.js'
+import { isCodeReadable } from './sources/gitea/gitea-host.js'
+import { MirrorStore } from './sources/mirror/mirror-store.js'
+import { Mirrors } from './sources/mirror/mirrors.js'
+import { TOOLS } from './tools/registry.js'
+
+export interface App {
+  readonly gateway: Gateway
+  readonly bot: Identity
+  readonly audit: AuditLog
+  readonly mirrors: Mirrors | undefined
+  readonly guards: Guards
+  readonly search: SearchDeps
+  readonly metrics: Metrics
+  /** `undefined` in local mode. */
+  readonly probe: (() => Promise<GiteaState>) | undefined
+  /** Begins the upkeep of the mirrors and the index. */
+  start(): void
+  close(): Promise<void>
+}
+
+export function createApp(settings: Settings, logger: Logger, redis?: RedisLink): App {
+  const { diagrams, requestTimeoutMs: timeoutMs, gitea: giteaSettings } = settings
+  const audit = AuditLog.open(settings.auditLogPaths, logger, settings.auditHmacKey)
+  const bot = botIdentity(giteaSettings)
+  const git = new Git()
+  const gitea = giteaSettings && new GiteaClient(giteaSettings, { timeoutMs, retries: true })
+  const github = new GitHubClient(diagrams.github, { timeoutMs, verifiesTls: diagrams.verifiesTls })
+
+  const mirrorStore = openMirrorStore(settings, logger)
+  const mirrors =
+    mirrorStore &&
+    giteaSettings &&
+    new Mirrors(
+      {
+        git,
+        mirrorStore,
+        locks: redis ? new SharedLocks(redis, mirrorStore.locks) : mirrorStore.locks,
+        gitea: giteaSettings,
+        maxBytes: settings.cacheMaxBytes,
+        onRemoved: () => indexer?.pruneSoon(),
+      },
+      logger,
+    )
+  const source = createRepositorySource(settings, { git, gitea, mirrors })
+  const sources = createFileSources(settings, { git, github, gitea, repositories: source })
+
+  const indexStore =
+    mirrorStore && new IndexStore({ ...settings, maskSecrets: settings.guards.maskSecrets, mirrorStore, git, logger })
+  const indexer: Indexer | undefined = indexStore && new Indexer(indexStore, source, logger)
+  const search = {
+    source,
+    indexer,
+    patterns: new Patterns(),
+    fileCounts: new FileCountsCache(),
+    maxRepositories: settings.indexMaxRepositories,
+  }
+
+  const renderer = createRenderer(diagrams, logger)
+  const saveIn = settings.sources.includes('local') ? sources.local : undefined
+  // Where no diagram is saved, every tool is read-only.
+  const tools = TOOLS.map((tool) => (saveIn ? tool : { ...tool, saves: false }))
+
+  const guards = new Guards(settings.guards, protectedResources(settings, audit))
+  const metrics = new Metrics()
+  const gateway = new Gateway({
+    catalogue: new Catalogue(tools, settings.toolsets),
+    contextFor: (policy) => ({
+      repositories: new Repositories(source, policy),
+      search: new Search(search, policy),
+      allowsToolset: policy.allowsToolset,
+      searchableText: (raw) => withoutMarks(screenQuietly(raw, policy.screen)),
+      files: new Files(sources, policy, diagrams.maxFileChars),
+      diagrams: new Diagrams({ renderer, saveIn, outFolder: diagrams.outFolder }, policy),
+    }),
+    guards,
+    audit,
+    logger,
+    metrics,
+    resultMaxChars: settings.resultMaxChars,
+    fallbackEncodings: settings.fallbackEncodings,
+  })
+  watchMetrics(metrics, { gateway, source, gitea, mirrorStore })
+
+  return {
+    gateway,
+    bot,
+    audit,
+    guards,
+    metrics,
+    mirrors,
+    search,
+    probe: giteaSettings && (() => probeGitea(giteaSettings)),
+    start(): void {
+      indexer?.start()
+      if (gitea && settings.sources.includes('gitea'))
+        mirrors?.start((id, signal) => isCodeReadable(gitea, id, startCall(bot, signal)))
+    },
+    async close(): Promise<void> {
+      await Promise.all([indexer?.close(), search.patterns.close(), renderer.close(), github.close()])
+      await mirrors?.close()
+      git.close()
+      await gitea?.close()
+      audit.close()
+    },
+  }
+}
+
+function openMirrorStore({ cacheFolder, cacheMaxBytes }: Settings, logger: Logger): MirrorStore | undefined {
+  try {
+    return cacheMaxBytes > 0 ? new MirrorStore(cacheFolder) : undefined
+  } catch (error) {
+    logger.warn(`CACHE_DIR (${cacheFolder}) cannot be written, so no code is kept on disk: ${describeCause(error)}`)
+    return undefined
+  }
+}
+
+function protectedResources(
+  { gitea, diagrams, auth, auditHmacKey, redisUrl, keysFolder, cacheFolder, stateFolder, files }: Settings,
+  audit: AuditLog,
+): ProtectedResources {
+  const redisPassword = redisUrl && decodeURIComponent(new URL(redisUrl).password)
+  const secrets = [
+    gitea?.token,
+    diagrams.github.token,
+    auditHmacKey,
+    redisPassword,
+    findLocalKey(stateFolder),
+    ...auth.keys,
+  ]
+  return {
+    secrets: secrets.filter((secret) => secret !== undefined),
+    paths: [
+      audit.path,
+      ...Object.values(auditSidecarPaths(audit.path)),
+      keysFolder,
+      cacheFolder,
+      stateFolder,
+      ...files,
+    ],
+  }
+}

@@ -1,0 +1,147 @@
+import { createHash, randomUUID } from 'node:crypto'
+import { accessSync, chmodSync, constants, existsSync, mkdirSync } from 'node:fs'
+import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { z } from 'zod'
+import { FileLocks } from '../../core/lock.js'
+import { Oversized } from './oversized.js'
+
+export interface StoredMirror {
+  readonly key: string
+  /** Empty if its label is damaged. */
+  readonly fullName: string
+  readonly bytes: number
+  readonly usedAt: number
+}
+
+const LABEL_FILE = 'aegis.json'
+const label = z.object({ fullName: z.string(), bytes: z.number() })
+
+/** The mirrors' place on disk. Anything in it may vanish at any time, and other processes may be using it too. */
+export class MirrorStore {
+  readonly locks: FileLocks
+  readonly oversized: Oversized
+  readonly #root: string
+
+  /** Throws if the folder cannot be written. */
+  constructor(root: string) {
+    this.#root = root
+    this.locks = new FileLocks(join(root, 'locks'))
+    this.oversized = new Oversized(join(root, 'oversized'))
+    for (const folder of ['mirrors', 'work'].map((name) => join(root, name))) {
+      mkdirSync(folder, { recursive: true, mode: 0o700 })
+      accessSync(folder, constants.W_OK)
+      chmodSync(folder, 0o700)
+    }
+  }
+
+  /** Ids are only unique within one Gitea. */
+  static prefixFor(giteaUrl: string): string {
+    return `${createHash('sha256').update(giteaUrl).digest('hex').slice(0, 12)}-`
+  }
+
+  gitDir(key: string): string {
+    return join(this.#root, 'mirrors', `${key}.git`)
+  }
+
+  has(key: string): boolean {
+    return existsSync(this.gitDir(key))
+  }
+
+  async list(): Promise<StoredMirror[]> {
+    const names = await readdir(join(this.#root, 'mirrors')).catch(() => [])
+    const shelved: StoredMirror[] = []
+    for (const name of names.filter((candidate) => candidate.endsWith('.git')))
+      shelved.push(await this.#describe(name.slice(0, -4)))
+    return shelved
+  }
+
+  async mirrorBytes(): Promise<number> {
+    return (await this.list()).reduce((sum, { bytes }) => sum + bytes, 0)
+  }
+
+  indexBytes(): Promise<number> {
+    return sizeOf(join(this.#root, 'index'))
+  }
+
+  /** A new folder to build in. Its name starts with the key, whose lock the builder holds. */
+  async workFolder(key: string): Promise<string> {
+    const folder = join(this.#root, 'work', `${key}.${randomUUID()}`)
+    await mkdir(folder, { recursive: true, mode: 0o700 })
+    return folder
+  }
+
+  async label(gitDir: string, fullName: string): Promise<number> {
+    const bytes = await sizeOf(gitDir)
+    await writeFile(join(gitDir, LABEL_FILE), JSON.stringify({ fullName, bytes }))
+    return bytes
+  }
+
+  /** Under the key's lock. An earlier mirror is left for `clearWork`. */
+  async install(key: string, built: string): Promise<void> {
+    await mkdir(join(this.#root, 'mirrors'), { recursive: true, mode: 0o700 })
+    if (this.has(key)) await this.#moveAway(key)
+    await rename(built, this.gitDir(key))
+  }
+
+  async markUsed(key: string): Promise<void> {
+    await utimes(join(this.gitDir(key), LABEL_FILE), new Date(), new Date()).catch(() => {})
+  }
+
+  /** Under the key's lock. It is moved away first, so that nobody finds half of it. */
+  async remove(key: string): Promise<void> {
+    await this.#moveAway(key)
+    await this.clearWork(key)
+  }
+
+  /** Under the key's lock, whatever is being built for it was left by a process that died. */
+  async clearWork(key: string): Promise<void> {
+    for (const name of await this.#workNames())
+      if (name.startsWith(`${key}.`)) await erase(join(this.#root, 'work', name))
+  }
+
+  /** Under the key's lock. A fetch that was cut off leaves these, and they would count as the mirror's size. */
+  async clearPartialPacks(key: string): Promise<void> {
+    const packs = join(this.gitDir(key), 'objects', 'pack')
+    for (const name of await readdir(packs).catch(() => [])) if (name.startsWith('tmp_')) await erase(join(packs, name))
+  }
+
+  async clearAbandonedWork(): Promise<void> {
+    for (const name of await this.#workNames()) {
+      const key = name.slice(0, name.lastIndexOf('.'))
+      await this.locks.ifFree(key, () => this.clearWork(key))
+    }
+  }
+
+  #moveAway(key: string): Promise<void> {
+    return rename(this.gitDir(key), join(this.#root, 'work', `${key}.${randomUUID()}`)).catch(() =>
+      erase(this.gitDir(key)),
+    )
+  }
+
+  #workNames(): Promise<string[]> {
+    return readdir(join(this.#root, 'work')).catch(() => [])
+  }
+
+  async #describe(key: string): Promise<StoredMirror> {
+    const path = join(this.gitDir(key), LABEL_FILE)
+    try {
+      return { key, ...label.parse(JSON.parse(await readFile(path, 'utf8'))), usedAt: (await stat(path)).mtimeMs }
+    } catch {
+      return { key, fullName: '', bytes: await sizeOf(this.gitDir(key)), usedAt: 0 }
+    }
+  }
+}
+
+function erase(folder: string): Promise<void> {
+  return rm(folder, { recursive: true, force: true, maxRetries: 3 })
+}
+
+export async function sizeOf(folder: string): Promise<number> {
+  let bytes = 0
+  for (const name of await readdir(folder, { recursive: true }).catch(() => [])) {
+    const found = await stat(join(folder, name)).catch(() => undefined)
+    if (found?.isFile()) bytes += found.size
+  }
+  return bytes
+}

@@ -1,0 +1,44 @@
+import { formatDay, formatTime } from '../../core/dates.js'
+import { oneLine } from '../../core/text.js'
+import type { RepositoryInfo } from '../../sources/contract.js'
+import type { Comment, Topic } from '../../sources/forge.js'
+import { indent } from '../history/format.js'
+
+/** The facts and the opening text, as one item. */
+export function describeTopic(topic: Topic, moreFacts: readonly string[] = []): string {
+  const facts = {
+    Title: topic.title,
+    State: topic.state,
+    Author: `${topic.author}, ${formatTime(topic.time)}`,
+    [topic.state === 'merged' ? 'Merged' : 'Closed']: topic.closedAt && formatTime(topic.closedAt),
+    Labels: topic.labels.join(', '),
+    Assignees: topic.assignees.join(', '),
+    Milestone: topic.milestone,
+    Due: topic.dueAt && formatDay(topic.dueAt),
+    Locked: topic.isLocked && 'only collaborators can comment',
+    URL: topic.url,
+  }
+  const lines = Object.entries(facts).flatMap(([name, value]) => (value ? `${name}: ${oneLine(value)}` : []))
+  return [...lines, ...moreFacts, '', indent(topic.body) || 'No description.', ...describeAttachments(topic), ''].join(
+    '\n',
+  )
+}
+
+/** One item, so that the pipeline masks the whole text at once. */
+export function describeComment(comment: Comment, did: string = 'commented', quote: readonly string[] = []): string {
+  const { author, time, body } = comment
+  const below = [...quote, indent(body), ...describeAttachments(comment)].filter(Boolean)
+  return [`${oneLine(author)} ${did}, ${formatTime(time)}${below.length > 0 ? ':' : '.'}`, ...below, ''].join('\n')
+}
+
+function describeAttachments({ attachments = [] }: Comment): string[] {
+  return attachments.map((name) => `  Attached, not shown: ${oneLine(name)}`)
+}
+
+/** Gitea's page names the first author of what was migrated. Its API names only a local account. */
+export function remarkOnAuthors({ migratedFrom }: RepositoryInfo): string[] {
+  return migratedFrom ? [`This repository was migrated. ${MIGRATED_AUTHORS}`] : []
+}
+
+export const MIGRATED_AUTHORS =
+  'What was written before the migration may be credited to whoever migrated it, or to Ghost, instead of its author.'

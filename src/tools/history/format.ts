@@ -1,0 +1,36 @@
+import { formatDay } from '../../core/dates.js'
+import { oneLine } from '../../core/text.js'
+import type { Commit, CommitChecks, History } from '../../sources/history.js'
+
+export function subjectOf({ message }: Commit): string {
+  return oneLine(message.trimStart().split('\n', 1)[0] ?? '')
+}
+
+/** `idLength` is for where a commit is named many times over. */
+export function commitLine(commit: Commit, idLength?: number): string {
+  const merge = commit.parents.length > 1 ? ' [merge]' : ''
+  return `${commit.id.slice(0, idLength)} ${formatDay(commit.committer.time)} ${oneLine(commit.author.name)}${merge}: ${subjectOf(commit)}`
+}
+
+export function describeCi(ci: CommitChecks['ci']): string[] {
+  if (!ci) return []
+  const checks = ci.checks.map(
+    ({ state, name, description, url }) =>
+      `  ${oneLine(`${state}: ${[name, description, url].filter(Boolean).join(' - ')}`)}`,
+  )
+  return [`CI: ${ci.state}`, ...checks]
+}
+
+/** Indented, so that no line of it can pass for one of ours. */
+export function indent(prose: string): string {
+  return prose
+    .trimEnd()
+    .replace(/\r\n?/g, '\n')
+    .replace(/(?<=^|\n)(?=[^\n])/g, '    ')
+}
+
+export function remarkOnSource({ whyNoMirror }: History, lacking: string = ''): string[] {
+  return whyNoMirror === undefined
+    ? []
+    : [`Read from Gitea's API, without a mirror: ${whyNoMirror}.${lacking && ` ${lacking}`}`]
+}

@@ -1,0 +1,92 @@
+// What search_code says around its matches.
+
+import type { CodeMatches, CodeQuery } from '../../access/search.js'
+import { clip, plural, showControls } from '../../core/text.js'
+import type { SkipReason } from '../../search/file-counts.js'
+
+export interface Count {
+  readonly total: number
+  readonly files: number
+  readonly isExact: boolean
+}
+
+const MAX_NAMED_SUBMODULES = 3
+const MAX_NAME_CHARS = 80
+/** An escape, a repeat, a choice, an anchor, a class or a group's flag. */
+const LOOKS_LIKE_PATTERN = /\\[a-zA-Z.()[\]]|[.\])][*+?]|\w[*+]|\||^\^|\$$|\[[^\]]+\]|\{\d+(,\d*)?\}|\(\?/
+
+export function headingOf(found: CodeMatches, query: CodeQuery, count: Count): string {
+  const left = leftOut(found)
+  return `${outcomeOf(found, query, count)}.${left.length > 0 ? `\nNot searched: ${left.join('; ')}.` : ''}`
+}
+
+function outcomeOf(found: CodeMatches, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
+  const { tree, progress, searched, unsearched } = found
+  const place =
+    tree && searched > 0 ? `${tree.repository} (ref: ${tree.ref})` : plural(searched, 'repository', 'repositories')
+  if (total > 0)
+    return `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${place}`
+  if (unsearched.length > 0 || progress.stoppedAt !== undefined)
+    return `The search is incomplete, and found nothing so far in ${place}`
+  if (hasSearchedFiles(found)) return `No matches in ${place}`
+  if (searched === 0)
+    return `Nothing was searched: ${owner && repo ? `${owner}/${repo} is empty` : 'there is no repository that is not empty'}`
+  const which = progress.picked > 0 ? 'no file that can be searched' : 'no file'
+  return `Nothing was searched: ${glob === undefined ? 'there is' : 'the glob picks'} ${which} in ${place}`
+}
+
+function hasSearchedFiles({ progress }: CodeMatches): boolean {
+  return progress.picked > [...progress.skipped.values()].reduce((sum, count) => sum + count, 0)
+}
+
+function leftOut({ progress: { skipped, submodules }, unsearched }: CodeMatches): string[] {
+  const named = submodules.slice(0, MAX_NAMED_SUBMODULES).map((name) => clip(showControls(name), MAX_NAME_CHARS))
+  const more = submodules.length > named.length ? ` and ${submodules.length - named.length} more` : ''
+  return [
+    ...(unsearched.length > 0 ? [describeUnsearched(unsearched)] : []),
+    ...[...skipped].sort().map(([why, count]) => describeSkipped(why, count)),
+    ...(named.length > 0
+      ? [`the ${submodules.length > 1 ? 'submodules' : 'submodule'} ${named.join(', ')}${more}`]
+      : []),
+  ]
+}
+
+function describeSkipped(why: SkipReason, count: number): string {
+  if (why === 'link') return plural(count, 'symbolic link')
+  if (why === 'denied') return `${plural(count, 'file')} on the deny list`
+  return `${plural(count, 'file')} ${why === 'binary' ? 'of binary data' : why}`
+}
+
+export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): string[] {
+  const mayBePattern = total === 0 && !query.regex && hasSearchedFiles(found) && LOOKS_LIKE_PATTERN.test(query.query)
+  return [
+    globRemark(found, query),
+    mayBePattern && 'query was taken as literal text. If it is a regular expression, set regex to true.',
+    /\P{ASCII}/u.test(query.query) &&
+      found.progress.guessed > 0 &&
+      `The encoding of ${plural(found.progress.guessed, 'file')} is a guess. Where that is wrong, only ASCII matches.`,
+  ].filter((remark) => typeof remark === 'string')
+}
+
+function globRemark(
+  { progress: { selection, picked }, searched }: CodeMatches,
+  { glob }: CodeQuery,
+): string | undefined {
+  if (glob === undefined || searched === 0) return undefined
+  if (glob.startsWith('!') && /[,;|]|\s!/.test(glob.replace(/\{[^}]*\}/g, '')))
+    return 'glob is one pattern, so a list in it leaves nothing out. Write the choices as !{a,b}.'
+  if (selection.readAs)
+    return `From the top the glob picks no file, so it was read as ${showControls(selection.readAs)}.`
+  if (picked === 0)
+    return "A glob is case-sensitive, leaves out the repository's name, and lists choices as {a,b}. get_file_tree shows the paths."
+  const isShallow = /\*[^/]*$/.test(glob) && !glob.includes('**') && !glob.startsWith('!')
+  return isShallow ? 'A glob such as *.py looks in one folder; **/*.py looks in all.' : undefined
+}
+
+const MAX_NAMED = 3
+
+/** Names a few repositories with their reasons, and counts the rest. */
+export function describeUnsearched(reasons: readonly (readonly [repository: string, why: string])[]): string {
+  const named = reasons.slice(0, MAX_NAMED).map(([repository, why]) => `${repository} (${why})`)
+  return named.join(', ') + (reasons.length > MAX_NAMED ? ` and ${reasons.length - MAX_NAMED} more repositories` : '')
+}
