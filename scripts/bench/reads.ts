@@ -1,44 +1,17 @@
-import { execFileSync, spawn } from 'node:child_process'
+import { spawn } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
 import { nameOf } from '../../src/sources/contract.js'
 import { addressIn, megabytes } from '../gateway-process.js'
 import { Client } from './client.js'
+import { type Peer, peerReader } from './peer.js'
+import { type Forge, mirrored, sampleFiles } from './repository.js'
 import { type Subject, startSubject } from './subject.js'
 import { medianMs, millisecondsOf, perSecond, report, round } from './timing.js'
 
-export interface Forge {
-  readonly GITEA_URL: string
-  readonly GITEA_TOKEN: string
-}
-
-/** Another MCP server. `{owner}`, `{repo}`, `{ref}` and `{path}` in its arguments are filled in. */
-export interface Peer {
-  readonly name: string
-  readonly url: string
-  readonly tool: string
-  readonly arguments: object
-}
-
-const FILES = 200
 const SECONDS = 10
 /** V8 takes this long to optimise the whole path while the cores are busy. */
 const WARM_UP_SECONDS = 30
 const LEASE_SECONDS = 5
-
-function sampleFiles(gitDir: string, ref: string): { paths: string[]; meanBytes: number } {
-  const listing = execFileSync('git', ['--git-dir', gitDir, 'ls-tree', '-r', '-l', '-z', ref], {
-    maxBuffer: 2 ** 28,
-    encoding: 'utf8',
-  })
-  const files = [...listing.matchAll(/100644 blob \w+ +(\d+)\t([\w./-]+\.(?:go|ts|js|py|c|h|rs|java|md))\0/g)]
-    .map(([, size, path = '']) => ({ path, size: Number(size) }))
-    .filter(({ size }) => size >= 2000 && size <= 12_000)
-  const chosen = files.filter((_, index) => index % Math.max(1, Math.floor(files.length / FILES)) === 0).slice(0, FILES)
-  return {
-    paths: chosen.map(({ path }) => path),
-    meanBytes: chosen.reduce((sum, { size }) => sum + size, 0) / chosen.length,
-  }
-}
 
 async function wholeTree({ client }: Subject, fullName: string): Promise<number> {
   let entries = 0
@@ -48,15 +21,6 @@ async function wholeTree({ client }: Subject, fullName: string): Promise<number>
     entries += text.split('\n').length - (hasNext ? 4 : 2)
   }
   return entries
-}
-
-async function mirrored(forge: Forge, fullName: string): Promise<{ subject: Subject; ref: string }> {
-  const subject = await startSubject({ ...forge })
-  const ask = (): Promise<string> => subject.client.call('list_commits', nameOf(fullName))
-  let reply = await ask()
-  while (reply.includes('still being made')) reply = await ask()
-  if (reply.includes('without a mirror')) throw new Error(`${fullName} cannot be mirrored.`)
-  return { subject, ref: /\(ref: (.*?)\):/.exec(reply)?.[1] ?? '' }
 }
 
 export async function measureReads(forge: Forge, fullName: string, peers: readonly Peer[]): Promise<void> {
@@ -93,16 +57,7 @@ export async function measureReads(forge: Forge, fullName: string, peers: readon
   report('Requests to Gitea under that load', `${asked} in ${SECONDS} s, with leases of ${LEASE_SECONDS} s`)
 
   for (const peer of peers) {
-    const client = new Client(peer.url, `Bearer ${forge.GITEA_TOKEN}`)
-    await client.initialize()
-    const fill = (path: string): object =>
-      JSON.parse(
-        JSON.stringify(peer.arguments).replace(
-          /\{(owner|repo|ref|path)\}/g,
-          (_, name: 'path') => ({ ...nameOf(fullName), ref, path })[name],
-        ),
-      )
-    const read = (path: string): Promise<string> => client.call(peer.tool, fill(path))
+    const { read, close } = await peerReader(peer, forge, fullName, ref)
     const [peerMs, peerRate] = [await medianMs(paths, read), await perSecond(paths, SECONDS, read)]
     report(
       `  ${peer.name}`,
@@ -110,7 +65,7 @@ export async function measureReads(forge: Forge, fullName: string, peers: readon
       `${round(peerRate)} a second`,
       `Aegis is ${round(rate / peerRate)} times that`,
     )
-    await client.close()
+    await close()
   }
 
   let entries = 0

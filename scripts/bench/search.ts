@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { nameOf } from '../../src/sources/contract.js'
 import { sizeOf } from '../../src/sources/mirror/mirror-store.js'
 import { descendants, megabytes } from '../gateway-process.js'
-import type { Forge } from './reads.js'
+import type { Forge } from './repository.js'
 import { type Subject, scratchFolder, startSubject } from './subject.js'
 import { medianMs, millisecondsOf, report, round } from './timing.js'
 

@@ -10,7 +10,11 @@ export async function millisecondsOf(work: () => unknown): Promise<number> {
 export async function medianMs<T>(items: readonly T[], work: (item: T) => unknown): Promise<number> {
   const times: number[] = []
   for (const item of items) times.push(await millisecondsOf(() => work(item)))
-  return times.sort((a, b) => a - b)[Math.floor(times.length / 2)] ?? Number.NaN
+  return median(times)
+}
+
+export function median(values: readonly number[]): number {
+  return [...values].sort((a, b) => a - b)[Math.floor(values.length / 2)] ?? Number.NaN
 }
 
 /** With `CALLERS` at once, going round the items. */
