@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { openAllowed } from '../access/repositories.js'
 import { createApp } from '../app.js'
+import { finishesWithin } from '../core/abort.js'
 import { startCall } from '../core/call.js'
 import { GatewayError, ValidationError } from '../core/errors.js'
 import { createLogger } from '../core/logger.js'
@@ -33,12 +33,16 @@ export async function index(flags: Flags, names: readonly string[]): Promise<voi
     const chosen = names.length > 0 ? names : await allNames(source, maxRepositories, newPolicy())
     let failures = 0
     for (const [done, name] of chosen.entries()) {
-      const why = await indexOne(name, source, indexer, newPolicy(), (share) =>
-        drawBar((done + share) / chosen.length, name),
-      )
-      if (why !== undefined) failures += 1
+      let outcome = 'indexed'
+      try {
+        await indexOne(name, source, indexer, newPolicy(), (share) => drawBar((done + share) / chosen.length, name))
+      } catch (error) {
+        if (!(error instanceof GatewayError)) throw error
+        failures += 1
+        outcome = error.message
+      }
       clearBar()
-      console.error(showControls(`${name}: ${why ?? 'indexed'}`))
+      console.error(showControls(`${name}: ${outcome}`))
     }
     await indexer.prune()
     console.log(
@@ -55,28 +59,21 @@ async function allNames(source: Source, limit: number, { call, allowsRepository 
   return (await chooseRepositories(source, all, limit, call)).map(({ fullName }) => fullName)
 }
 
-/** Gives why it failed, if it did. */
 async function indexOne(
   name: string,
   source: Source,
   indexer: Indexer,
   policy: Policy,
-  show: (share: number) => void,
-): Promise<string | undefined> {
-  try {
-    const repository = await openAllowed(source, nameOf(name), policy)
-    const tree = await repository.tree(undefined)
-    if (!tree) return undefined
-    const wanted = indexRequestFor({ repository, tree }, policy.call)
-    indexer.noteDefault(wanted)
-    const job = indexer.index(wanted)
-    do show(job.share)
-    while (await Promise.race([job.done.then(() => false), sleep(REDRAW_MS, true)]))
-    return await job.done
-  } catch (error) {
-    if (error instanceof GatewayError) return error.message
-    throw error
-  }
+  onProgress: (share: number) => void,
+): Promise<void> {
+  const repository = await openAllowed(source, nameOf(name), policy)
+  const tree = await repository.tree(undefined)
+  if (!tree) return
+  const request = indexRequestFor({ repository, tree }, policy.call)
+  indexer.noteDefault(request)
+  const job = indexer.index(request)
+  do onProgress(indexer.progress(request))
+  while (!(await finishesWithin(job, REDRAW_MS, policy.call.signal)))
 }
 
 function drawBar(share: number, name: string): void {

@@ -13,12 +13,21 @@ export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<
   })
 }
 
+/** Waits for the work until the time is up, and says whether it finished. Rejects if it fails or the signal aborts. */
+export function finishesWithin(work: Promise<unknown>, milliseconds: number, signal: AbortSignal): Promise<boolean> {
+  let timer: NodeJS.Timeout
+  const timeUp = new Promise<boolean>((resolve) => {
+    timer = setTimeout(resolve, milliseconds, false)
+  })
+  return untilAborted(Promise.race([work.then(() => true), timeUp]), signal).finally(() => clearTimeout(timer))
+}
+
 export async function sleep(milliseconds: number, signal: AbortSignal): Promise<void> {
   setMaxListeners(0, signal)
   await delay(milliseconds, undefined, { signal }).catch(() => signal.throwIfAborted())
 }
 
-/** One for all, since making an error costs a stack trace. */
+/** Every abort shares this error, since making one costs a stack trace. */
 const ENDED = new Error('The work that this belonged to has ended.')
 
 /** Stops whatever is still running under the controller's signal, such as the siblings of a request that failed. */

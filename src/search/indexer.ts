@@ -1,19 +1,12 @@
 import { LRUCache } from 'lru-cache'
+import { BackgroundJobs } from '../core/background-jobs.js'
 import { startCall } from '../core/call.js'
-import { describeCause, ExternalServiceError, GatewayError } from '../core/errors.js'
+import { ExternalServiceError, type GatewayError } from '../core/errors.js'
 import type { Identity } from '../core/identity.js'
 import type { Logger } from '../core/logger.js'
 import { Semaphore } from '../core/pacing.js'
 import { nameOf, type Source } from '../sources/contract.js'
-import { STILL_BEING_MADE } from '../sources/mirror/mirrored-objects.js'
 import type { IndexStore } from './index/store.js'
-
-export interface IndexJob {
-  /** Gives why it failed, if it did. */
-  readonly done: Promise<string | undefined>
-  /** Of its new blobs, from 0 to 1. */
-  share: number
-}
 
 export interface IndexRequest {
   readonly fullName: string
@@ -25,112 +18,101 @@ export interface IndexRequest {
 const RETRY_MS = 10_000
 const PRUNE_DELAY_MS = 2000
 const PRUNE_EVERY_MS = 600_000
+const PRUNE_KEY = 'prune'
 
-/** Mirrors and indexes commits in the background: one job per commit, however many callers wait, and none is cancelled by them. */
+/** Mirrors and indexes commits in the background. Callers share one job per commit, and cannot cancel it. */
 export class Indexer {
   readonly store: IndexStore
   readonly #source: Source
-  readonly #logger: Logger
-  readonly #turn = new Semaphore(1)
-  readonly #running = new Map<string, IndexJob>()
-  readonly #failed = new LRUCache<string, IndexJob>({ max: 1000, ttl: RETRY_MS })
-  readonly #defaults = new LRUCache<string, string>({ max: 10_000 })
-  readonly #stop = new AbortController()
-  readonly #pruneNow = (): void => {
-    this.#pruning = this.#inTurn('The search index could not be pruned', () => this.prune())
-  }
-  #pruneRegularly: NodeJS.Timeout | undefined
+  readonly #jobs: BackgroundJobs
+  readonly #writes = new Semaphore(1)
+  readonly #progress = new Map<string, number>()
+  readonly #recentFailures = new LRUCache<string, GatewayError>({ max: 1000, ttl: RETRY_MS })
+  readonly #defaultCommits = new LRUCache<string, string>({ max: 10_000 })
+  #pruneInterval: NodeJS.Timeout | undefined
   #pruneDelay: NodeJS.Timeout | undefined
-  #pruning: Promise<unknown> = Promise.resolve()
 
   constructor(store: IndexStore, source: Source, logger: Logger) {
     this.store = store
     this.#source = source
-    this.#logger = logger
+    this.#jobs = new BackgroundJobs(logger, 'the index cannot be written')
   }
 
   /** Begins the regular pruning. */
   start(): void {
     this.store.start()
-    this.#pruneRegularly = setInterval(this.#pruneNow, PRUNE_EVERY_MS).unref()
+    this.#pruneInterval = setInterval(() => this.pruneSoon(), PRUNE_EVERY_MS).unref()
   }
 
-  index(wanted: IndexRequest): IndexJob {
-    const key = `${wanted.fullName} ${wanted.commit}`
-    const known = this.#running.get(key) ?? this.#failed.get(key)
-    if (known) return known
-    const job: IndexJob = {
-      share: 0,
-      done: this.#index(wanted, (share) => Object.assign(job, { share })).then((why) => {
-        this.#running.delete(key)
-        if (why !== undefined) this.#failed.set(key, job)
-        this.pruneSoon()
-        return why
-      }),
-    }
-    this.#running.set(key, job)
-    return job
+  /** Resolves once the commit is searchable, or rejects with a `GatewayError`, which is repeated for `RETRY_MS`. */
+  async index(request: IndexRequest): Promise<void> {
+    const key = keyOf(request)
+    const failure = this.#recentFailures.get(key)
+    if (failure) throw failure
+    await this.#jobs
+      .run(key, `${request.fullName} could not be indexed`, (signal) => this.#index(request, signal))
+      .catch((error: GatewayError) => {
+        this.#recentFailures.set(key, error)
+        throw error
+      })
   }
 
-  /** The head of a default branch outlasts the other commits of its repository. */
+  /** The share of a running job's new blobs that is indexed, from 0 to 1. */
+  progress(request: IndexRequest): number {
+    return this.#progress.get(keyOf(request)) ?? 0
+  }
+
+  /** Marks the latest commit of a default branch, which pruning keeps when it drops the repository's others. */
   noteDefault({ fullName, commit }: IndexRequest): void {
-    this.#defaults.set(fullName, commit)
+    this.#defaultCommits.set(fullName, commit)
   }
 
   prune(): Promise<void> {
-    return this.store.prune([...this.#defaults.values()], this.#stop.signal)
-  }
-
-  /** After a pause, so that a burst of changes costs one pruning, and no waiting search is held up. */
-  pruneSoon(): void {
-    clearTimeout(this.#pruneDelay)
-    if (!this.#stop.signal.aborted) this.#pruneDelay = setTimeout(this.#pruneNow, PRUNE_DELAY_MS).unref()
-  }
-
-  async close(): Promise<void> {
-    this.#stop.abort()
-    clearTimeout(this.#pruneDelay)
-    clearInterval(this.#pruneRegularly)
-    await Promise.all([this.#pruning, ...[...this.#running.values()].map(({ done }) => done)])
-    await this.store.close()
-  }
-
-  async #index(request: IndexRequest, onProgress: (share: number) => void): Promise<string | undefined> {
-    const { fullName, commit } = request
-    const failure = `${fullName} could not be indexed`
-    try {
-      const gitDir = await this.#gitDirOf(request)
-      return await this.#inTurn(failure, () => this.store.add({ commit, gitDir }, this.#stop.signal, onProgress))
-    } catch (error) {
-      return this.#explain(failure, error)
-    }
-  }
-
-  async #gitDirOf({ fullName, commit, identity }: IndexRequest): Promise<string> {
-    for (;;) {
-      const repository = await this.#source.open(nameOf(fullName), startCall(identity, this.#stop.signal))
-      const place = (await repository?.onDisk({ commit, ref: commit, shadowsBranch: false })) ?? {
-        whyNot: 'it is gone',
-      }
-      if ('gitDir' in place) return place.gitDir
-      if (place.whyNot !== STILL_BEING_MADE) throw new ExternalServiceError(place.whyNot)
-    }
-  }
-
-  #inTurn(failure: string, work: () => Promise<void>): Promise<string | undefined> {
-    return this.#turn.run(this.#stop.signal, work).then(
-      () => undefined,
-      (error) => this.#explain(failure, error),
+    return this.#jobs.run(PRUNE_KEY, 'The search index could not be pruned', (signal) =>
+      this.#writes.run(signal, () => this.store.prune([...this.#defaultCommits.values()], signal)),
     )
   }
 
-  #explain(failure: string, error: unknown): string {
-    const why =
-      error instanceof GatewayError
-        ? error.message.replace(/\.$/, '')
-        : `the index cannot be written: ${describeCause(error)}`
-    if (!this.#stop.signal.aborted)
-      this.#logger.warn(error instanceof GatewayError ? {} : { err: error }, `${failure}: ${why}`)
-    return why
+  /** Prunes after a pause, so that a burst of changes costs one pruning, and no waiting search is held up. */
+  pruneSoon(): void {
+    clearTimeout(this.#pruneDelay)
+    this.#pruneDelay = setTimeout(() => {
+      // A pruning that is under way may have missed the latest change.
+      if (this.#jobs.isRunning(PRUNE_KEY)) this.pruneSoon()
+      else this.prune().catch(() => {})
+    }, PRUNE_DELAY_MS).unref()
   }
+
+  async close(): Promise<void> {
+    clearInterval(this.#pruneInterval)
+    await this.#jobs.close()
+    clearTimeout(this.#pruneDelay)
+    await this.store.close()
+  }
+
+  async #index(request: IndexRequest, signal: AbortSignal): Promise<void> {
+    const key = keyOf(request)
+    try {
+      const location = { commit: request.commit, gitDir: await this.#gitDirOf(request, signal) }
+      await this.#writes.run(signal, () => this.store.add(location, signal, (share) => this.#progress.set(key, share)))
+    } finally {
+      this.#progress.delete(key)
+      this.pruneSoon()
+    }
+  }
+
+  /** Waits for the mirror however long its clone takes, under a new lease for each wait. */
+  async #gitDirOf({ fullName, commit, identity }: IndexRequest, signal: AbortSignal): Promise<string> {
+    for (;;) {
+      const repository = await this.#source.open(nameOf(fullName), startCall(identity, signal))
+      if (!repository) throw new ExternalServiceError('it is gone')
+      const onDisk = await repository.onDisk({ commit, ref: commit, shadowsBranch: false })
+      if ('gitDir' in onDisk) return onDisk.gitDir
+      if (!onDisk.isPending) throw new ExternalServiceError(onDisk.whyNot)
+    }
+  }
+}
+
+function keyOf({ fullName, commit }: IndexRequest): string {
+  return `${fullName} ${commit}`
 }

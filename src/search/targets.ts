@@ -1,5 +1,6 @@
-import { withDeadline } from '../core/abort.js'
+import { finishesWithin } from '../core/abort.js'
 import type { Call } from '../core/call.js'
+import { problemOf } from '../core/errors.js'
 import { compareText } from '../core/text.js'
 import type { CommitTree, Repository, RepositoryInfo, Source } from '../sources/contract.js'
 import type { Indexer, IndexRequest } from './indexer.js'
@@ -10,16 +11,16 @@ export interface Target {
   readonly tree: CommitTree
 }
 
-/** Why a target has no index. `isComing`: it is being made. */
+/** Why a target has no index. `isComing` says that the index is still being built. */
 export interface IndexStatus {
   readonly why: string
   readonly isComing: boolean
 }
 
-/** Of a call's 45 s, which leaves time to search. */
+/** Leaves 15 s of the call's deadline for the search itself. */
 export const INDEX_WAIT_MS = 30_000
 
-/** At most `limit` of them, by name: the bot's own before other public ones, then the most recently updated. */
+/** Picks at most `limit`, sorted by name. It prefers the bot's own to other public ones, then the recently updated. */
 export async function chooseRepositories(
   source: Source,
   all: readonly RepositoryInfo[],
@@ -37,7 +38,7 @@ export function indexRequestFor({ tree }: Target, { identity }: Call): IndexRequ
   return { fullName: tree.repository, commit: tree.commit, identity }
 }
 
-/** Starts indexing the targets, waits as long as the call can, and gives the gaps that remain. */
+/** Starts indexing the targets, waits as long as the call can, and returns those that still have no index. */
 export async function awaitIndex(
   indexer: Indexer | undefined,
   targets: readonly Target[],
@@ -45,21 +46,19 @@ export async function awaitIndex(
 ): Promise<Map<Target, IndexStatus>> {
   if (!indexer) return new Map(targets.map((target) => [target, { why: 'the cache on disk is off', isComing: false }]))
   if (targets.length === 0) return new Map()
-  const jobs = targets.map((target) => ({ target, job: indexer.index(indexRequestFor(target, call)) }))
-  const outcomes = new Map<Target, string | undefined>()
-  const allDone = Promise.all(jobs.map(async ({ target, job }) => outcomes.set(target, await job.done)))
-  const waitMs = call.startedAt + INDEX_WAIT_MS - performance.now()
-  await withDeadline(
-    call.signal,
-    waitMs,
-    () => new Error('late'),
-    () => allDone,
-  ).catch(() => call.signal.throwIfAborted())
-
-  const gaps = new Map<Target, IndexStatus>()
-  for (const { target, job } of jobs) {
-    const why = outcomes.has(target) ? outcomes.get(target) : `not yet indexed, ${Math.floor(job.share * 100)}% done`
-    if (why !== undefined) gaps.set(target, { why, isComing: !outcomes.has(target) })
+  const pending = new Set(targets)
+  const statuses = new Map<Target, IndexStatus>()
+  const jobs = targets.map((target) =>
+    indexer
+      .index(indexRequestFor(target, call))
+      .catch((error) => statuses.set(target, { why: problemOf(error), isComing: false }))
+      .finally(() => pending.delete(target)),
+  )
+  await finishesWithin(Promise.all(jobs), call.startedAt + INDEX_WAIT_MS - performance.now(), call.signal)
+  for (const target of pending) {
+    const percent = Math.floor(indexer.progress(indexRequestFor(target, call)) * 100)
+    statuses.set(target, { why: `not yet indexed, ${percent}% done`, isComing: true })
   }
-  return gaps
+  // The copy is not changed by a job that fails later.
+  return new Map(statuses)
 }

@@ -1,69 +1,83 @@
+import type { BackgroundJobs } from '../../core/background-jobs.js'
 import type { MirrorStore } from './mirror-store.js'
-import type { UpstreamRepository } from './mirror-updater.js'
+import type { MirrorUpdater, UpstreamRepository } from './mirror-updater.js'
 
-/** Gives why it failed, if it did. */
-type Update = (upstream: UpstreamRepository, isDamaged: boolean) => Promise<string | undefined>
+export interface MirrorDeps {
+  readonly store: MirrorStore
+  readonly updater: MirrorUpdater
+  readonly jobs: BackgroundJobs
+}
 
 const FIRST_RETRY_MS = 2000
-const LAST_RETRY_MS = 600_000
+const MAX_RETRY_MS = 600_000
 const REBUILD_PAUSE_MS = 60_000
-const USE_MARK_MS = 1000
+const MARK_USED_EVERY_MS = 1000
 
-/** What this process knows of one repository's mirror. However many callers need it, it has one job at a time. */
+/** What this process knows of one repository's mirror: whether it is current or damaged, and when to retry an update. */
 export class Mirror {
   readonly gitDir: string
   readonly #key: string
-  readonly #mirrorStore: MirrorStore
-  readonly #update: Update
-  #job: Promise<string | undefined> | undefined
-  #failure: { readonly why: string; readonly at: number; readonly waitMs: number } | undefined
-  #checkedRefs: string | undefined
+  readonly #deps: MirrorDeps
+  #lastUpdate: Promise<void> = Promise.resolve()
+  #retryDelayMs = 0
+  #retryAt = Number.NEGATIVE_INFINITY
+  #syncedRefsDigest: string | undefined
   #isDamaged = false
   #rebuiltAt = Number.NEGATIVE_INFINITY
-  #markedAt = Number.NEGATIVE_INFINITY
+  #markedUsedAt = Number.NEGATIVE_INFINITY
 
-  constructor(key: string, mirrorStore: MirrorStore, update: Update) {
-    this.gitDir = mirrorStore.gitDir(key)
+  constructor(key: string, deps: MirrorDeps) {
+    this.gitDir = deps.store.gitDir(key)
     this.#key = key
-    this.#mirrorStore = mirrorStore
-    this.#update = update
+    this.#deps = deps
   }
 
-  /** Whether there is a mirror to read now. When the refs have moved, it is also brought up to date in the background. */
+  /** Says whether the mirror can be read now. One that is missing or behind is updated in the background. */
   use(upstream: UpstreamRepository): boolean {
-    const isThere = !this.#isDamaged && this.#mirrorStore.has(this.#key)
-    if (!isThere || this.#checkedRefs !== upstream.refsDigest) void this.update(upstream)
-    if (isThere && performance.now() - this.#markedAt > USE_MARK_MS) {
-      this.#markedAt = performance.now()
-      void this.#mirrorStore.markUsed(this.#key)
+    const isReadable = !this.#isDamaged && this.#deps.store.has(this.#key)
+    if (!isReadable || this.#syncedRefsDigest !== upstream.refsDigest) this.updateInBackground(upstream)
+    if (isReadable && performance.now() - this.#markedUsedAt > MARK_USED_EVERY_MS) {
+      this.#markedUsedAt = performance.now()
+      void this.#deps.store.markUsed(this.#key)
     }
-    return isThere
+    return isReadable
   }
 
-  /** A failure that comes back on a fresh clone is no damage, and must not cost a clone each time. */
+  /** Clones it again, at most once a minute: a failure that a new clone does not cure must not cost a clone each time. */
   rebuild(upstream: UpstreamRepository): void {
     if (performance.now() - this.#rebuiltAt < REBUILD_PAUSE_MS) return
     this.#rebuiltAt = performance.now()
     this.#isDamaged = true
-    void this.update(upstream)
+    this.updateInBackground(upstream)
   }
 
-  /** Joins the running job, or starts one unless the last failed too recently. Gives why it failed, if it did. */
-  update(upstream: UpstreamRepository): Promise<string | undefined> {
-    const failure = this.#failure
-    if (failure && !this.#job && performance.now() < failure.at + failure.waitMs) return Promise.resolve(failure.why)
-    this.#job ??= this.#run(upstream)
-    return this.#job
+  /** Joins the running update, or starts one. For a while after a failure, it rejects with that failure instead. */
+  update(upstream: UpstreamRepository): Promise<void> {
+    if (performance.now() >= this.#retryAt) {
+      const logPrefix = `The mirror of ${upstream.fullName} could not be updated`
+      this.#lastUpdate = this.#deps.jobs.run(this.#key, logPrefix, (signal) => this.#update(upstream, signal))
+    }
+    return this.#lastUpdate
   }
 
-  async #run(upstream: UpstreamRepository): Promise<string | undefined> {
+  updateInBackground(upstream: UpstreamRepository): void {
+    // The job has logged its failure.
+    this.update(upstream).catch(() => {})
+  }
+
+  async #update(upstream: UpstreamRepository, signal: AbortSignal): Promise<void> {
     const wasDamaged = this.#isDamaged
-    const why = await this.#update(upstream, wasDamaged)
-    if (wasDamaged && (why === undefined || !this.#mirrorStore.has(this.#key))) this.#isDamaged = false
-    const waitMs = Math.min(2 * (this.#failure?.waitMs ?? FIRST_RETRY_MS / 2), LAST_RETRY_MS)
-    this.#failure = why === undefined ? undefined : { why, at: performance.now(), waitMs }
-    this.#checkedRefs = why === undefined ? upstream.refsDigest : undefined
-    this.#job = undefined
-    return why
+    try {
+      await this.#deps.updater.update(this.#key, upstream, wasDamaged, signal)
+      if (wasDamaged) this.#isDamaged = false
+      this.#syncedRefsDigest = upstream.refsDigest
+      this.#retryDelayMs = 0
+    } catch (error) {
+      if (wasDamaged && !this.#deps.store.has(this.#key)) this.#isDamaged = false
+      this.#syncedRefsDigest = undefined
+      this.#retryDelayMs = Math.min(2 * this.#retryDelayMs || FIRST_RETRY_MS, MAX_RETRY_MS)
+      this.#retryAt = performance.now() + this.#retryDelayMs
+      throw error
+    }
   }
 }

@@ -1,17 +1,16 @@
 import type { Git } from '../../clients/git.js'
 import { GitError } from '../../clients/git-process.js'
-import { withDeadline } from '../../core/abort.js'
+import { finishesWithin } from '../../core/abort.js'
 import type { Call } from '../../core/call.js'
-import { ExternalServiceError } from '../../core/errors.js'
+import { GatewayError, problemOf } from '../../core/errors.js'
 import type { FileAt, OnDisk, TreeEntry } from '../contract.js'
 import { GitObjects } from '../git/git-objects.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
 import type { Mirror } from './mirror.js'
 import type { UpstreamRepository } from './mirror-updater.js'
 
-/** Of a call's 45 s, so that the API can still answer after it. */
+/** Leaves 15 s of the call's deadline for the API to answer instead. */
 export const MIRROR_WAIT_MS = 30_000
-export const STILL_BEING_MADE = 'it is still being made'
 
 /** Reads from the mirror when it has the commit, and from the API otherwise, so that no read waits for a clone. */
 export class MirroredObjects implements ObjectStore {
@@ -29,7 +28,7 @@ export class MirroredObjects implements ObjectStore {
     this.#upstream = upstream
   }
 
-  /** Always Gitea's to say: a mirror keeps commits that Gitea has dropped. */
+  /** Always asks Gitea, because a mirror keeps commits that Gitea has dropped. */
   findCommit(id: string, call: Call): Promise<string | undefined> {
     return this.#api.findCommit(id, call)
   }
@@ -51,30 +50,29 @@ export class MirroredObjects implements ObjectStore {
   }
 
   async onDisk(commits: readonly string[], call: Call): Promise<OnDisk> {
-    const late = new ExternalServiceError(STILL_BEING_MADE)
-    // The first job may have begun before these commits were pushed.
-    for (let round = 0; ; round += 1) {
-      const isThere = this.#mirror.use(this.#upstream)
-      if (isThere && (await Promise.all(commits.map((commit) => this.#has(commit, call)))).every(Boolean))
+    // The first update may have begun before these commits were pushed, so a second one is waited for.
+    for (let updates = 0; ; updates += 1) {
+      const isReadable = this.#mirror.use(this.#upstream)
+      if (isReadable && (await Promise.all(commits.map((commit) => this.#has(commit, call)))).every(Boolean))
         return { gitDir: this.#mirror.gitDir }
-      if (round === 2) return { whyNot: 'no branch or tag leads to the commit' }
+      if (updates === 2) return { whyNot: 'no branch or tag leads to the commit' }
       const waitMs = call.startedAt + MIRROR_WAIT_MS - performance.now()
-      const whyNot = await withDeadline(
-        call.signal,
-        waitMs,
-        () => late,
-        () => this.#mirror.update(this.#upstream),
-      ).catch((error) => (error === late ? late.message : Promise.reject(error)))
-      if (whyNot !== undefined) return { whyNot }
+      try {
+        if (!(await finishesWithin(this.#mirror.update(this.#upstream), waitMs, call.signal)))
+          return { whyNot: 'it is still being made', isPending: true }
+      } catch (error) {
+        if (call.signal.aborted || !(error instanceof GatewayError)) throw error
+        return { whyNot: problemOf(error) }
+      }
     }
   }
 
-  /** For a git command that failed on the mirror. */
+  /** Called when a git command has failed on the mirror. */
   reportDamage(): void {
     this.#mirror.rebuild(this.#upstream)
   }
 
-  /** `mayBeAbsent`: what is asked for is a guess at a path, not an object that the commit is known to hold. */
+  /** Set `mayBeAbsent` when asking for a path that may not exist, so that a miss is not taken for damage. */
   async #read<T>(
     commit: string,
     call: Call,
@@ -87,10 +85,10 @@ export class MirroredObjects implements ObjectStore {
     const found = await fromDisk()
     if (found !== undefined) return found
     if (!(await this.#has(commit, call))) {
-      void this.#mirror.update(this.#upstream)
+      this.#mirror.updateInBackground(this.#upstream)
       return read(this.#api)
     }
-    // A fetch may have ended between the two questions.
+    // A fetch may have brought the commit since the first read.
     const again = await fromDisk()
     if (again !== undefined || mayBeAbsent) return again
     const served = await read(this.#api)
