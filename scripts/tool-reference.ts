@@ -10,7 +10,7 @@ const INTRODUCTION = `# Tools
 
 <!-- Written by "npm run docs:tools". Change the tool, not this page. -->
 
-Every tool only reads, except that \`render_mermaid\` saves its picture in a served folder. [Results](results.md) describes the text that comes back, and the rules that all tools share.`
+Every tool only reads, except that \`render_mermaid\` saves its picture in a served folder. [Using the tools](using-tools.md) shows what comes back.`
 
 export function toolReference(): string {
   const sections = TOOLSETS.filter((toolset) => TOOLS.some((tool) => tool.toolset === toolset)).flatMap((toolset) => [
