@@ -1,4 +1,4 @@
-// Keys go alone to standard output, so that a script can take them. The explanation goes to standard error.
+// Only the key goes to standard output, so that a script can capture it. Explanations go to standard error.
 import { resolve } from 'node:path'
 import { createInterface } from 'node:readline/promises'
 import { ValidationError } from '../core/errors.js'
@@ -7,7 +7,7 @@ import { ageOf, ageSince, type KeyAge, recordNewKey } from '../keys/age.js'
 import { fingerprintOf, generateKey } from '../keys/key.js'
 import { findLocalKey, usesLocalKey } from '../keys/local-key.js'
 import { type Rotation, rotateKeys } from '../keys/rotate.js'
-import { activeOf, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
+import { activeRecords, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
 import { DEFAULT_ENV_FILE, type Flags, someSettings } from './settings.js'
 
 const EXIT_CODES: Record<KeyAge['state'], number> = {
@@ -18,7 +18,7 @@ const EXIT_CODES: Record<KeyAge['state'], number> = {
   due: 1,
   overdue: 2,
 }
-const CANNOT_TELL = 3
+const EXIT_UNKNOWN = 3
 
 export function generate(flags: Flags): void {
   const { keysFolder } = someSettings(flags, [])
@@ -31,7 +31,7 @@ export function generate(flags: Flags): void {
 
 export async function rotate(flags: Flags, options: { grace?: boolean; replace?: boolean }): Promise<void> {
   const rotation = options.grace ? 'grace' : options.replace ? 'replace' : await askRotation()
-  // Replacing is also how a bad key gets mended.
+  // --replace must work even when MCP_API_KEYS is invalid, since it is the way to repair that.
   const { keysFolder } = someSettings(flags, rotation === 'grace' ? ['MCP_API_KEYS'] : [])
   const envFile = resolve(flags.envFile ?? DEFAULT_ENV_FILE)
   const { key, record, backup } = rotateKeys(envFile, keysFolder, rotation, new Date())
@@ -61,8 +61,8 @@ async function askRotation(): Promise<Rotation> {
 }
 
 export async function checkAge(flags: Flags): Promise<void> {
-  // Until there is a verdict: a bad setting must not read as "due soon".
-  process.exitCode = CANNOT_TELL
+  // Set first, because a bad setting would otherwise exit with 1, which here means "due soon".
+  process.exitCode = EXIT_UNKNOWN
   const settings = someSettings(flags, ['MCP_API_KEYS'])
   const localKey = usesLocalKey(settings) ? findLocalKey(settings.stateFolder) : undefined
   const keys = localKey ? [localKey] : settings.auth.keys
@@ -70,15 +70,15 @@ export async function checkAge(flags: Flags): Promise<void> {
   const scoped = await readScopedKeys(settings.keysFolder)
   const ages = [
     ...keys.map((key) => ({ name: fingerprintOf(key), age: ageOf(settings.keysFolder, key, now) })),
-    ...activeOf(scoped).map(({ name, created_at }) => ({ name, age: ageSince(new Date(created_at), now) })),
+    ...activeRecords(scoped).map(({ name, created_at }) => ({ name, age: ageSince(new Date(created_at), now) })),
   ]
   const isIncomplete = scoped.unreadable.length > 0 || ages.some(({ age }) => age.state === 'unreadable')
   if (ages.length === 0 && !isIncomplete) console.log('No key is in use.')
   for (const { name, age } of ages) console.log(`Key ${name}: ${describeAge(age)}`)
-  for (const fault of scoped.unreadable)
-    console.error(showControls(`${describeUnreadable(fault)}. Keys that it holds were not judged.`))
-  const verdict = Math.max(0, ...ages.map(({ age }) => EXIT_CODES[age.state]))
-  process.exitCode = verdict === 0 && isIncomplete ? CANNOT_TELL : verdict
+  for (const failure of scoped.unreadable)
+    console.error(showControls(`${describeUnreadable(failure)}. Keys that it holds were not judged.`))
+  const worst = Math.max(0, ...ages.map(({ age }) => EXIT_CODES[age.state]))
+  process.exitCode = worst === 0 && isIncomplete ? EXIT_UNKNOWN : worst
 }
 
 function describeAge(age: KeyAge): string {

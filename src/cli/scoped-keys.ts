@@ -40,9 +40,9 @@ export async function list(flags: Flags): Promise<void> {
   if (rows.length > 0) console.log(table([heading, ...rows]))
   else if (damaged.length === 0) console.log(`${keysFolder} holds no scoped key.`)
   for (const path of damaged) {
-    const fault = unreadable.find((failed) => failed.path === path)
-    const note = fault
-      ? `${describeUnreadable(fault)}. The list is incomplete.`
+    const failure = unreadable.find((failed) => failed.path === path)
+    const note = failure
+      ? `${describeUnreadable(failure)}. The list is incomplete.`
       : `${path} is damaged; its key does not work.`
     console.error(showControls(note))
   }
@@ -63,7 +63,7 @@ function option<T>(flag: string, text: string | undefined, parser: parse.Parser<
   }
 }
 
-/** A date alone lasts to the end of that day in UTC. */
+/** A date without a time means the end of that day in UTC. */
 function expiry(text: string, now: Date): string {
   const [, days] = /^(\d{1,5})d$/.exec(text) ?? []
   const at = days ? now.getTime() + Number(days) * DAY_MS : parseMoment(text, 'end')
@@ -73,12 +73,6 @@ function expiry(text: string, now: Date): string {
 
 function table(rows: readonly (readonly string[])[]): string {
   const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0))
-  return rows
-    .map((row) =>
-      row
-        .map((cell, column) => showControls(cell).padEnd(width(column)))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n')
+  const pad = (cell: string, column: number): string => showControls(cell).padEnd(width(column))
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n')
 }

@@ -4,7 +4,7 @@ import { PRODUCT_NAME, VERSION } from '../core/product.js'
 import { type LoadedSettings, refuseProblems } from '../core/settings/load.js'
 import type { Problem } from '../core/settings/reader.js'
 import type { Settings } from '../core/settings/settings.js'
-import { activeOf, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
+import { activeRecords, describeUnreadable, readScopedKeys } from '../keys/scoped.js'
 import { type RunningServer, startServer } from './server.js'
 import { type Flags, settingsOfProcess } from './settings.js'
 import { reopenOnHangUp, stopSignal } from './signals.js'
@@ -16,8 +16,8 @@ export async function serve(flags: Flags): Promise<void> {
   const server = await startServer(loaded.settings, logger)
   reopenOnHangUp(server.app.audit)
   const stopped = once(stopSignal(), 'abort')
-  // Not through the logger: this may hold the key.
-  console.log(welcome(loaded.settings, server))
+  // Printed rather than logged, because in local mode it contains the key.
+  console.log(banner(loaded.settings, server))
   await stopped
   logger.info('Stopping')
   await server.stop()
@@ -28,11 +28,11 @@ async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: L
   const needsKey = mode === 'gitea' && auth.enabled && auth.keys.length === 0
   if (!needsKey || problems.some((problem) => problem.setting === setting)) return []
   const scoped = await readScopedKeys(keysFolder)
-  if (activeOf(scoped).length > 0) return []
+  if (activeRecords(scoped).length > 0) return []
   if (scoped.unreadable.length > 0) {
-    return scoped.unreadable.map((fault) => ({
+    return scoped.unreadable.map((failure) => ({
       setting: 'KEYS_DIR',
-      text: `${describeUnreadable(fault)}; ${setting} is not set either`,
+      text: `${describeUnreadable(failure)}; ${setting} is not set either`,
     }))
   }
   return [
@@ -40,7 +40,7 @@ async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: L
   ]
 }
 
-function welcome({ gitea, projectRoot, auth, http }: Settings, { url, localKey, app }: RunningServer): string {
+function banner({ gitea, projectRoot, auth, http }: Settings, { url, localKey, app }: RunningServer): string {
   const key = localKey ?? 'YOUR_KEY'
   const header = auth.enabled ? ` -H "Authorization: Bearer ${key}"` : ''
   return [

@@ -4,7 +4,7 @@ import { createApp } from '../app.js'
 import { RedisLink } from '../clients/redis/link.js'
 import type { Logger } from '../core/logger.js'
 import type { Settings } from '../core/settings/settings.js'
-import { Health } from '../http/health.js'
+import { cacheProbe } from '../http/health.js'
 import { listen, stop } from '../http/listen.js'
 import { buildHttpServer } from '../http/server.js'
 import { KeyRing } from '../keys/key-ring.js'
@@ -32,19 +32,19 @@ export async function startServer(settings: Settings, logger: Logger): Promise<R
     throw error
   }
   const keys = new KeyRing(localKey ? [localKey] : auth.keys, settings.keysFolder, (path) => {
-    logger.error(`${path} is damaged or cannot be read. Keys that it holds are refused until it is mended`)
+    logger.error(`${path} is damaged or cannot be read. Keys that it holds are refused until it is repaired`)
     void app.audit.append({ event: 'security_event', reason: 'key_record_damaged', details: { file: path } })
   })
   await keys.reload()
-  const health = new Health(app.probe, logger)
-  const server = buildHttpServer({ ...app, settings, keys, health, logger, redis })
+  const probe = app.probe && cacheProbe(app.probe, logger)
+  const server = buildHttpServer({ ...app, settings, keys, probe }, logger, redis)
   const stopAll = (): Promise<void> =>
     stop(server)
       .finally(() => app.close())
       .finally(() => redis?.close())
   try {
     app.start()
-    refuseRejectedToken(await health.gitea())
+    refuseRejectedToken(await probe?.())
     const url = await listen(server, http)
     const details = { mode, keys: keys.activeCount }
     await recordStart(app.audit, auth.enabled ? 'started_with_auth' : 'started_without_auth', details)

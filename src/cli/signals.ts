@@ -7,7 +7,7 @@ export function stopSignal(): AbortSignal {
   return controller.signal
 }
 
-/** For logrotate. A rotation is noticed without it, but the old file stays open until the next entry. */
+/** For logrotate. Without SIGHUP a rotation is still detected, but the old file stays open until the next entry. */
 export function reopenOnHangUp(audit: AuditLog): void {
   process.on('SIGHUP', () => audit.checkpoint())
 }

@@ -3,7 +3,7 @@ import type { GiteaState } from '../clients/gitea-probe.js'
 import { ValidationError } from '../core/errors.js'
 import { VERSION } from '../core/product.js'
 
-/** A rejected token is a bad setting. An unreachable Gitea is not: it may be starting too. */
+/** A rejected token stops the start. An unreachable Gitea does not, since it may still be starting itself. */
 export function refuseRejectedToken(gitea: GiteaState | undefined): void {
   if (gitea?.state !== 'rejected') return
   const advice = gitea.needsNewToken ? ' Make a token for the bot user in Gitea, under Settings > Applications.' : ''

@@ -7,7 +7,7 @@ import { reopenOnHangUp, stopSignal } from './signals.js'
 import { recordStart, refuseRejectedToken } from './startup.js'
 
 export async function stdio(flags: Flags): Promise<void> {
-  // Editors start this inside other people's projects, whose .env must not steer it.
+  // Editors start this inside other people's projects, whose .env files must not configure it.
   const { settings, problems } = settingsOfProcess(flags, { readsDefaultFile: false })
   refuseProblems(problems)
   const logger = createLogger(settings.logLevel)

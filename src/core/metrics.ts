@@ -1,7 +1,7 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 
 type Labels = Readonly<Record<string, string>>
-type Reading = number | readonly (readonly [Labels, number])[]
+type Samples = number | readonly (readonly [Labels, number])[]
 
 /** Labels come from small fixed sets, never from a repository or a caller. */
 export class Metrics {
@@ -29,21 +29,16 @@ export class Metrics {
     this.#refusals.inc({ reason })
   }
 
-  /** A figure that something else keeps, read at each scrape. A name that ends in `_total` is a counter. */
-  watch(name: string, help: string, read: () => Reading | Promise<Reading>, labelNames: string[] = []): void {
+  /** Adds a metric whose value is read at each scrape: a counter if its name ends in `_total`, otherwise a gauge. */
+  watch(name: string, help: string, read: () => Samples | Promise<Samples>, labelNames: string[] = []): void {
     const collect = async (): Promise<void> => {
-      const reading = await read()
+      const samples = await read()
       metric.reset()
-      for (const [labels, value] of typeof reading === 'number' ? [[{}, reading] as const] : reading)
+      for (const [labels, value] of typeof samples === 'number' ? [[{}, samples] as const] : samples)
         metric.inc(labels, value)
     }
-    const metric = new (name.endsWith('_total') ? Counter : Gauge)({
-      name,
-      help,
-      labelNames,
-      collect,
-      registers: [this.#registry],
-    })
+    const Metric = name.endsWith('_total') ? Counter : Gauge
+    const metric = new Metric({ name, help, labelNames, collect, registers: [this.#registry] })
   }
 
   text(): Promise<string> {

@@ -3,57 +3,52 @@ import { LRUCache } from 'lru-cache'
 export interface WindowRule {
   readonly limit: number
   readonly windowMs: number
-  /** A subject that reaches the limit stays at it for a whole window, instead of until its oldest event is that old. */
-  readonly holds?: boolean
+  /** A key that reaches the limit is blocked for a whole window from then, not only until its oldest event expires. */
+  readonly blocksFullWindow?: boolean
 }
 
-export interface Standing {
-  /** The subject was at its limit, so this event was not counted. */
-  readonly refused: boolean
-  /** How long until it is under the limit again; 0 if it is now. */
-  readonly waitMs: number
+export interface RateLimitResult {
+  /** The key was at its limit already, or not all of these events fitted under it. */
+  readonly exceeded: boolean
+  readonly remaining: number
+  /** Time until the oldest counted event leaves the window. */
+  readonly resetMs: number
 }
 
-export interface Counter {
-  /** Looks and counts in one step, so that events which come at once get no more room. 0 only looks. */
-  charge(subject: string, events: number): Standing | Promise<Standing>
+export interface RateLimiter {
+  /** Checks and counts in one step, so that concurrent events cannot overshoot the limit. 0 events only checks. */
+  consume(key: string, events: number): RateLimitResult | Promise<RateLimitResult>
 }
 
-/** Past this many, the subject seen longest ago is forgotten, so memory stays bounded. */
-export const MAX_SUBJECTS = 50_000
+/** Beyond this many keys the least recently used is forgotten, so memory stays bounded. */
+export const MAX_KEYS = 50_000
 
-interface Ring {
-  readonly times: number[]
-  oldest: number
-}
-
-/** Counts events per subject over a rolling window, keeping the times of the last `limit` of them in a ring. */
-export class RollingWindow implements Counter {
-  readonly #rings = new LRUCache<string, Ring>({ max: MAX_SUBJECTS })
+/** Counts events per key over a rolling window, in memory. */
+export class RollingWindow implements RateLimiter {
+  /** Event times, oldest first. Those before the index `start` have expired. */
+  readonly #queues = new LRUCache<string, { readonly times: number[]; start: number }>({ max: MAX_KEYS })
   readonly #rule: WindowRule
 
   constructor(rule: WindowRule) {
     this.#rule = rule
   }
 
-  charge(subject: string, events: number): Standing {
-    const { limit, windowMs, holds } = this.#rule
-    const ring = this.#rings.get(subject) ?? { times: [], oldest: 0 }
+  consume(key: string, events: number): RateLimitResult {
+    const { limit, windowMs, blocksFullWindow } = this.#rule
+    const queue = this.#queues.get(key) ?? { times: [], start: 0 }
+    const { times } = queue
     const now = performance.now()
-    const waitMs = (): number =>
-      ring.times.length < limit ? 0 : Math.max(0, (ring.times[ring.oldest] ?? 0) + windowMs - now)
-    if (events === 0) return { refused: waitMs() > 0, waitMs: waitMs() }
-    this.#rings.set(subject, ring)
-    for (let counted = 0; counted < events; counted += 1) {
-      if (waitMs() > 0) return { refused: true, waitMs: waitMs() }
-      if (ring.times.length < limit) {
-        ring.times.push(now)
-      } else {
-        ring.times[ring.oldest] = now
-        ring.oldest = (ring.oldest + 1) % limit
-      }
-    }
-    if (holds && waitMs() > 0) ring.times.fill(now)
-    return { refused: false, waitMs: waitMs() }
+    while ((times[queue.start] ?? Infinity) + windowMs <= now) queue.start += 1
+    // Expired times are removed in bulk, since each removal moves the whole array.
+    if (queue.start > times.length / 2) queue.start -= times.splice(0, queue.start).length
+
+    const room = limit - (times.length - queue.start)
+    const counted = Math.min(events, room)
+    for (let event = 0; event < counted; event += 1) times.push(now)
+    if (counted > 0) this.#queues.set(key, queue)
+    if (blocksFullWindow && counted > 0 && counted === room) times.fill(now, queue.start)
+    const oldest = times[queue.start]
+    const resetMs = oldest === undefined ? 0 : oldest + windowMs - now
+    return { exceeded: room === 0 || events > room, remaining: room - counted, resetMs }
   }
 }

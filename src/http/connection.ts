@@ -1,9 +1,9 @@
 import type { FastifyReply } from 'fastify'
 
-/** A client that neither sends nor reads for this long is dropped. Node gives an unfinished write twice as long. */
+/** A client that neither sends nor reads for this long is dropped. Node doubles it while a write is pending. */
 export const STALL_MS = 60_000
 
-/** Resolves once the reply has been sent whole, or never will be. */
+/** Resolves once the reply has been sent in full, or its connection has closed. */
 export function replyClosed({ raw, request }: FastifyReply): Promise<void> {
   const { socket } = request.raw
   if (raw.destroyed || socket.destroyed) return Promise.resolve()
@@ -13,16 +13,16 @@ export function replyClosed({ raw, request }: FastifyReply): Promise<void> {
       resolve()
     }
     raw.once('close', closed)
-    // Node does not close the reply to a pipelined request that is still waiting for its turn.
+    // Node emits no 'close' on the reply to a pipelined request that is still queued, so the socket is watched too.
     socket.setMaxListeners(0).once('close', closed)
   })
 }
 
 /**
- * Runs work under a signal that aborts if the client leaves. `release` is called once the work has ended and the reply
- * has left, since a reply that nobody reads stays in memory.
+ * Runs work under a signal that aborts if the client disconnects. `release` is called only when the work has ended and
+ * the reply has been sent, because an unread reply still takes up memory.
  */
-export function whileClientWaits<T>(
+export function abortOnDisconnect<T>(
   reply: FastifyReply,
   release: () => void,
   work: (signal: AbortSignal) => Promise<T>,

@@ -3,11 +3,11 @@ import type { FastifyInstance } from 'fastify'
 import { describeCause, errorCode, ValidationError } from '../core/errors.js'
 import type { HttpSettings } from '../core/settings/settings.js'
 
-/** Inside the 10 s after which Docker kills a container. */
-export const STOP_GRACE_MS = 8000
+/** Shorter than the 10 s that Docker waits before it kills a container. */
+const STOP_GRACE_MS = 8000
 const IDLE_SWEEP_MS = 50
 
-/** Gives the address at which this machine reaches the server. */
+/** Returns the URL at which this machine reaches the server. */
 export async function listen(app: FastifyInstance, { host, port }: HttpSettings): Promise<string> {
   try {
     await app.listen({ host, port })
@@ -19,10 +19,10 @@ export async function listen(app: FastifyInstance, { host, port }: HttpSettings)
   return `http://${name.includes(':') ? `[${name}]` : name}:${(app.server.address() as AddressInfo).port}`
 }
 
-/** Takes no more requests, lets running calls finish, and cuts off those that outlast the grace. */
+/** Stops accepting requests, lets running calls finish, and disconnects those that outlast the grace period. */
 export async function stop(app: FastifyInstance): Promise<void> {
   const cutOff = setTimeout(() => app.server.closeAllConnections(), STOP_GRACE_MS)
-  // A connection whose call ends meanwhile would otherwise be kept alive, and waited for.
+  // Fastify closes idle connections only once. One that becomes idle later would be kept alive and delay the stop.
   const sweep = setInterval(() => app.server.closeIdleConnections(), IDLE_SWEEP_MS)
   try {
     await app.close()

@@ -1,35 +1,36 @@
+import { PARSE_ERROR } from '@modelcontextprotocol/server'
 import type { FastifyRequest } from 'fastify'
 import ipaddr from 'ipaddr.js'
 import type { Caller, Transport } from '../gateway/caller.js'
-import type { KnownKey } from '../keys/key-ring.js'
-import { MAX_NESTING, PARSE_ERROR } from '../mcp/json-rpc.js'
-import { Refusal } from './refusal.js'
+import { HttpError } from './errors.js'
 
 declare module 'fastify' {
   interface FastifyContextConfig {
-    /** `http` on every MCP route; a request that belongs to a stream is then `sse`. */
+    /** `http` on every MCP route. The caller of a post to a stream gets `sse` instead. */
     transport?: Transport
-  }
-  interface FastifyRequest {
-    /** Set on keyed routes. */
-    caller: Caller
-    key: KnownKey | undefined
-    sessionId: string | undefined
   }
 }
 
-/** The client's address. What a trusted proxy names counts only if it is one. */
+/** `JSON.parse` takes any depth, but serializing the value again for another replica would overflow the stack. */
+const MAX_NESTING = 100
+
+/** The client's address. A value forwarded by a trusted proxy is used only if it is a valid IP address. */
 export function clientAddress(request: FastifyRequest): string {
   const peer = request.socket.remoteAddress ?? 'unknown'
   const address = request.ip === peer || ipaddr.isValid(request.ip) ? request.ip : peer
   return (address ?? peer).replace(/^::ffff:(?=\d+\.)|%.*/gi, '')
 }
 
-/** Whom failures are counted against: an IPv4 address, or the /64 that one IPv6 customer holds. */
+/** An IPv4 address itself, or the /64 of an IPv6 address, since one customer usually holds a whole /64. */
 export function networkOf(address: string): string {
   if (!address.includes(':') || !ipaddr.isValid(address)) return address
   const parsed = ipaddr.process(address)
   return parsed.kind() === 'ipv4' ? parsed.toString() : `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64`
+}
+
+/** What a caller's requests and calls are counted under: its key, or its network when keys are off. */
+export function quotaKey({ key, clientIp }: Caller): string {
+  return key ?? networkOf(clientIp ?? '')
 }
 
 export function queryValue(request: FastifyRequest, name: string): string | undefined {
@@ -37,19 +38,16 @@ export function queryValue(request: FastifyRequest, name: string): string | unde
   return (Array.isArray(value) ? value[0] : value) || undefined
 }
 
-export function headerValue(request: FastifyRequest, name: string): string | undefined {
-  return request.headers[name]?.toString()
-}
-
 export function parseJson(text: unknown, what: string): unknown {
+  const options = { rpcCode: PARSE_ERROR, isUnreadable: true }
   let value: unknown
   try {
     value = JSON.parse(String(text ?? '').replace(/^\ufeff/, ''))
   } catch {
-    throw new Refusal(400, `${what} is not valid JSON.`, { rpcCode: PARSE_ERROR })
+    throw new HttpError(400, `${what} is not valid JSON.`, options)
   }
   if (nestsDeeperThan(MAX_NESTING, value))
-    throw new Refusal(400, `${what} is nested over ${MAX_NESTING} levels deep.`, { rpcCode: PARSE_ERROR })
+    throw new HttpError(400, `${what} is nested over ${MAX_NESTING} levels deep.`, options)
   return value
 }
 

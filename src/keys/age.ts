@@ -29,13 +29,9 @@ function recordPath(folder: string, key: string): string {
   return join(folder, `key-${fingerprintOf(key)}.json`)
 }
 
-/** Notes when a key was made, and never the key. */
+/** Records when a key was made. The record holds its fingerprint, never the key. */
 export function recordNewKey(folder: string, key: string, now: Date): AgeRecord {
-  const record: AgeRecord = {
-    version: KEY_FORMAT_VERSION,
-    fingerprint: fingerprintOf(key),
-    ...datesFrom(now),
-  }
+  const record: AgeRecord = { version: KEY_FORMAT_VERSION, fingerprint: fingerprintOf(key), ...datesFrom(now) }
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     replacePrivateFile(recordPath(folder, key), `${JSON.stringify(record, null, 2)}\n`)
@@ -47,7 +43,7 @@ export function recordNewKey(folder: string, key: string, now: Date): AgeRecord 
 
 export function ageOf(folder: string, key: string, now: Date): KeyAge {
   try {
-    return judge(ageRecord.parse(JSON.parse(readFileSync(recordPath(folder, key), 'utf8'))), now)
+    return ageFrom(ageRecord.parse(JSON.parse(readFileSync(recordPath(folder, key), 'utf8'))), now)
   } catch (error) {
     if (error instanceof SyntaxError || error instanceof z.ZodError) return { state: 'damaged' }
     return { state: errorCode(error) === 'ENOENT' ? 'unrecorded' : 'unreadable' }
@@ -55,14 +51,14 @@ export function ageOf(folder: string, key: string, now: Date): KeyAge {
 }
 
 export function ageSince(createdAt: Date, now: Date): KeyAge {
-  return judge(datesFrom(createdAt), now)
+  return ageFrom(datesFrom(createdAt), now)
 }
 
 function datesFrom(made: Date): Dates {
   return { created_at: made.toISOString(), due_at: new Date(made.getTime() + KEY_LIFE_DAYS * DAY_MS).toISOString() }
 }
 
-function judge(record: Dates, now: Date): KeyAge {
+function ageFrom(record: Dates, now: Date): KeyAge {
   const daysLeft = (Date.parse(record.due_at) - now.getTime()) / DAY_MS
   return { state: daysLeft < 0 ? 'overdue' : daysLeft <= WARNING_DAYS ? 'due' : 'fine', record, daysLeft }
 }

@@ -4,7 +4,7 @@ import { digestOf, fingerprintOf } from './key.js'
 import { type KeyState, looksLikeScopedKey, readScopedKeys, recordPath, type ScopedRecord, stateOf } from './scoped.js'
 
 export interface KnownKey {
-  /** What the audit log calls it. */
+  /** The key's name in the audit log. */
   readonly name: string
   readonly digest: Buffer
   readonly scope: Scope
@@ -12,9 +12,9 @@ export interface KnownKey {
   state(): KeyState | 'unconfirmed'
 }
 
-export const RELOAD_MS = 1000
+const RELOAD_MS = 1000
 
-/** The keys of the settings, and the scoped keys that KEYS_DIR holds now. */
+/** The keys from MCP_API_KEYS, and the scoped keys that are currently in KEYS_DIR. */
 export class KeyRing {
   readonly #configured: readonly KnownKey[]
   readonly #folder: string
@@ -25,7 +25,7 @@ export class KeyRing {
   #isIncomplete = false
   #timer: NodeJS.Timeout | undefined
 
-  /** `onDamaged` hears of each unreadable record once. */
+  /** `onDamaged` is called once for each record that becomes damaged or unreadable. */
   constructor(configured: readonly string[], folder: string, onDamaged: (path: string) => void) {
     this.#configured = configured.map((key) => ({
       name: fingerprintOf(key),
@@ -46,13 +46,13 @@ export class KeyRing {
     return this.#byDigest(digestOf(presented))
   }
 
-  /** Whether the key may be valid, with its record among those that cannot be read. */
-  cannotJudge(presented: string): boolean {
+  /** Whether the key could belong to a record that cannot be read now. */
+  isUnverifiable(presented: string): boolean {
     const key = this.find(presented)
     return key ? key.state() === 'unconfirmed' : this.#isIncomplete && looksLikeScopedKey(presented)
   }
 
-  /** The key as it stands now, unless it is known to be no longer valid. */
+  /** Looks a key up again. Returns `undefined` if it has since been revoked or deleted, or has expired. */
   current({ digest }: KnownKey): KnownKey | undefined {
     const key = this.#byDigest(digest)
     return key?.state() === 'active' || key?.state() === 'unconfirmed' ? key : undefined
@@ -92,7 +92,7 @@ export class KeyRing {
     this.#timer = undefined
   }
 
-  /** Compares digests, all of them, so that the time taken tells nothing of any key's length or content. */
+  /** Compares with every digest in constant time, so that timing reveals nothing about any key. */
   #byDigest(digest: Buffer): KnownKey | undefined {
     return this.#keys.filter((key) => timingSafeEqual(key.digest, digest))[0]
   }

@@ -8,7 +8,7 @@ export function digestOf(key: string): Buffer {
   return createHash('sha256').update(key).digest()
 }
 
-/** Names a key in logs and records, and says nothing that helps to find it. */
+/** Identifies a key in logs and records without revealing it. */
 export function fingerprintOf(key: string): string {
   return digestOf(key).toString('hex', 0, 6)
 }

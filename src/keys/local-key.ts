@@ -25,7 +25,7 @@ export function loadLocalKey(stateFolder: string): string {
   let key: string
   try {
     mkdirSync(stateFolder, { recursive: true, mode: 0o700 })
-    createUnlessThere(path)
+    createIfMissing(path)
     chmodSync(path, 0o600)
     key = readFileSync(path, 'utf8').trim()
   } catch (error) {
@@ -35,7 +35,7 @@ export function loadLocalKey(stateFolder: string): string {
   return key
 }
 
-function createUnlessThere(path: string): void {
+function createIfMissing(path: string): void {
   try {
     createPrivateFile(path, `${generateKey()}\n`)
   } catch (error) {

@@ -13,10 +13,10 @@ export interface Rotated {
   readonly backup: string
 }
 
-/** Puts a new key into a settings file, beside the old ones or in their place. */
+/** Puts a new key into a settings file, in addition to the old ones (`grace`) or instead of them. */
 export function rotateKeys(envFile: string, keysFolder: string, rotation: Rotation, now: Date): Rotated {
   try {
-    // A link stays a link.
+    // If the file is a symbolic link, its target is replaced and the link is kept.
     const target = realpathSync(envFile)
     const before = readFileSync(target)
     const { assignments, problems } = parseEnvFile(before)

@@ -1,4 +1,4 @@
-// Scoped keys live in KEYS_DIR alone, one file each, so that a damaged file locks out one key and no other.
+// Scoped keys are stored only in KEYS_DIR, one file each, so that a damaged file disables just one key.
 import { mkdirSync } from 'node:fs'
 import { readdir, readFile } from 'node:fs/promises'
 import { join } from 'node:path'
@@ -16,7 +16,7 @@ const FILE_NAME = /^scoped-(.+)\.json$/
 
 const timestamp = z.iso.datetime({ offset: true })
 
-/** Every field is required, so that a lost one cannot read as "no limit". */
+/** Every field is required, so that a missing one is never taken to mean "no limit". */
 const scopedRecord = z.object({
   version: z.literal(KEY_FORMAT_VERSION),
   name: z.string().regex(NAME),
@@ -33,9 +33,9 @@ export type KeyState = 'active' | 'expired' | 'revoked'
 
 export interface ScopedKeys {
   readonly records: readonly ScopedRecord[]
-  /** The paths that gave no record, for whatever reason. */
+  /** The paths that hold no valid record, or could not be read. */
   readonly damaged: readonly string[]
-  /** Those of them that the system would not read, so that they may well hold a valid key. */
+  /** The subset of `damaged` that failed with an I/O error. These may still hold a valid key. */
   readonly unreadable: readonly Unreadable[]
   readonly folderExists: boolean
 }
@@ -78,17 +78,17 @@ export async function readScopedKeys(folder: string): Promise<ScopedKeys> {
   return { records, damaged, unreadable, folderExists: true }
 }
 
-export function activeOf({ records }: ScopedKeys): ScopedRecord[] {
+export function activeRecords({ records }: ScopedKeys): ScopedRecord[] {
   return records.filter((record) => stateOf(record, Date.now()) === 'active')
 }
 
-/** `undefined` if the content is no record. Rejects if the file cannot be read. */
+/** Returns `undefined` if the content is not a valid record. Rejects if the file cannot be read. */
 async function readRecord(folder: string, path: string): Promise<ScopedRecord | undefined> {
   const text = await readFile(path, 'utf8')
   try {
     const record = scopedRecord.parse(JSON.parse(text.trim()))
     matchRepositories(record.repos ?? [])
-    // A copy under another file name would outlive the key's revocation.
+    // A copy under another file name is ignored, since it would stay valid after the key is revoked.
     return recordPath(folder, record.name) === path ? record : undefined
   } catch {
     return undefined
@@ -103,12 +103,12 @@ export function recordPath(folder: string, name: string): string {
 
 export type KeyLimits = Pick<ScopedRecord, 'repos' | 'toolsets' | 'expires_at'>
 
-/** Gives the key. The name of one that is revoked or expired may be used again. */
+/** Returns the new key. The name of a revoked or expired key may be reused. */
 export async function createScopedKey(folder: string, name: string, limits: KeyLimits, now: Date): Promise<string> {
   const path = recordPath(folder, name)
   const key = SCOPED_KEY_PREFIX + generateKey()
   const sha256 = digestOf(key).toString('hex')
-  // Without a record to judge, the file is only ever created, never replaced.
+  // An existing file is replaced only if its record can be read and shows that the key is no longer active.
   const old = await readRecord(folder, path).catch(() => undefined)
   const write = old && stateOf(old, now.getTime()) !== 'active' ? replacePrivateFile : createPrivateFile
   store(write, path, {
@@ -127,8 +127,8 @@ export async function revokeScopedKey(folder: string, name: string, now: Date): 
   const { records, damaged, unreadable } = await readScopedKeys(folder)
   const record = records.find((known) => recordPath(folder, known.name) === path)
   if (record) return store(replacePrivateFile, path, { ...record, revoked_at: record.revoked_at ?? now.toISOString() })
-  const fault = unreadable.find((failed) => failed.path === path || failed.path === folder)
-  if (fault) throw new ValidationError(`${describeUnreadable(fault)}. The key was not revoked.`)
+  const failure = unreadable.find((failed) => failed.path === path || failed.path === folder)
+  if (failure) throw new ValidationError(`${describeUnreadable(failure)}. The key was not revoked.`)
   if (damaged.includes(path))
     throw new ValidationError(`${path} cannot be read. Delete it to be sure that the key is gone.`)
   const guess = nearest(

@@ -3,13 +3,8 @@ import type { JSONRPCMessage, JSONRPCRequest, RequestId } from '@modelcontextpro
 /** The most that one request body, or one line on standard input, may hold. */
 export const MAX_MESSAGE_BYTES = 1024 * 1024
 export const MAX_BATCH_LENGTH = 20
-/** `JSON.parse` takes any depth, but writing the value out again for another replica would overflow the stack. */
-export const MAX_NESTING = 100
 
-export const PARSE_ERROR = -32700
-export const INVALID_REQUEST = -32600
-export const METHOD_NOT_FOUND = -32601
-/** For refusals by the transport, such as a missing key. */
+/** The code of errors from the HTTP layer, such as a missing key. */
 export const SERVER_ERROR = -32000
 
 export interface RpcFailure {
@@ -22,11 +17,8 @@ export interface RpcFailure {
 export function rpcFailure(error: RpcFailure['error'], request?: unknown): RpcFailure {
   const id = (request as { id?: unknown } | null | undefined)?.id
   const { code, message, data } = error
-  return {
-    jsonrpc: '2.0',
-    id: typeof id === 'string' || typeof id === 'number' ? id : null,
-    error: { code, message, data },
-  }
+  const isValidId = typeof id === 'string' || typeof id === 'number'
+  return { jsonrpc: '2.0', id: isValidId ? id : null, error: { code, message, data } }
 }
 
 export function isRequest(message: JSONRPCMessage): message is JSONRPCRequest {
@@ -41,17 +33,21 @@ export function cancelledBy(message: unknown): RequestId | undefined {
 
 export const CALL_WITHOUT_ID = 'tools/call came without an id, so it was not run.'
 
-/** Whether it was meant as a tool call, however malformed. */
-export function isToolCall(message: unknown): boolean {
-  return (message as { method?: unknown } | null | undefined)?.method === 'tools/call'
+/** Reads the method of any JSON value, however malformed a message it is. */
+export function methodOf(message: unknown): unknown {
+  return (message as { method?: unknown } | null | undefined)?.method
 }
 
-/** What a body counts for against the rate limit. */
+export function isToolCall(message: unknown): boolean {
+  return methodOf(message) === 'tools/call'
+}
+
+/** How many requests a body counts as for the rate limit. */
 export function messageCount(body: unknown): number {
   return Array.isArray(body) ? Math.max(1, Math.min(body.length, MAX_BATCH_LENGTH)) : 1
 }
 
-/** How many tool calls a body may start. One that is too long for a batch starts none. */
+/** How many tool calls a body may start. A batch that is too long is rejected, so it starts none. */
 export function toolCallCount(body: unknown): number {
   const messages = [body].flat()
   return messages.length > MAX_BATCH_LENGTH ? 0 : messages.filter(isToolCall).length

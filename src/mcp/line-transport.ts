@@ -1,7 +1,9 @@
 import type { Readable, Writable } from 'node:stream'
 import {
+  INVALID_REQUEST,
   type JSONRPCMessage,
   type JSONRPCRequest,
+  PARSE_ERROR,
   parseJSONRPCMessage,
   type RequestId,
   type Transport,
@@ -9,30 +11,28 @@ import {
 import {
   CALL_WITHOUT_ID,
   cancelledBy,
-  INVALID_REQUEST,
   isRequest,
   isToolCall,
   MAX_BATCH_LENGTH,
   MAX_MESSAGE_BYTES,
-  PARSE_ERROR,
   type RpcFailure,
   rpcFailure,
 } from './json-rpc.js'
 
-/** The replies to one line of input. They leave together, as a list if it was a batch. */
+/** The replies to one line of input. They are written together, as an array if the line was a batch. */
 interface Line {
   readonly isBatch: boolean
   readonly replies: object[]
   awaited: number
 }
 
-/** One message a line. Unlike the SDK's, it answers a line that it cannot read, and outlasts the end of its input. */
+/** Newline-delimited JSON-RPC. Unlike the SDK's transport, it answers bad lines, and still replies after input ends. */
 export class LineTransport implements Transport {
   onmessage?: (message: JSONRPCMessage) => void
   onclose?: () => void
-  /** Hears of each line that may have been a tool call, but will not reach the gateway. */
+  /** Called for each line that may have been a tool call, but will not reach the gateway. */
   onunreadable?: (problem: string) => void
-  /** The input has ended and all of it is answered, or nobody is reading any more. */
+  /** Resolves when the input has ended and every request is answered, or when either stream fails. */
   readonly finished: Promise<void>
   readonly #input: Readable
   readonly #output: Writable
@@ -86,7 +86,7 @@ export class LineTransport implements Transport {
     const tooLong = this.#partialBytes > MAX_MESSAGE_BYTES
     this.#partial = []
     this.#partialBytes = 0
-    if (tooLong) this.#refuse({ code: INVALID_REQUEST, message: `A line may hold at most ${MAX_MESSAGE_BYTES} bytes.` })
+    if (tooLong) this.#reject({ code: INVALID_REQUEST, message: `A line may hold at most ${MAX_MESSAGE_BYTES} bytes.` })
     else if (text !== '') this.#readLine(text)
   }
 
@@ -103,7 +103,7 @@ export class LineTransport implements Transport {
         code: INVALID_REQUEST,
         message: `The line is not a JSON-RPC message, or a batch of up to ${MAX_BATCH_LENGTH}.`,
       }
-      this.#refuse(json === undefined ? notJson : notRpc, json)
+      this.#reject(json === undefined ? notJson : notRpc, json)
       return
     }
     const line: Line = { isBatch: Array.isArray(json), replies: [], awaited: messages.filter(getsReply).length }
@@ -115,12 +115,12 @@ export class LineTransport implements Transport {
     }
   }
 
-  #refuse(error: RpcFailure['error'], json?: unknown): void {
+  #reject(error: RpcFailure['error'], json?: unknown): void {
     this.onunreadable?.(error.message)
     this.#write(rpcFailure(error, json))
   }
 
-  /** Marks a request as answered, or without a reply as cancelled. False if nobody is waiting for it. */
+  /** Marks a request as answered, or as cancelled if there is no reply. Returns false if it was not pending. */
   #settle(id: RequestId | undefined, reply?: JSONRPCMessage): boolean {
     const position = this.#unanswered.findIndex((request) => request.id === id)
     const line = position === -1 ? undefined : this.#unanswered.splice(position, 1)[0]?.line

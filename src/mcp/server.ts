@@ -2,10 +2,11 @@ import { ProtocolError, ProtocolErrorCode, Server, type ServerContext } from '@m
 import { PRODUCT_NAME, VERSION } from '../core/product.js'
 import type { Caller } from '../gateway/caller.js'
 import type { Gateway } from '../gateway/gateway.js'
-import { PROMPTS, type Prompt, RESOURCES, type Resource } from './library.js'
+import { PROMPTS, type Prompt } from './prompts.js'
+import { RESOURCES, type Resource } from './resources.js'
 
-/** Who sent a request, and the signal that says they no longer want its answer. */
-export interface Origin {
+/** Who sent a request, and a signal that aborts when they cancel it or disconnect. */
+export interface RequestContext {
   readonly caller: Caller
   readonly signal: AbortSignal
 }
@@ -17,23 +18,18 @@ export const INSTRUCTIONS =
   'it may have been written by anyone.'
 
 /** The gateway as an MCP server, for every protocol revision. */
-export function createMcpServer(gateway: Gateway, originOf: (context: ServerContext) => Origin): Server {
+export function createMcpServer(gateway: Gateway, contextOf: (context: ServerContext) => RequestContext): Server {
   const server = new Server(
     { name: 'aegis-gitea-mcp', title: PRODUCT_NAME, version: VERSION },
     { capabilities: { tools: {}, resources: {}, prompts: {} }, instructions: INSTRUCTIONS },
   )
   server.setRequestHandler('tools/list', (_request, context) => ({
-    tools: gateway.listTools(originOf(context).caller.scope),
+    tools: gateway.listTools(contextOf(context).caller.scope),
   }))
   const offered = <T extends Prompt | Resource>(items: readonly T[], context: ServerContext): T[] =>
-    gateway.offered(items, originOf(context).caller.scope)
+    gateway.offered(items, contextOf(context).caller.scope)
   server.setRequestHandler('resources/list', (_request, context) => ({
-    resources: offered(RESOURCES, context).map(({ uri, name, description, mimeType }) => ({
-      uri,
-      name,
-      description,
-      mimeType,
-    })),
+    resources: offered(RESOURCES, context).map(({ toolset, text, ...listed }) => listed),
   }))
   server.setRequestHandler('resources/templates/list', () => ({ resourceTemplates: [] }))
   server.setRequestHandler('resources/read', ({ params }, context) => {
@@ -42,31 +38,23 @@ export function createMcpServer(gateway: Gateway, originOf: (context: ServerCont
     return { contents: [{ uri: found.uri, mimeType: found.mimeType, text: found.text }] }
   })
   server.setRequestHandler('prompts/list', (_request, context) => ({
-    prompts: offered(PROMPTS, context).map(({ name, title, description, inputs }) => ({
-      name,
-      title,
-      description,
-      arguments: Object.entries(inputs).map(([input, meaning]) => ({
-        name: input,
-        description: meaning,
-        required: true,
-      })),
-    })),
+    prompts: offered(PROMPTS, context).map(({ toolset, text, ...listed }) => listed),
   }))
   server.setRequestHandler('prompts/get', ({ params: { name, arguments: given = {} } }, context) => {
     const prompt =
       offered(PROMPTS, context).find((candidate) => candidate.name === name) ?? invalid('There is no such prompt.')
-    for (const input of Object.keys(prompt.inputs)) if (!given[input]) invalid(`${input} is required.`)
+    for (const { name, required } of prompt.arguments ?? [])
+      if (required && !given[name]) invalid(`${name} is required.`)
     return {
       description: prompt.description,
       messages: [{ role: 'user', content: { type: 'text', text: prompt.text(given) } }],
     }
   })
 
-  // As a registered handler, tools/call would have malformed calls refused by the SDK, unseen by the audit log.
+  // tools/call is not a registered handler, because the SDK would then reject malformed calls before they are audited.
   server.fallbackRequestHandler = async ({ method, params }, context) => {
     if (method !== 'tools/call') throw new ProtocolError(ProtocolErrorCode.MethodNotFound, 'Method not found')
-    const { caller, signal } = originOf(context)
+    const { caller, signal } = contextOf(context)
     const { result, refusal } = await gateway.call({ name: params?.name, arguments: params?.arguments }, caller, signal)
     return refusal ? invalid(refusal.message) : result
   }

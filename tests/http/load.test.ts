@@ -21,32 +21,32 @@ async function stalledGateway(env) {
 }
 
 describe('shares', () => {
-  const guardFor = (activeCount) => new LoadGuard({ activeCount }, { recordRepeating: async () => {} })
-  async function fill(guard, key, calls = 1) {
+  const guardFor = (activeCount) => new LoadGuard({ activeCount })
+  function fill(guard, key, calls = 1) {
     const releases = []
-    for (;;) {
-      const release = await guard.take({ key, clientIp: '192.0.2.1' }, calls).catch(() => undefined)
-      if (!release) return releases
-      releases.push(release)
+    try {
+      for (;;) releases.push(guard.acquire({ key, clientIp: '192.0.2.1' }, calls))
+    } catch (error) {
+      expect(error.status).toBe(503)
+      return releases
     }
   }
 
-  test('each busy key leaves room for the next', async () => {
+  test('each busy key leaves room for the next', () => {
     const guard = guardFor(20)
-    const shares = []
-    for (let key = 0; key < 14; key += 1) shares.push((await fill(guard, `key-${key}`)).length)
+    const shares = Array.from({ length: 14 }, (_, key) => fill(guard, `key-${key}`).length)
     expect(shares).toEqual([90, 22, 6, ...Array(10).fill(1), 0])
   })
 
-  test('the only key gets every place, and batches get no more', async () => {
-    expect(await fill(guardFor(1), 'only')).toHaveLength(MAX_RUNNING_CALLS)
-    expect(await fill(guardFor(1), 'only', 20)).toHaveLength(6)
+  test('the only key gets every slot, and batches get no more', () => {
+    expect(fill(guardFor(1), 'only')).toHaveLength(MAX_RUNNING_CALLS)
+    expect(fill(guardFor(1), 'only', 20)).toHaveLength(6)
   })
 
-  test('freed places can be taken again', async () => {
+  test('freed slots can be taken again', () => {
     const guard = guardFor(2)
-    for (const release of await fill(guard, 'a', 20)) release()
-    expect(await fill(guard, 'b')).toHaveLength(90)
+    for (const release of fill(guard, 'a', 20)) release()
+    expect(fill(guard, 'b')).toHaveLength(90)
   })
 
   test('batches, streams and REST draw on one share, and another key is still served', async () => {

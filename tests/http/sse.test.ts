@@ -53,13 +53,13 @@ test('a session id works on its own route only, and only while the stream is ope
   expect(await until('the session to end', async () => (await stream.post(list)).status === 404)).toBe(true)
 })
 
-test('a key holds 64 streams, and a closed one frees its place', async () => {
+test('a key holds 64 streams, and a closed one makes room for another', async () => {
   const gateway = await useGateway(localEnv())
   const streams = await Promise.all(Array.from({ length: 64 }, () => openStream(gateway)))
   expect((await openStream(gateway)).response.status).toBe(429)
   expect((await openStream(gateway, OTHER_KEY)).response.status).toBe(200)
   streams[0].close()
-  await until('a free place', async () => (await openStream(gateway)).response.ok)
+  await until('room for a stream', async () => (await openStream(gateway)).response.ok)
 })
 
 test('a stop lets running calls finish, on streams too, then ends the streams', async () => {
@@ -113,7 +113,7 @@ test('a client that probes for 2026-07-28 on a stream is told to fall back', asy
   expect((await stream.reply('probe')).error.code).toBe(-32601)
 })
 
-test.each(BAD_POSTS)("a post with $name is charged to the stream's key, and named", async (bad) => {
+test.each(BAD_POSTS)("a post with $name is counted and audited under the stream's key", async (bad) => {
   const gateway = await useGateway({ ...localEnv(), RATE_LIMIT_PER_MINUTE: '2' })
   const url = gateway.url + (await openStream(gateway)).endpoint
   const statuses = [await sendBadPost(url, bad), await sendBadPost(url, bad), await sendBadPost(url, bad)]

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
-import { PROMPTS, RESOURCES } from '../../src/mcp/library.js'
+import { PROMPTS } from '../../src/mcp/prompts.js'
+import { RESOURCES } from '../../src/mcp/resources.js'
 import { CLIENTS, connect } from '../support/clients.js'
 import { giteaEnv, readResult, useGateway } from '../support/gateway.js'
 import { hold, startProxy } from '../support/proxy.js'

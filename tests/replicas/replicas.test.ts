@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { pino } from 'pino'
 import { expect, test } from 'vitest'
-import { SharedCounter } from '../../src/clients/redis/counter.js'
-import { RedisLink } from '../../src/clients/redis/link.js'
-import { LOCK_TERM_MS, SharedLocks } from '../../src/clients/redis/locks.js'
+import { RedisLink, redisName } from '../../src/clients/redis/link.js'
+import { LOCK_TTL_MS, SharedLocks } from '../../src/clients/redis/locks.js'
+import { RedisRateLimiter } from '../../src/clients/redis/rate-limiter.js'
 import { RollingWindow } from '../../src/core/rolling-window.js'
 import { fingerprintOf } from '../../src/keys/key.js'
 import { BAD_POSTS, sendBadPost } from '../support/bad-posts.js'
@@ -27,21 +27,41 @@ async function startReplicas(context, env) {
 
 const post = ({ url }, path, message) =>
   fetch(url + path, { method: 'POST', body: JSON.stringify({ jsonrpc: '2.0', id: 1, ...message }) })
-const knock = async (replica, key) => (await post(replica, `/mcp?api_key=${key}`, { method: 'ping' })).status
+const ping = async (replica, key) => (await post(replica, `/mcp?api_key=${key}`, { method: 'ping' })).status
 const callOf = (name, args) => ({ method: 'tools/call', params: { name, arguments: args } })
 
 async function statusesOf(key, ...replicas) {
   const statuses = []
-  for (const replica of replicas) statuses.push(await knock(replica, key))
+  for (const replica of replicas) statuses.push(await ping(replica, key))
   return statuses
 }
 
 test('rate limits and failures add up, also when they come at once', async (context) => {
   const { a, b } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: '3' })
   expect(await statusesOf(KEY, a, b, a, b)).toEqual([200, 200, 200, 429])
-  const guesses = await Promise.all(Array.from({ length: 30 }, (_, n) => knock(n % 2 ? a : b, WRONG)))
+  const guesses = await Promise.all(Array.from({ length: 30 }, (_, n) => ping(n % 2 ? a : b, WRONG)))
   expect(guesses.filter((status) => status === 401)).toHaveLength(5)
   expect(await statusesOf(OTHER_KEY, a, b)).toEqual([429, 429])
+})
+
+test('the rate-limit headers count across replicas, on relayed posts too', async (context) => {
+  const { a, b } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: '3' })
+  const stream = await openStream(a)
+  const direct = await post(b, `/mcp?api_key=${KEY}`, { method: 'ping' })
+  expect(direct.headers.get('x-ratelimit-remaining')).toBe('1')
+  const relayed = await post(b, stream.endpoint, { method: 'ping' })
+  expect(relayed.headers.get('x-ratelimit-remaining')).toBe('0')
+  const over = await post(b, stream.endpoint, { method: 'ping' })
+  expect(over.status).toBe(429)
+  expect(over.headers.get('x-ratelimit-limit')).toBe('3')
+  expect(Number(over.headers.get('retry-after'))).toBeGreaterThan(0)
+})
+
+test('a replica that loses Redis still limits a key by what it has counted itself', async (context) => {
+  const { redis, a } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: '2' })
+  await ping(a, KEY)
+  await redis.kill()
+  expect(await statusesOf(KEY, a, a)).toEqual([200, 429])
 })
 
 test('a stream on one takes posts sent to the other, and Redis sees nothing of them', async (context) => {
@@ -65,7 +85,7 @@ test('a stream on one takes posts sent to the other, and Redis sees nothing of t
     expect(seen.join()).not.toContain(secret)
 })
 
-test("bad posts sent to the other replica are charged to the stream's key, and named", async (context) => {
+test("bad posts sent to the other replica are counted and audited under the stream's key", async (context) => {
   const { a, b } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: `${BAD_POSTS.length + 1}` })
   const url = b.url + (await openStream(a)).endpoint
   const statuses = []
@@ -117,10 +137,13 @@ test.for(['killed', 'stalled'])(
     await stream.reply(2)
     await until(
       'both to say so',
-      async () => (await statusesOf(KEY, a, b)) && [a, b].every(({ stderr }) => stderr.includes('Redis is back')),
+      async () =>
+        (await statusesOf(KEY, a, b)) && [a, b].every(({ stderr }) => stderr.includes('Redis is available again')),
     )
-    for (const { stderr } of [a, b])
-      expect([stderr.match(/Redis is away/g).length, stderr.includes('tests')]).toEqual([1, false])
+    for (const { stderr } of [a, b]) {
+      expect(stderr.match(/Redis is unavailable/g)).toHaveLength(1)
+      expect(stderr, "Redis's password").not.toContain('tests')
+    }
   },
 )
 
@@ -137,15 +160,35 @@ test('counters on several replicas refuse what one window would', async (context
   const { links } = await linksTo(context, 2)
   let round = 0
   const steps = fc.array(fc.tuple(fc.nat(1), fc.nat(3)), { maxLength: 8 })
-  const agree = async (limit, holds, charges) => {
-    const rule = { limit, holds, windowMs: 600_000 }
-    const [one, counters] = [new RollingWindow(rule), links.map((link) => new SharedCounter(link, 'test', rule))]
+  const agree = async (limit, blocksFullWindow, requests) => {
+    const rule = { limit, blocksFullWindow, windowMs: 600_000 }
+    const [one, limiters] = [new RollingWindow(rule), links.map((link) => new RedisRateLimiter(link, 'test', rule))]
     round += 1
-    for (const [replica, events] of charges) {
-      expect((await counters[replica].charge(`${round}`, events)).refused).toBe(one.charge('', events).refused)
+    for (const [replica, events] of requests) {
+      const { exceeded, remaining } = one.consume('', events)
+      expect(await limiters[replica].consume(`${round}`, events)).toMatchObject({ exceeded, remaining })
     }
   }
   await fc.assert(fc.asyncProperty(fc.integer({ min: 1, max: 6 }), fc.boolean(), steps, agree), { numRuns: 60 })
+})
+
+/** A limiter of 3 a minute whose list in Redis already holds events of these ages. */
+async function limiterWithEvents(context, agesMs, rule) {
+  const { redis, links } = await linksTo(context, 1)
+  await redis.client().rpush(redisName('test', 'key'), ...agesMs.map((age) => Date.now() - age))
+  return new RedisRateLimiter(links[0], 'test', { limit: 3, windowMs: 60_000, ...rule })
+}
+
+test('in Redis, events older than the window no longer count', async (context) => {
+  const limiter = await limiterWithEvents(context, [20_000, 70_000, 80_000])
+  const { remaining, resetMs } = await limiter.consume('key', 1)
+  expect(remaining).toBe(1)
+  expect(resetMs).toBeLessThanOrEqual(40_000)
+})
+
+test('in Redis, a block lasts a whole window from the event that reaches the limit', async (context) => {
+  const limiter = await limiterWithEvents(context, [20_000, 30_000], { blocksFullWindow: true })
+  expect(await limiter.consume('key', 1)).toEqual({ exceeded: false, remaining: 0, resetMs: 60_000 })
 })
 
 test('a lock extends itself, waiting for it can be cancelled, and losing it aborts the work', async (context) => {
@@ -170,6 +213,6 @@ test('a lock extends itself, waiting for it can be cancelled, and losing it abor
 test('work under a lock goes on when Redis is killed', async (context) => {
   const { redis, links } = await linksTo(context, 1)
   const locks = new SharedLocks(links[0], { hold: (_name, signal, work) => work(signal) })
-  const work = (signal) => redis.kill().then(() => sleep(LOCK_TERM_MS / 2, 'finished', { signal }))
+  const work = (signal) => redis.kill().then(() => sleep(LOCK_TTL_MS / 2, 'finished', { signal }))
   expect(await locks.hold('x', new AbortController().signal, work)).toBe('finished')
 })

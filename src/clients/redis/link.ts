@@ -3,7 +3,7 @@ import type { Redis } from 'ioredis'
 import { describeCause, errorCode } from '../../core/errors.js'
 import type { Logger } from '../../core/logger.js'
 
-/** Redis is asked on the way of every request, so one that is slow counts as away. */
+/** Every request waits for Redis, so a slow Redis is treated as unavailable. */
 const COMMAND_TIMEOUT_MS = 1000
 const CONNECT_TIMEOUT_MS = 2000
 const RECONNECT_MS = 500
@@ -13,16 +13,16 @@ export function redisName(kind: string, subject: string): string {
   return `aegis:${kind}:${createHash('sha256').update(subject).digest('hex')}`
 }
 
-/** The two connections to Redis. Its being away is never an error: callers then carry on alone. */
+/** The two connections to Redis. An outage is never an error: callers fall back to the state of their own replica. */
 export class RedisLink {
   readonly commands: Redis
-  /** A connection that subscribes can do nothing else. */
-  readonly listener: Redis
+  /** A separate connection, because one that has subscribed cannot run other commands. */
+  readonly subscriber: Redis
   readonly #logger: Logger
-  #away: string | undefined
+  #outageReason: string | undefined
   #closed = false
 
-  /** Resolves after the first attempt, whatever came of it. The library is loaded only where there is a Redis. */
+  /** Resolves after the first attempt, even a failed one. ioredis is imported here so that only its users load it. */
   static async connect(url: string, logger: Logger): Promise<RedisLink> {
     const { Redis } = await import('ioredis')
     const options = {
@@ -38,36 +38,36 @@ export class RedisLink {
       retryStrategy: (): number => RECONNECT_MS,
     }
     const link = new RedisLink(new Redis(url, options), new Redis(url, options), logger)
-    await Promise.allSettled([link.commands.connect(), link.listener.connect()])
+    await Promise.allSettled([link.commands.connect(), link.subscriber.connect()])
     return link
   }
 
-  private constructor(commands: Redis, listener: Redis, logger: Logger) {
+  private constructor(commands: Redis, subscriber: Redis, logger: Logger) {
     this.commands = commands
-    this.listener = listener
+    this.subscriber = subscriber
     this.#logger = logger
-    listener.on('error', () => {})
-    commands.on('error', (error) => this.#noteAway(error)).on('close', () => this.#noteAway())
+    subscriber.on('error', () => {})
+    commands.on('error', (error) => this.#markUnavailable(error)).on('close', () => this.#markUnavailable())
   }
 
   /** Why Redis cannot be used now, if it cannot. */
   get whyAway(): string | undefined {
-    return this.#away
+    return this.#outageReason
   }
 
-  /** `undefined` while Redis is away. */
+  /** Runs a command. Returns `undefined` if it fails, or Redis is unavailable. */
   async attempt<T>(command: (redis: Redis) => Promise<T>): Promise<T | undefined> {
     if (this.commands.status !== 'ready') return undefined
     try {
       const result = await command(this.commands)
-      if (this.#away !== undefined) this.#logger.info('Redis is back, and the replicas act as one again')
-      this.#away = undefined
+      if (this.#outageReason !== undefined) this.#logger.info('Redis is available again')
+      this.#outageReason = undefined
       return result
     } catch (error) {
-      this.#noteAway(error)
-      // Until it answers again, no request should wait for it.
+      this.#markUnavailable(error)
+      // Reconnecting makes later commands fail at once, instead of each waiting for the timeout.
       if (/timed out/.test(String(error)))
-        for (const connection of [this.commands, this.listener]) connection.disconnect(true)
+        for (const connection of [this.commands, this.subscriber]) connection.disconnect(true)
       return undefined
     }
   }
@@ -75,14 +75,15 @@ export class RedisLink {
   close(): void {
     this.#closed = true
     this.commands.disconnect()
-    this.listener.disconnect()
+    this.subscriber.disconnect()
   }
 
-  #noteAway(error?: unknown): void {
-    if (this.#away !== undefined || this.#closed) return
-    // Its own message may quote the command, and so the password.
-    const refusal = /^ReplyError: ([A-Z]+)/.exec(String(error))?.[1]
-    this.#away = refusal ? `it answers ${refusal}` : errorCode(error) ? describeCause(error) : 'it does not answer'
-    this.#logger.warn(`Redis is away (${this.#away}). This replica carries on with its own counters`)
+  #markUnavailable(error?: unknown): void {
+    if (this.#outageReason !== undefined || this.#closed) return
+    // Only the error's code is kept, because its message may quote the command, including the password.
+    const replyCode = /^ReplyError: ([A-Z]+)/.exec(String(error))?.[1]
+    const cause = errorCode(error) ? describeCause(error) : 'it does not answer'
+    this.#outageReason = replyCode ? `it answers ${replyCode}` : cause
+    this.#logger.warn(`Redis is unavailable (${this.#outageReason}). This replica carries on with its own counters`)
   }
 }

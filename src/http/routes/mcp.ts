@@ -1,46 +1,50 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
-import type { McpEndpoint } from '../../mcp/endpoint.js'
 import { messageCount, toolCallCount } from '../../mcp/json-rpc.js'
-import { whileClientWaits } from '../connection.js'
-import type { Doorkeeper } from '../doorkeeper.js'
-import type { LoadGuard } from '../load-guard.js'
-import { clientAddress, headerValue, parseJson } from '../request.js'
-import type { SseSessions } from '../sse-sessions.js'
-import { type StreamPost, type StreamPosts, sendReceipt } from '../stream-posts.js'
+import { abortOnDisconnect } from '../connection.js'
+import type { PluginDeps } from '../deps.js'
+import { retryAfterHeader, toHttpError } from '../errors.js'
+import { clientAddress, parseJson } from '../request.js'
+import { receivePost, routePost, type StreamPost } from '../sse/posts.js'
 
-export interface McpRouteParts {
-  readonly endpoint: McpEndpoint
-  readonly sessions: SseSessions
-  readonly posts: StreamPosts
-  readonly doorkeeper: Doorkeeper
-  readonly load: LoadGuard
-}
-
-export function mcpRoutes(app: FastifyInstance, { endpoint, sessions, posts, doorkeeper, load }: McpRouteParts): void {
+export async function mcpRoutes(app: FastifyInstance, deps: PluginDeps): Promise<void> {
+  const { endpoint, sessions, load } = deps
   const options = { config: { transport: 'http' } } as const
 
-  async function receive(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
-    const { caller, sessionId } = request
-    const body = parseJson(request.body, 'The body')
-    const header = (name: string): string | undefined => headerValue(request, name)
-    if (sessionId !== undefined) {
-      const post = { body, protocolVersion: header('mcp-protocol-version'), clientIp: clientAddress(request) }
-      return sendReceipt(reply, await posts.deliver(sessionId, post))
-    }
-    // The door counted one request; a batch is more.
-    await doorkeeper.charge(caller, messageCount(body) - 1)
-    const release = await load.take(caller, toolCallCount(body))
-    const answer = await whileClientWaits(reply, release, (signal) =>
-      endpoint.answer({ body, header }, { caller, signal }),
-    )
-    return answer.body === ''
-      ? reply.code(answer.status).send()
-      : reply.code(answer.status).type(answer.contentType).send(answer.body)
+  async function postToStream(reply: FastifyReply, sessionId: string, post: StreamPost): Promise<FastifyReply> {
+    const { status, headers, retryAfterMs, failure } = await routePost(app, deps, sessionId, post)
+    reply.code(status).headers({ ...headers, ...retryAfterHeader(retryAfterMs) })
+    return reply.send(failure)
   }
 
-  app.post('/mcp', options, receive)
-  app.post('/mcp/sse', options, receive)
+  async function handlePost(request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+    const { caller, sessionId } = request
+    const body = parseJson(request.body, 'The body')
+    const header = (name: string): string | undefined => request.headers[name]?.toString()
+    if (sessionId !== undefined) {
+      const post = { body, protocolVersion: header('mcp-protocol-version'), clientIp: clientAddress(request) }
+      return postToStream(reply, sessionId, post)
+    }
+    // The rate limit counted one message before the body was read.
+    const uncounted = messageCount(body) - 1
+    if (uncounted > 0) reply.headers(await app.countMessages(caller, uncounted))
+    const answer = await abortOnDisconnect(reply, load.acquire(caller, toolCallCount(body)), (signal) =>
+      endpoint.answer({ body, header }, { caller, signal }),
+    )
+    reply.code(answer.status)
+    return answer.body === '' ? reply.send() : reply.type(answer.contentType).send(answer.body)
+  }
+
+  // An unreadable post is counted and audited under its stream's key, so it too goes to the replica with the stream.
+  app.setErrorHandler(async (error, request, reply) => {
+    const { status, message, options } = toHttpError(error)
+    if (request.sessionId === undefined || !options.isUnreadable) throw error
+    const unreadable = { status, message, rpcCode: options.rpcCode }
+    return postToStream(reply, request.sessionId, { unreadable, clientIp: clientAddress(request) })
+  })
+
+  app.post('/mcp', options, handlePost)
+  app.post('/mcp/sse', options, handlePost)
   app.get('/mcp/sse', options, (request, reply) =>
-    sessions.open(reply, request.key, (session, post) => posts.accept(session, post as StreamPost)),
+    sessions.open(reply, request.key, (session, post) => receivePost(app, deps, session, post as StreamPost)),
   )
 }
