@@ -1,11 +1,18 @@
-// Fails if an import under src/ points up the layers, or sideways. docs/architecture.md has the same table.
+// Holds the imports under src/ to the rules in docs/architecture.md.
 import { readdirSync, readFileSync } from 'node:fs'
-import { dirname, join, sep } from 'node:path'
+import { posix, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
+interface Import {
+  readonly target: string
+  /** False for `import type`, which leaves nothing in the compiled code. */
+  readonly takesValues: boolean
+}
+
+/** A folder may import from those in later rows. */
 const LAYERS = [
   ['cli'],
-  ['app.ts', 'app.js'],
+  ['app.ts'],
   ['http'],
   ['mcp'],
   ['gateway'],
@@ -17,27 +24,59 @@ const LAYERS = [
   ['clients'],
   ['core'],
 ]
+const TOOLS_TAKE_VALUES_FROM = ['tools', 'access', 'core']
+const IMPORT = /\b(?:(?:import|export)(?<isType> type)?\s[^'"=]*?\bfrom|import)\s*\(?\s*['"](?<specifier>\.[^'"]*)['"]/g
 
 const source = process.argv[2] ?? fileURLToPath(new URL('../src', import.meta.url))
 
 function folderOf(path: string): string {
-  return path.split(sep)[0] ?? ''
+  return path.split('/')[0] ?? ''
 }
 
 function depthOf(path: string): number {
   return LAYERS.findIndex((layer) => layer.includes(folderOf(path)))
 }
 
-function problemsIn(file: string): string[] {
-  if (depthOf(file) === -1) return [`${file} is in no layer`]
-  const imports = readFileSync(join(source, file), 'utf8').matchAll(/\b(?:from|import)\s*\(?\s*['"](\.[^'"]*)['"]/g)
-  return [...imports]
-    .map(([, specifier = '']) => join(dirname(file), specifier))
-    .filter((target) => folderOf(target) !== folderOf(file) && depthOf(target) <= depthOf(file))
-    .map((target) => `${file} must not import ${target}`)
+function importsOf(file: string): Import[] {
+  return [...readFileSync(`${source}/${file}`, 'utf8').matchAll(IMPORT)].map(({ groups = {} }) => ({
+    target: posix.join(posix.dirname(file), groups.specifier ?? '').replace(/\.js$/, '.ts'),
+    takesValues: groups.isType === undefined,
+  }))
 }
 
-const files = readdirSync(source, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ts'))
-const problems = files.flatMap(problemsIn)
-console.log(problems.join('\n') || `Imports point down in all ${files.length} files.`)
+function problemWith(file: string, { target, takesValues }: Import): string | undefined {
+  if (folderOf(target) === folderOf(file)) return undefined
+  if (depthOf(target) <= depthOf(file)) return `${file} must not import ${target}`
+  if (!takesValues) return undefined
+  if (folderOf(file) === 'tools' && !TOOLS_TAKE_VALUES_FROM.includes(folderOf(target)))
+    return `${file} may take only types from ${target}`
+  if (target === 'sources/tree.ts' && file !== 'access/files.ts')
+    return `${file} must read content through access/files.ts`
+  return undefined
+}
+
+/** Imports of types count too. */
+function findCircles(graph: ReadonlyMap<string, readonly Import[]>): string[] {
+  const done = new Set<string>()
+  function visit(file: string, trail: readonly string[]): string[] {
+    if (trail.includes(file)) return [`A circle: ${[...trail.slice(trail.indexOf(file)), file].join(' -> ')}`]
+    if (done.has(file)) return []
+    const circles = (graph.get(file) ?? []).flatMap(({ target }) => visit(target, [...trail, file]))
+    done.add(file)
+    return circles
+  }
+  return [...graph.keys()].flatMap((file) => visit(file, []))
+}
+
+const files = readdirSync(source, { recursive: true, encoding: 'utf8' })
+  .filter((file) => file.endsWith('.ts'))
+  .map((file) => file.replaceAll(sep, '/'))
+  .sort()
+const graph = new Map(files.map((file) => [file, importsOf(file)]))
+const problems = [...graph]
+  .flatMap(([file, imports]) =>
+    depthOf(file) === -1 ? `${file} is in no layer` : imports.flatMap((each) => problemWith(file, each) ?? []),
+  )
+  .concat(findCircles(graph))
+console.log([...new Set(problems)].join('\n') || `The imports of all ${files.length} files keep to the rules.`)
 process.exitCode = problems.length > 0 ? 1 : 0

@@ -1,10 +1,7 @@
 // Builds every part of the gateway and connects them. Nothing runs in the background until `start()`.
 
-import { Diagrams } from './access/diagrams.js'
-import { Files } from './access/project-files.js'
-import { Repositories } from './access/repositories.js'
+import { createToolContext } from './access/context.js'
 import type { SearchDeps } from './access/search.js'
-import { Search } from './access/search.js'
 import { AuditLog } from './audit/log.js'
 import { auditSidecarPaths } from './audit/sidecars.js'
 import { Git } from './clients/git.js'
@@ -28,16 +25,14 @@ import { watchMetrics } from './gateway/watch-metrics.js'
 import { findLocalKey } from './keys/local-key.js'
 import type { ProtectedResources } from './policy/guards.js'
 import { Guards } from './policy/guards.js'
-import { withoutMarks } from './redaction/marks.js'
-import { screenQuietly } from './redaction/searchable.js'
 import { FileCountsCache } from './search/file-counts.js'
 import { IndexStore } from './search/index/store.js'
 import { Indexer } from './search/indexer.js'
 import { Patterns } from './search/patterns.js'
-import { createFileSources, createRepositorySource } from './sources/factory.js'
 import { isCodeReadable } from './sources/gitea/gitea-host.js'
 import { MirrorStore } from './sources/mirror/mirror-store.js'
 import { Mirrors } from './sources/mirror/mirrors.js'
+import { createSources } from './sources/registry.js'
 import { TOOLS } from './tools/registry.js'
 
 export interface App {
@@ -78,8 +73,8 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
       },
       logger,
     )
-  const source = createRepositorySource(settings, { git, gitea, mirrors })
-  const sources = createFileSources(settings, { git, github, gitea, repositories: source })
+  const sources = createSources(settings, { git, github, gitea, mirrors })
+  const source = sources.repositories
 
   const indexStore =
     mirrorStore && new IndexStore({ ...settings, maskSecrets: settings.guards.maskSecrets, mirrorStore, git, logger })
@@ -93,22 +88,21 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
   }
 
   const renderer = createRenderer(diagrams, logger)
-  const saveIn = settings.sources.includes('local') ? sources.local : undefined
+  const openFolder = settings.sources.includes('local') ? sources.openFolder : undefined
+  const access = {
+    sources,
+    search,
+    diagrams: { renderer, openFolder, outFolder: diagrams.outFolder },
+    maxFileChars: diagrams.maxFileChars,
+  }
   // Where no diagram is saved, every tool is read-only.
-  const tools = TOOLS.map((tool) => (saveIn ? tool : { ...tool, saves: false }))
+  const tools = TOOLS.map((tool) => (openFolder ? tool : { ...tool, saves: false }))
 
   const guards = new Guards(settings.guards, protectedResources(settings, audit))
   const metrics = new Metrics()
   const gateway = new Gateway({
     catalogue: new Catalogue(tools, settings.toolsets),
-    contextFor: (policy) => ({
-      repositories: new Repositories(source, policy),
-      search: new Search(search, policy),
-      allowsToolset: policy.allowsToolset,
-      searchableText: (raw) => withoutMarks(screenQuietly(raw, policy.screen)),
-      files: new Files(sources, policy, diagrams.maxFileChars),
-      diagrams: new Diagrams({ renderer, saveIn, outFolder: diagrams.outFolder }, policy),
-    }),
+    contextFor: (policy) => createToolContext(access, policy),
     guards,
     audit,
     logger,

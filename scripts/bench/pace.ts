@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { nameOf } from '../../src/sources/contract.js'
+import { nameOf } from '../../src/core/links.js'
 import { Client } from './client.js'
 import { type FileReader, type Peer, peerReader } from './peer.js'
 import { type Forge, mirrored, sampleFiles } from './repository.js'

@@ -1,4 +1,4 @@
-import { nameOf } from '../../src/sources/contract.js'
+import { nameOf } from '../../src/core/links.js'
 import { Client } from './client.js'
 import type { Forge } from './repository.js'
 

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process'
 import { fileURLToPath } from 'node:url'
-import { nameOf } from '../../src/sources/contract.js'
+import { nameOf } from '../../src/core/links.js'
 import { addressIn, megabytes } from '../gateway-process.js'
 import { Client } from './client.js'
 import { type Peer, peerReader } from './peer.js'

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process'
-import { nameOf } from '../../src/sources/contract.js'
+import { nameOf } from '../../src/core/links.js'
 import { type Subject, startSubject } from './subject.js'
 
 export interface Forge {

@@ -1,11 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { decodeText } from '../../src/core/decode.js'
-import type { SecretMasker } from '../../src/redaction/secrets/masker.js'
+import type { RedactedText } from '../../src/core/redacted-text.js'
+import { countSecrets, unmarked } from '../../src/core/redacted-text.js'
+import type { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'
 import { cpuSeconds } from './clock.js'
 
 /** Prints every file that the masker would change or refuse, and how fast it read the text. */
-export function measureCorpus(masker: SecretMasker, folder: string): void {
+export function measureCorpus(masker: SecretRedactor, folder: string): void {
   const flagged: string[] = []
   const refused: string[] = []
   const totals = { texts: 0, binaries: 0, bytes: 0, seconds: 0 }
@@ -19,13 +21,14 @@ export function measureCorpus(masker: SecretMasker, folder: string): void {
       if (masker.holdsSecret(bytes)) refused.push(`  refused ${relative(folder, path)}`)
       continue
     }
-    let masked = { text, count: 0 }
+    let masked = unmarked(text)
     totals.seconds += cpuSeconds(() => {
-      masked = masker.mask(text)
+      masked = masker.redact(text)
     })
     totals.texts += 1
     totals.bytes += bytes.length
-    if (masked.count > 0) flagged.push(`  flagged ${relative(folder, path)} (${masked.count}): ${glimpse(masked.text)}`)
+    if (masked.marks.length > 0)
+      flagged.push(`  flagged ${relative(folder, path)} (${countSecrets(masked.marks)}): ${glimpse(masked)}`)
   }
   const megabytes = totals.bytes / 1e6
   console.log(`\n${folder}: ${megabytes.toFixed(0)} MB of text at ${(megabytes / totals.seconds).toFixed(0)} MB/s`)
@@ -34,7 +37,7 @@ export function measureCorpus(masker: SecretMasker, folder: string): void {
   console.log([...flagged, ...refused].join('\n'))
 }
 
-function glimpse(masked: string): string {
-  const at = masked.indexOf('[REDACTED:')
-  return JSON.stringify(masked.slice(Math.max(0, at - 30), at + 30))
+function glimpse({ text, marks }: RedactedText): string {
+  const at = marks[0]?.start ?? 0
+  return JSON.stringify(text.slice(Math.max(0, at - 30), at + 30))
 }

@@ -1,7 +1,7 @@
 // Measures the masker: secrets caught, files flagged in the given folders, and speed. docs/masking.md has the method.
 import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
-import { SecretMasker } from '../../src/redaction/secrets/masker.js'
+import { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'
 import { cpuSeconds } from './clock.js'
 import { measureCorpus } from './corpus.js'
 import { generatedSet, type Sample, survives, unnamedPlainSet } from './generated-set.js'
@@ -13,10 +13,10 @@ const LARGE = 1_000_000
 const SHORT_CALLS = 200_000
 
 const seed = process.env.SEED ?? 'measure'
-const masker = new SecretMasker({ ownSecrets: [generate('{hex:40}', 'own').value], detect: true })
+const masker = new SecretRedactor({ ownSecrets: [generate('{hex:40}', 'own').value], detect: true })
 
 function reportCaught(title: string, samples: readonly Sample[]): Sample[] {
-  const missed = samples.filter(({ secret, text }) => survives(secret, masker.mask(text).text))
+  const missed = samples.filter(({ secret, text }) => survives(secret, masker.redact(text).text))
   const caught = samples.length - missed.length
   console.log(`${title}: caught ${caught} of ${samples.length} (${((100 * caught) / samples.length).toFixed(2)}%)`)
   return missed
@@ -42,13 +42,13 @@ function measureShortText(): void {
     ref: 'release/2.1.0-rc.1',
   })
   const seconds = cpuSeconds(() => {
-    for (let call = 0; call < SHORT_CALLS; call += 1) masker.mask(text)
+    for (let call = 0; call < SHORT_CALLS; call += 1) masker.redact(text)
   })
   console.log(`\n${text.length} characters: ${((seconds / SHORT_CALLS) * 1e6).toFixed(1)} µs a call`)
 }
 
 function millisecondsFor(text: string): number {
-  return 1000 * cpuSeconds(() => masker.mask(text))
+  return 1000 * cpuSeconds(() => masker.redact(text))
 }
 
 function measureHostileTexts(): void {

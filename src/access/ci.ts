@@ -1,26 +1,25 @@
-import { setImmediate as letOthersRun } from 'node:timers/promises'
+import { setImmediate as yieldToEventLoop } from 'node:timers/promises'
 import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError } from '../core/errors.js'
 import { LogDecoder } from '../core/log-decoder.js'
 import { logLines } from '../core/log-lines.js'
+import type { RedactedText } from '../core/redacted-text.js'
 import type { Policy } from '../policy/guards.js'
-import { LogScreen } from '../redaction/log-redactor.js'
-import { screenQuietly } from '../redaction/searchable.js'
+import { LogRedactor } from '../redaction/log-redactor.js'
 import type { Actions } from '../sources/forge-actions.js'
 
-export interface LogLine {
+export interface LogLine extends RedactedText {
   readonly line: number
-  readonly text: string
 }
 
-/** Is shown a log's screened lines in order, and keeps a bounded number. */
+/** Sees a log's redacted lines in order, and keeps a bounded number of them. */
 export interface LinePicker {
   /** False once it needs no more. The rest is then only counted. */
-  see(text: string, line: number): boolean
+  see(line: LogLine): boolean
   picked(): LogLine[]
 }
 
-export interface LogReading {
+export interface LogExcerpt {
   readonly lines: readonly LogLine[]
   /** How many lines were read. */
   readonly total: number
@@ -31,10 +30,10 @@ export interface LogReading {
 }
 
 export interface GuardedActions extends Omit<Actions, 'log'> {
-  readLog(jobId: number, picker: LinePicker): Promise<LogReading>
+  readLog(jobId: number, picker: LinePicker): Promise<LogExcerpt>
 }
 
-/** Of a call's 45 s, so that what was read by then can still be sent. */
+/** Leaves 7 s of the call's deadline for sending what was read by then. */
 export const LOG_READING_MS = 38_000
 
 export function guardActions(actions: Actions, policy: Policy): GuardedActions {
@@ -53,23 +52,23 @@ export function guardActions(actions: Actions, policy: Policy): GuardedActions {
 async function readLog(
   open: (signal: AbortSignal) => Promise<AsyncIterable<Buffer>>,
   picker: LinePicker,
-  { call, screen }: Policy,
-): Promise<LogReading> {
-  const logScreen = new LogScreen((text) => screenQuietly(text, screen))
+  { call, redactor }: Policy,
+): Promise<LogExcerpt> {
+  const logRedactor = new LogRedactor(redactor)
   let [total, shown, wantsMore] = [0, 0, true]
-  const show = (lines: readonly string[]): void => {
-    for (const text of lines) wantsMore &&= picker.see(text, ++shown)
+  const show = (lines: readonly RedactedText[]): void => {
+    for (const { text, marks } of lines) wantsMore &&= picker.see({ text, marks, line: ++shown })
   }
   const decoder = new LogDecoder(call.fallbackEncodings)
   const read = async (signal: AbortSignal): Promise<boolean> => {
     for await (const lines of logLines(decoder.toUtf8(await open(signal)))) {
       signal.throwIfAborted()
       total += lines.length
-      if (wantsMore) show(logScreen.add(lines))
-      await letOthersRun()
+      if (wantsMore) show(logRedactor.add(lines))
+      await yieldToEventLoop()
     }
     signal.throwIfAborted()
-    if (wantsMore) show(logScreen.end())
+    if (wantsMore) show(logRedactor.end())
     return true
   }
   const late = new ExternalServiceError('The log was not read in time.')
@@ -78,6 +77,6 @@ async function readLog(
     error === late ? false : Promise.reject(error),
   )
   const lines = picker.picked()
-  screen.countMarks(lines.map(({ text }) => text))
+  call.trace.recordMarks(lines.flatMap(({ marks }) => marks))
   return { lines, total: isWhole || !wantsMore ? total : shown, isWhole, guessedEncoding: decoder.guessedEncoding }
 }

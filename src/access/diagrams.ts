@@ -3,38 +3,40 @@ import { joinPath } from '../core/paths.js'
 import { drawWithWarnings, type Picture, type Renderer } from '../diagrams/renderer.js'
 import { pictureName, savePicture } from '../diagrams/save.js'
 import type { Policy } from '../policy/guards.js'
-import type { FileSources } from '../sources/files/contract.js'
-import { isDeniedIn } from './file-tree.js'
+import type { Sources } from '../sources/registry.js'
+import { isDenied } from './files.js'
+
+export { MAX_SOURCE_CHARS } from '../diagrams/renderer.js'
 
 export interface DiagramConfig {
   readonly renderer: Renderer
   /** `undefined` where nothing is saved. */
-  readonly saveIn: FileSources['local']
+  readonly openFolder: Sources['openFolder']
   readonly outFolder: string
 }
 
 /** Draws for one call, and saves only where that call could also read. */
 export class Diagrams {
-  readonly #studio: DiagramConfig
+  readonly #config: DiagramConfig
   readonly #policy: Policy
 
-  constructor(studio: DiagramConfig, policy: Policy) {
-    this.#studio = studio
+  constructor(config: DiagramConfig, policy: Policy) {
+    this.#config = config
     this.#policy = policy
   }
 
   render(source: string): Promise<Picture> {
-    return drawWithWarnings(this.#studio.renderer, source, this.#policy.call.signal)
+    return drawWithWarnings(this.#config.renderer, source, this.#policy.call.signal)
   }
 
-  /** Says what became of it. A picture that cannot be saved is still worth showing. */
+  /** Gives a remark on whether it was saved. A picture that cannot be saved is still worth showing. */
   async save(png: Buffer, title: string): Promise<string | undefined> {
     const { call, allowsRepository } = this.#policy
     try {
-      const tree = await this.#studio.saveIn?.open(call)
+      const tree = await this.#config.openFolder?.(call)
       if (tree?.folder === undefined) return undefined
-      const path = joinPath(this.#studio.outFolder, `${pictureName(title)}.png`)
-      if (!allowsRepository(tree.holderOf(path).repository) || isDeniedIn(tree, path, this.#policy))
+      const path = joinPath(this.#config.outFolder, `${pictureName(title)}.png`)
+      if (!allowsRepository(tree.locate(path).repository) || isDenied(this.#policy, tree, path))
         return 'Not saved: DIAGRAM_OUT_DIR is closed to this caller.'
       await savePicture(tree.folder, path, png)
       return `Saved as ${path}`

@@ -1,9 +1,13 @@
 import type { Policy } from '../policy/guards.js'
-import type { Discussions, Forge, LineComment, Pull, Review, Reviews } from '../sources/forge.js'
+import type { Discussions, Forge, IssueKind, LineComment, Pull, Review, Reviews } from '../sources/forge.js'
+import { ISSUE_UNITS, requireUnit } from '../sources/gitea/units.js'
+import type { RepositoryInfo } from '../sources/repository-info.js'
+import type { Quote } from './file-diff.js'
+import type { HistoryAccess } from './history.js'
 import { type IssueFilter, IssueList } from './issues/issue-list.js'
 import { ReadableIssues } from './issues/readable-issues.js'
-import { type LineFate, type PullChanges, PullDiffs, type Quote } from './pull-diffs.js'
-import type { GuardedRepository } from './repositories.js'
+import type { LineFate, PullChanges } from './pull-diffs.js'
+import { PullDiffs } from './pull-diffs.js'
 
 export interface GuardedLineComment extends Omit<LineComment, 'rawHunk'> {
   /** The lines of the diff that lead up to the comment. */
@@ -18,20 +22,28 @@ export interface GuardedPull extends Pull {
 }
 
 export interface GuardedDiscussions extends Omit<Discussions, 'issues' | 'pull' | 'reviews'> {
-  /** Empty for a kind that is closed: ask `shows`. */
+  /** It has none of a kind that is closed. `shows` tells that from a kind that has none. */
   issues(filter: IssueFilter): IssueList
+  /** Refuses if the repository has switched all of these off. */
+  requireAnyUnit(kinds: readonly IssueKind[]): void
   /** With `head`, its diff ends at that commit. */
   pull(number: number, head?: string): Promise<GuardedPull>
 }
 
-/** Prose passes, for the pipeline to mask. Code passes only by way of the guarded history. */
-export function guardDiscussions(forge: Forge, repository: GuardedRepository, policy: Policy): GuardedDiscussions {
-  const discussions = forge.discussions(repository.info)
+/** Prose passes as it is, for the pipeline to redact. Code comes only from the guarded history. */
+export function guardDiscussions(
+  forge: Forge,
+  info: RepositoryInfo,
+  repository: HistoryAccess,
+  policy: Policy,
+): GuardedDiscussions {
+  const discussions = forge.discussions(info)
   return {
     issues: (filter) =>
-      new IssueList(new ReadableIssues([repository.info], forge, policy), filter, (issue) =>
+      new IssueList(new ReadableIssues([info], forge, policy), filter, (issue) =>
         policy.call.trace.recordServed(issue.repository),
       ),
+    requireAnyUnit: (kinds) => requireUnit(info, ...kinds.map((kind) => ISSUE_UNITS[kind])),
     shows: (kind) => discussions.shows(kind),
     labels: () => discussions.labels(),
     issue: (number) => discussions.issue(number),

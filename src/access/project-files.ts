@@ -1,101 +1,125 @@
 import { AccessDeniedError, NotFoundError, ValidationError } from '../core/errors.js'
+import type { Link } from '../core/links.js'
+import { parseLink, splitRefAndPath } from '../core/links.js'
 import type { SourceName } from '../core/product.js'
 import type { Policy } from '../policy/guards.js'
-import type { Repository } from '../sources/contract.js'
-import { commitTree } from '../sources/files/commit-tree.js'
-import type { FileSources, Remote } from '../sources/files/contract.js'
-import { linkOn, parseAddress, type RepoLink, splitView } from '../sources/files/repo-url.js'
-import { GuardedTree } from './file-tree.js'
-import { openAllowed } from './repositories.js'
+import type { RemoteSource } from '../sources/contract.js'
+import type { Sources } from '../sources/registry.js'
+import type { ResolveOptions } from '../sources/resolve-path.js'
+import type { Revision } from '../sources/tree.js'
+import { GuardedTree } from './guarded-tree.js'
+import { emptyRepository, openAllowed } from './repositories.js'
 
-export interface FilePlace {
+export interface ProjectArguments {
   readonly source?: SourceName
   readonly repo_url?: string
   readonly ref?: string
 }
 
-/** The only way from list_files and read_file to a source. */
-export class Files {
-  readonly #sources: FileSources
-  readonly #policy: Policy
-  readonly #maxChars: number
+export type ProjectTree = GuardedTree<Revision | undefined>
 
-  constructor(sources: FileSources, policy: Policy, maxChars: number) {
-    this.#sources = sources
-    this.#policy = policy
-    this.#maxChars = maxChars
-  }
+/** As in mermaid-mcp, whose tools these replace. */
+const OPTIONS: ResolveOptions = { followsLinks: true, listTool: 'list_files' }
 
-  async open({ source = 'local', repo_url, ref }: FilePlace): Promise<GuardedTree> {
-    if (repo_url !== undefined) return this.#openRepository(...(await this.#remoteOf(repo_url, source)), ref)
-    this.#requireOn(source)
-    if (source !== 'local') throw new ValidationError(`The ${source} source needs repo_url: https://HOST/OWNER/NAME.`)
-    // mermaid-mcp's callers send its default along.
-    if (ref !== undefined && ref !== 'main') {
-      throw new ValidationError('The local source is the working files, which have no ref. Leave ref out.')
+/** Opens what `list_files` and `read_file` name: the working files, or a repository by its address. */
+export async function openProject(
+  sources: Sources,
+  policy: Policy,
+  { source = 'local', repo_url, ref }: ProjectArguments,
+): Promise<ProjectTree> {
+  if (repo_url !== undefined) return openRemote(...(await findRemote(sources, policy, repo_url, source)), policy, ref)
+  requireSource(sources, policy, source)
+  if (source !== 'local') throw new ValidationError(`The ${source} source needs repo_url: https://HOST/OWNER/NAME.`)
+  // Callers of mermaid-mcp send its default, "main", with every call.
+  if (ref !== undefined && ref !== 'main')
+    throw new ValidationError('The local source is the working files, which have no ref. Leave ref out.')
+  if (ref !== undefined)
+    policy.call.trace.remarks.add('ref is not applied: these are the working files, on whatever branch is checked out.')
+  if (!sources.openFolder) throw new AccessDeniedError('No folder is being served. Set PROJECT_ROOT to one.')
+  return new GuardedTree(await sources.openFolder(policy.call), undefined, policy, OPTIONS)
+}
+
+async function openRemote(
+  { source, prefix }: RemoteSource,
+  { name, section, parts }: Link,
+  policy: Policy,
+  ref: string | undefined,
+): Promise<ProjectTree> {
+  const owner = prefix + name.owner
+  const repository = await openAllowed(source, { owner, repo: name.repo }, policy).catch((error) => {
+    if (!(error instanceof NotFoundError)) throw error
+    const message = `Repository ${owner}/${name.repo} does not exist, or is not open to this gateway. Check repo_url.`
+    throw new NotFoundError(message, error.denial)
+  })
+  const linked =
+    section === 'src'
+      ? splitRefAndPath(parts.slice(1), parts[0], repository.refs())
+      : splitRefAndPath(parts, undefined, repository.refs())
+  const tree = await repository.tree(ref ?? linked.ref)
+  if (!tree) throw emptyRepository(repository.info)
+  policy.call.trace.recordServed(tree.repository)
+  return new GuardedTree(tree, tree.revision, policy, { ...OPTIONS, defaultFolder: linked.path })
+}
+
+async function findRemote(
+  sources: Sources,
+  policy: Policy,
+  repoUrl: string,
+  asked: SourceName,
+): Promise<[RemoteSource, Link]> {
+  const url = parseRepoUrl(repoUrl)
+  const lookups = [
+    async ({ addresses }: RemoteSource) => addresses,
+    // Only Gitea knows its public address, and asking for that takes a request.
+    async ({ name, source }: RemoteSource) =>
+      (isUsable(sources, policy, name) && (await source.forge?.(policy.call)?.addresses())) || [],
+  ]
+  for (const addressesOf of lookups) {
+    for (const remote of sources.remotes) {
+      // A clone address has no sub-path, even if the web pages do.
+      const addresses = (await addressesOf(remote)).flatMap((address) => [address, URL.parse(address)?.origin ?? ''])
+      const link = parseLink(url, addresses, malformed)
+      if (!link) continue
+      const isOfFiles =
+        link.section === 'src'
+          ? /^(branch|tag|commit)$/.test(link.parts[0] ?? '')
+          : ['', 'tree', 'blob'].includes(link.section)
+      if (!isOfFiles) throw malformed()
+      requireSource(sources, policy, remote.name)
+      return [remote, link]
     }
-    if (ref !== undefined)
-      this.#policy.call.trace.remarks.add(
-        'ref is not applied: these are the working files, on whatever branch is checked out.',
-      )
-    const { local } = this.#sources
-    if (!local) throw new AccessDeniedError('No folder is being served. Set PROJECT_ROOT to one.')
-    return new GuardedTree(await local.open(this.#policy.call), this.#policy, this.#maxChars)
   }
+  if (asked !== 'local') requireSource(sources, policy, asked)
+  throw new ValidationError(
+    `repo_url names ${url.host}, which is neither GitHub nor this gateway's Gitea. No other host is contacted.`,
+  )
+}
 
-  async #openRepository(remote: Remote, link: RepoLink, ref: string | undefined): Promise<GuardedTree> {
-    this.#requireOn(remote.name)
-    const { call } = this.#policy
-    const repository = await this.#openAllowed(remote, link)
-    const view = splitView(link, repository.refs())
-    const snapshot = await repository.tree(ref ?? view.ref)
-    if (!snapshot) throw new NotFoundError(`${repository.info.fullName} is empty: it has no commits, and so no files.`)
-    call.trace.commit = snapshot.commit
-    call.trace.recordServed(snapshot.repository)
-    return new GuardedTree(commitTree(snapshot, remote, call), this.#policy, this.#maxChars, view.folder)
-  }
+/** Also reads `git@host:owner/name`, and an address without its scheme. */
+function parseRepoUrl(text: string): URL {
+  const spelled = text.trim().replace(/^[\w.-]+@([\w.-]+):(?!\/)/, 'ssh://$1/')
+  const url = URL.parse(spelled.includes('://') ? spelled : `https://${spelled}`)
+  if (!url || !/^(https?|ssh|git):$/.test(url.protocol)) throw malformed()
+  return url
+}
 
-  async #openAllowed({ source, prefix }: Remote, { owner, repo }: RepoLink): Promise<Repository> {
-    try {
-      return await openAllowed(source, { owner: prefix + owner, repo }, this.#policy)
-    } catch (error) {
-      if (!(error instanceof NotFoundError)) throw error
-      const message = `Repository ${prefix}${owner}/${repo} does not exist, or is not open to this gateway. Check repo_url.`
-      throw new NotFoundError(message, error.denial)
-    }
-  }
+function malformed(): ValidationError {
+  return new ValidationError(
+    'repo_url must look like https://HOST/OWNER/NAME, and may end in .git or /tree/BRANCH/folder.',
+  )
+}
 
-  async #remoteOf(repoUrl: string, asked: SourceName): Promise<[Remote, RepoLink]> {
-    const url = parseAddress(repoUrl)
-    const { remotes, switchedOn } = this.#sources
-    for (const remote of remotes) {
-      const link = remote.addresses.map((address) => linkOn(address, url)).find(Boolean)
-      if (link) return [remote, link]
-    }
-    for (const remote of remotes.filter(({ name }) => switchedOn.includes(name) && this.#mayUse(name))) {
-      const addresses = (await remote.publicAddresses?.(this.#policy.call)) ?? []
-      const link = addresses.map((address) => URL.canParse(address) && linkOn(address, url)).find(Boolean)
-      if (link) return [remote, link]
-    }
-    if (asked !== 'local') this.#requireOn(asked)
-    throw new ValidationError(
-      `repo_url names ${url.host}, which is neither GitHub nor this gateway's Gitea. No other host is contacted.`,
-    )
-  }
+function isUsable({ switchedOn }: Sources, policy: Policy, name: SourceName): boolean {
+  return switchedOn.includes(name) && (name !== 'gitea' || policy.allowsToolset('code'))
+}
 
-  #mayUse(name: SourceName): boolean {
-    return name !== 'gitea' || this.#policy.allowsToolset('code')
-  }
-
-  #requireOn(name: SourceName): void {
-    const { switchedOn } = this.#sources
-    if (!switchedOn.includes(name)) {
-      const needs = { local: 'PROJECT_ROOT and SOURCES', gitea: 'GITEA_URL and SOURCES', github: 'SOURCES' }[name]
-      throw new AccessDeniedError(
-        `The ${name} source is off; the operator switches it on with ${needs}. Now on: ${switchedOn.join(', ')}.`,
-      )
-    }
-    if (!this.#mayUse(name))
-      throw new AccessDeniedError('Reading Gitea needs the code toolset too.', 'toolset_not_allowed')
-  }
+function requireSource(sources: Sources, policy: Policy, name: SourceName): void {
+  if (isUsable(sources, policy, name)) return
+  const { switchedOn } = sources
+  if (switchedOn.includes(name))
+    throw new AccessDeniedError('Reading Gitea needs the code toolset too.', 'toolset_not_allowed')
+  const settings = { local: 'PROJECT_ROOT and SOURCES', gitea: 'GITEA_URL and SOURCES', github: 'SOURCES' }[name]
+  throw new AccessDeniedError(
+    `The ${name} source is off; the operator switches it on with ${settings}. Now on: ${switchedOn.join(', ')}.`,
+  )
 }

@@ -1,22 +1,17 @@
 import { isRouteRefused } from '../clients/gitea-replies.js'
 import { ExternalServiceError, NotFoundError, ValidationError } from '../core/errors.js'
-import { linesUpTo } from '../core/hunk-lines.js'
-import { lineAfter } from '../core/line-tracking.js'
+import { memoize } from '../core/memoize.js'
 import type { Policy } from '../policy/guards.js'
-import { marksIn } from '../redaction/marks.js'
-import type { CommitTree } from '../sources/contract.js'
 import type { LineComment, Pull } from '../sources/forge.js'
-import type { Changes } from '../sources/history.js'
-import type { GuardedHistory } from './history.js'
-import type { GuardedRepository } from './repositories.js'
-
-export type Quote = { readonly lines: readonly string[] } | { readonly withheld: string; readonly hasMoved?: boolean }
+import type { Revision } from '../sources/tree.js'
+import type { Quote, Withheld } from './file-diff.js'
+import type { GuardedChanges, GuardedHistory, HistoryAccess } from './history.js'
 
 /** `unknown`: the file has changed, or may have, and the line cannot be followed. */
 export type LineFate = 'same' | 'changed' | 'unknown' | { readonly movedTo: number }
 
 export interface PullDiff {
-  readonly head: CommitTree
+  readonly head: Revision
   /** Set if `head` is not the pull request's head now. */
   readonly newestHead?: string
   /** Where the diff starts. */
@@ -27,24 +22,25 @@ export interface PullDiff {
    */
   readonly startKind: 'merge base' | 'unrelated' | 'contained' | 'before merge'
   readonly history: GuardedHistory
-  readonly changes: Changes
+  readonly changes: GuardedChanges
 }
 
-export type PullChanges = PullDiff | { readonly withheld: string }
-
-const QUOTED_LINES = 4
+export type PullChanges = PullDiff | Withheld
 
 /** A pull request's diff, now and as each review saw it, made from whole files like any other diff. */
 export class PullDiffs {
   readonly #pull: Pull
-  readonly #repository: GuardedRepository
+  readonly #repository: HistoryAccess
   readonly #policy: Policy
-  readonly #earlier = new Map<string, Promise<PullChanges>>()
-  readonly #since = new Map<string, Promise<[GuardedHistory, Changes]>>()
+  readonly #compareOnce = memoize((commit: string) => this.#compare(commit))
+  readonly #changesBetween = memoize(
+    async (from: Revision, to: Revision) => (await this.#repository.history(from, to)).changes(from.commit, to.commit),
+    (from) => from.commit,
+  )
   readonly #wantedHead: string | undefined
   #shown: Promise<PullChanges> | undefined
 
-  constructor(pull: Pull, wantedHead: string | undefined, repository: GuardedRepository, policy: Policy) {
+  constructor(pull: Pull, wantedHead: string | undefined, repository: HistoryAccess, policy: Policy) {
     this.#pull = pull
     this.#wantedHead = wantedHead
     this.#repository = repository
@@ -56,27 +52,12 @@ export class PullDiffs {
     return this.#shown
   }
 
-  async quote({ path, side, line, rawHunk }: LineComment, reviewed: string): Promise<Quote> {
-    const { call, paths, screen } = this.#policy
-    if (paths.denies(path, undefined)) return { withheld: 'the path is denied' }
+  async quote(comment: LineComment, reviewed: string): Promise<Quote> {
     const found = await this.#asOf(reviewed)
     if ('withheld' in found) return { withheld: 'the commit that was reviewed cannot be read' }
-    const file = found.changes.files.find(({ before, after }) => (after ?? before)?.path === path)
-    if (!file) return { withheld: 'the file is not part of the diff' }
-    // Only the quoted lines go out, so only they count as served and masked.
-    const [diff] = await call.trace.apart(() => found.history.diff(found.changes, file))
-    if ('withheld' in diff) return diff
-    const lines = linesUpTo(diff.hunks, side, line, QUOTED_LINES)
-    const last = lines.at(-1)?.slice(1).trim()
-    if (last === undefined) return { withheld: 'the line is not part of the diff' }
-    const wasScreened = marksIn(last).length > 0 || last.includes('<U+')
-    // Gitea's hunk ends at the commented line. A review that is sent after a push names the new commit, but the old line.
-    const commented = rawHunk.split('\n').findLast((text) => /^[ +-]/.test(text))
-    if (commented !== undefined && !wasScreened && commented.slice(1).trim() !== last)
-      return { withheld: 'the line has changed since', hasMoved: true }
-    screen.countMarks(lines)
-    call.trace.recordServed(this.#repository.info.fullName, path)
-    return { lines }
+    const file = found.changes.files.find(({ before, after }) => (after ?? before)?.path === comment.path)
+    const diff = (await file?.diff()) ?? { withheld: 'the file is not part of the diff' }
+    return 'withheld' in diff ? diff : diff.quote(comment)
   }
 
   /** Gitea's page marks a comment as outdated, but its API does not. */
@@ -86,22 +67,15 @@ export class PullDiffs {
     if (!reviewed || reviewed === head) return 'same'
     const then = await this.#asOf(reviewed)
     if ('withheld' in shown || 'withheld' in then) return 'unknown'
-    const since = this.#since.get(reviewed) ?? this.#changesBetween(then.head, shown.head)
-    this.#since.set(reviewed, since)
-    const [history, changes] = await since
+    const changes = await this.#changesBetween(then.head, shown.head)
     const file = changes.files.find(({ before, after }) => (before ?? after)?.path === path)
     if (!file) return 'same'
     if (side === 'old') return 'unknown'
     if (file.after?.path !== path) return 'changed'
-    const [diff] = await this.#policy.call.trace.apart(() => history.diff(changes, file))
+    const diff = await file.diff()
     if ('withheld' in diff) return 'unknown'
-    const now = lineAfter(diff.hunks, line)
+    const now = diff.lineAfter(line)
     return now === undefined ? 'changed' : now === line ? 'same' : { movedTo: now }
-  }
-
-  async #changesBetween(from: CommitTree, to: CommitTree): Promise<[GuardedHistory, Changes]> {
-    const history = await this.#repository.history(from, to)
-    return [history, await history.changes(from.commit, to.commit)]
   }
 
   async #atWantedHead(): Promise<PullChanges> {
@@ -123,10 +97,8 @@ export class PullDiffs {
   async #asOf(commit: string): Promise<PullChanges> {
     const shown = await this.shown()
     if ('withheld' in shown || !commit || commit === shown.head.commit) return shown
-    const earlier = this.#earlier.get(commit) ?? this.#compare(commit)
-    this.#earlier.set(commit, earlier)
     // The audit entry names the head, not what an old review saw.
-    return earlier.finally(() => {
+    return this.#compareOnce(commit).finally(() => {
       this.#policy.call.trace.commit = shown.head.commit
     })
   }
@@ -134,8 +106,8 @@ export class PullDiffs {
   /** A merged head is an ancestor of the base branch, so only the recorded merge base still shows its changes. */
   async #compare(ref: string): Promise<PullChanges> {
     try {
-      const base = await this.#repository.requireTree(this.#pull.mergeBase || `refs/heads/${this.#pull.base.name}`)
-      const head = await this.#repository.requireTree(ref)
+      const base = await this.#repository.requireRevision(this.#pull.mergeBase || `refs/heads/${this.#pull.base.name}`)
+      const head = await this.#repository.requireRevision(ref)
       const history = await this.#repository.history(base, head)
       const common = await this.#commonCommit(history, base, head)
       const merged = common === head.commit ? await this.#beforeMerge(head) : undefined
@@ -150,7 +122,7 @@ export class PullDiffs {
   }
 
   /** Without a common commit Gitea may record the base's tip as the merge base, so its word is checked. */
-  async #commonCommit(history: GuardedHistory, base: CommitTree, head: CommitTree): Promise<string | undefined> {
+  async #commonCommit(history: GuardedHistory, base: Revision, head: Revision): Promise<string | undefined> {
     try {
       return await history.mergeBase(base.commit, head.commit)
     } catch (error) {
@@ -162,10 +134,10 @@ export class PullDiffs {
   }
 
   /** After a merge by hand, Gitea's merge base is the head itself. */
-  async #beforeMerge(head: CommitTree): Promise<PullDiff | undefined> {
+  async #beforeMerge(head: Revision): Promise<PullDiff | undefined> {
     const { mergeCommit } = this.#pull
     if (!mergeCommit || mergeCommit === head.commit) return undefined
-    const merge = await this.#repository.requireTree(mergeCommit)
+    const merge = await this.#repository.requireRevision(mergeCommit)
     this.#policy.call.trace.commit = head.commit
     const history = await this.#repository.history(merge, head)
     const [before, ...merged] = (await history.commit(merge.commit)).parents

@@ -1,30 +1,35 @@
 import { NotFoundError } from '../core/errors.js'
+import type { RepositoryName } from '../core/links.js'
+import { nameOf } from '../core/links.js'
 import { nearest } from '../core/nearest.js'
 import type { Toolset } from '../core/product.js'
 import type { Policy } from '../policy/guards.js'
-import { requireToolset } from '../policy/toolsets.js'
-import type { CommitTree, Repository, RepositoryInfo, RepositoryName, Revision, Source } from '../sources/contract.js'
-import { nameOf } from '../sources/contract.js'
+import { requireToolset } from '../policy/guards.js'
+import type { Repository, Source } from '../sources/contract.js'
 import type { Forge } from '../sources/forge.js'
+import type { RepositoryInfo } from '../sources/repository-info.js'
 import { unknownRepository } from '../sources/source.js'
 import { type GuardedActions, guardActions } from './ci.js'
 import { type GuardedDiscussions, guardDiscussions } from './discussions.js'
-import { type GuardedHistory, guardHistory } from './history.js'
+import { GuardedTree } from './guarded-tree.js'
+import type { HistoryAccess } from './history.js'
+import { guardHistory } from './history.js'
 import { type IssueFilter, IssueList } from './issues/issue-list.js'
 import { type IssueHits, type IssueOpener, searchIssues } from './issues/issue-search.js'
 import { ReadableIssues } from './issues/readable-issues.js'
-import { guardSnapshot } from './snapshot.js'
 
 export interface GuardedRepository
-  extends Pick<Repository, 'info' | 'signingKeyUrl' | 'refs' | 'tree' | 'commitChecks'> {
-  /** Like `snapshot`, but refuses an empty repository. */
-  requireTree(ref: string | undefined): Promise<CommitTree>
-  history(...revisions: Revision[]): Promise<GuardedHistory>
+  extends HistoryAccess,
+    Pick<Repository, 'info' | 'signingKeyUrl' | 'refs' | 'commitChecks'> {
+  /** The files at a ref, or on the default branch. `undefined` for an empty repository. */
+  tree(ref: string | undefined): Promise<GuardedTree | undefined>
+  /** Like `tree`, but refuses an empty repository. */
+  requireTree(ref: string | undefined): Promise<GuardedTree>
   discussions(): GuardedDiscussions
   actions(): GuardedActions
 }
 
-/** The only way from a tool to a source. What the policy closes looks exactly like what does not exist. */
+/** The repositories as a tool sees them. One that the policy closes looks exactly like one that does not exist.  */
 export class Repositories {
   readonly #source: Source
   readonly #policy: Policy
@@ -45,7 +50,7 @@ export class Repositories {
     return guardRepository(repository, this.#policy, (toolset) => this.#forge(toolset))
   }
 
-  /** Those of every repository that the caller may see, or of one owner's. */
+  /** The issues of every repository that the caller may see, or of one owner's repositories. */
   async issues(
     owner: string | undefined,
     filter: IssueFilter,
@@ -58,7 +63,7 @@ export class Repositories {
     return { among, issues: new IssueList(readable, filter, ({ repository }) => trace.recordServed(repository)) }
   }
 
-  /** For a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
+  /** Finds issues for a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
   async searchIssues(query: string, limit: number): Promise<IssueHits> {
     if (!this.#source.forge?.(this.#policy.call) || !this.#policy.allowsToolset('discussions'))
       return { hits: [], gaps: [] }
@@ -112,9 +117,13 @@ export async function openAllowed(
   if (!allowsRepository(`${name.owner}/${name.repo}`)) throw unknownRepository(name, 'repository_not_allowed')
   const repository = await source.open(name, call)
   if (!repository) throw unknownRepository(name)
-  // An old name leads to the new one.
+  // Gitea follows a rename, so the repository may have another name than the one asked for.
   if (!allowsRepository(repository.info.fullName)) throw unknownRepository(name, 'repository_not_allowed')
   return repository
+}
+
+export function emptyRepository({ fullName }: RepositoryInfo): NotFoundError {
+  return new NotFoundError(`${fullName} is empty: it has no commits, and so no files.`)
 }
 
 function guardRepository(
@@ -123,23 +132,19 @@ function guardRepository(
   forgeFor: (toolset: Toolset) => Forge,
 ): GuardedRepository {
   const { info } = repository
-  const tree = async (ref: string | undefined): Promise<CommitTree | undefined> => {
-    const found = await repository.tree(ref)
-    return found && guardSnapshot(found, info, policy)
-  }
   const guarded: GuardedRepository = {
     info,
-    tree,
-    async requireTree(ref): Promise<CommitTree> {
-      const found = await tree(ref)
-      if (!found) throw new NotFoundError(`${info.fullName} is empty: it has no commits, and so no files.`)
-      return found
+    async tree(ref): Promise<GuardedTree | undefined> {
+      const tree = await repository.tree(ref)
+      return tree && new GuardedTree(tree, tree.revision, policy)
     },
+    requireTree: async (ref) => (await guarded.tree(ref)) ?? Promise.reject(emptyRepository(info)),
+    requireRevision: async (ref) => (await guarded.requireTree(ref)).revision,
     signingKeyUrl: () => repository.signingKeyUrl(),
     refs: () => repository.refs(),
     commitChecks: (revision) => repository.commitChecks(revision),
     history: async (...revisions) => guardHistory(await repository.history(...revisions), repository, policy),
-    discussions: () => guardDiscussions(forgeFor('discussions'), guarded, policy),
+    discussions: () => guardDiscussions(forgeFor('discussions'), info, guarded, policy),
     actions: () => guardActions(forgeFor('ci').actions(info), policy),
   }
   return guarded

@@ -1,9 +1,10 @@
 import { setMaxListeners } from 'node:events'
 import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError, GatewayError, NotFoundError, problemOf, ValidationError } from '../core/errors.js'
+import { nameOf } from '../core/links.js'
 import { showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
-import { withoutMarks } from '../redaction/searchable.js'
+import type { Excerpt } from '../search/excerpts.js'
 import { formatMatches } from '../search/excerpts.js'
 import type { FileCountsCache } from '../search/file-counts.js'
 import type { Indexer } from '../search/indexer.js'
@@ -12,7 +13,11 @@ import { readQuestion } from '../search/question.js'
 import { type FileMatches, Scan } from '../search/scan.js'
 import type { Target } from '../search/targets.js'
 import { awaitIndex, chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '../search/targets.js'
-import { nameOf, type RepositoryInfo, type Revision, type Source } from '../sources/contract.js'
+import type { Source } from '../sources/contract.js'
+import type { RepositoryInfo } from '../sources/repository-info.js'
+import type { Revision } from '../sources/tree.js'
+import type { RecordSent } from './files.js'
+import { isDenied, readForSearch } from './files.js'
 import { openAllowed } from './repositories.js'
 
 export interface SearchDeps {
@@ -43,7 +48,7 @@ export interface Coverage {
 
 export interface MatchedFile {
   readonly count: number
-  /** Gives its lines, a few at a time, and notes that they went out. */
+  /** Gives its lines, a few at a time, and records them as sent. */
   show(): Iterable<string>
 }
 
@@ -55,7 +60,7 @@ export interface CodeMatches extends Coverage {
     'picked' | 'guessed' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
   >
   /** Set for a search in one repository. */
-  readonly tree: (Revision & { readonly repository: string }) | undefined
+  readonly single: { readonly repository: string; readonly revision: Revision } | undefined
 }
 
 export interface RankedFile {
@@ -72,7 +77,7 @@ export interface RankedFiles extends Coverage {
 
 /** Denied files are dropped from what the index gives. If they were too many, it is asked for more. */
 const SPARE_RESULTS = 200
-/** Up to this many, a file's lines are made at once, so that its text need not be kept. */
+/** With up to this many matches, a file's lines are formatted at once, so that its text need not be kept. */
 const FEW_MATCHES = 500
 
 /** Search for one call. A repository is searched, or counted, only under a live lease and the caller's policy. */
@@ -87,31 +92,28 @@ export class Search {
 
   async code(query: CodeQuery): Promise<CodeMatches> {
     const { indexer, fileCounts, patterns } = this.#deps
-    const { call, screen } = this.#policy
+    const policy = this.#policy
+    const { call } = policy
     const { page = 1 } = query
     const matcher = await patterns.matcherFor(query, call.signal)
     const { targets, left } = await this.#targets(query)
-    const lens = {
-      denies: this.#denies,
-      screened: screen.uncounted.bind(screen),
-      holdsOwnSecret: screen.holdsOwnSecret,
-      withoutMarks,
-    }
     const tree = query.owner && query.repo ? targets[0]?.tree : undefined
     call.trace.commit = tree?.commit
-    const scan = new Scan({ indexer, fileCounts, matcher, lens, call })
+    const scan = new Scan({
+      indexer,
+      fileCounts,
+      matcher,
+      call,
+      isDenied: (within, path) => isDenied(policy, within, path),
+      read: (...file) => readForSearch(policy, ...file),
+    })
     await scan.prepare(targets, query.glob)
     return {
-      files: this.#guarded(scan.files(page > 1), query.context ?? 0),
+      files: matchedFiles(scan.files(page > 1), query.context ?? 0),
       progress: scan,
       searched: scan.searched.length,
       unsearched: [...scan.unsearched, ...left],
-      tree: tree && {
-        repository: tree.repository,
-        ref: tree.ref,
-        commit: tree.commit,
-        shadowsBranch: tree.shadowsBranch,
-      },
+      single: tree && { repository: tree.repository, revision: tree.revision },
     }
   }
 
@@ -152,36 +154,11 @@ export class Search {
         (await this.#deps.indexer?.store.read((reader) => reader.ask(signal, 'rank', commits, terms, asked))) ?? {}
       const files = ranked.flatMap(({ commit, path }) =>
         targets
-          .filter((target) => target.tree.commit === commit && !this.#denies(target, path))
+          .filter((target) => target.tree.commit === commit && !isDenied(this.#policy, target.tree, path))
           .map(({ repository }) => ({ info: repository.info, commit, path })),
       )
       if (files.length >= limit || ranked.length < asked) return { files: files.slice(0, limit), indexed }
     }
-  }
-
-  readonly #denies = ({ repository }: Target, path: string): boolean =>
-    this.#policy.paths.denies(path, repository.info.folder)
-
-  async *#guarded(files: AsyncIterable<FileMatches>, context: number): AsyncGenerator<MatchedFile> {
-    for await (const { target, path, text, matches } of files) {
-      const { repository } = target.tree
-      const count = matches.lines.length
-      const groups = formatMatches(showControls(`${repository}/${path}`), text, matches, context)
-      yield this.#matchedFile(repository, path, count, count <= FEW_MATCHES ? [...groups] : groups)
-    }
-  }
-
-  /** Apart from `#guarded`, whose scope holds the file's text. */
-  #matchedFile(repository: string, path: string, count: number, groups: Iterable<string[]>): MatchedFile {
-    const { call, screen } = this.#policy
-    function* show(): Generator<string> {
-      for (const lines of groups) {
-        screen.countMarks(lines)
-        call.trace.recordServed(repository, path)
-        yield lines.join('\n')
-      }
-    }
-    return { count, show }
   }
 
   async #targets({ owner, repo, ref }: Where): Promise<{ targets: Target[]; left: [string, string][] }> {
@@ -215,7 +192,7 @@ export class Search {
     const opened = [...chosen].map(({ fullName }) =>
       withDeadline(call.signal, waitMs, late, () => open(fullName)).catch((error) => {
         if (!(error instanceof GatewayError) || call.signal.aborted) throw error
-        // One that has just been closed must not be named.
+        // A repository that has just been closed must not be named.
         if (error.kind !== 'not_found') failed.push([fullName, problemOf(error)])
         return []
       }),
@@ -226,4 +203,23 @@ export class Search {
       .map(({ fullName }): [string, string] => [fullName, 'past INDEX_MAX_REPOS; name it to search it'])
     return { targets, left: [...failed.sort(), ...over] }
   }
+}
+
+async function* matchedFiles(files: AsyncIterable<FileMatches>, context: number): AsyncGenerator<MatchedFile> {
+  for await (const { target, path, file, matches } of files) {
+    const count = matches.lines.length
+    const excerpts = formatMatches(showControls(`${target.tree.repository}/${path}`), file.redacted, matches, context)
+    yield matchedFile(count, count <= FEW_MATCHES ? [...excerpts] : excerpts, file.recordSent)
+  }
+}
+
+/** It is a function of its own, so that its closure does not keep the file's text in memory. */
+function matchedFile(count: number, excerpts: Iterable<Excerpt>, recordSent: RecordSent): MatchedFile {
+  function* show(): Generator<string> {
+    for (const { lines, marks } of excerpts) {
+      recordSent(marks)
+      yield lines.join('\n')
+    }
+  }
+  return { count, show }
 }

@@ -1,8 +1,11 @@
 import type { Identity } from './identity.js'
+import type { Mark } from './redacted-text.js'
+import { countSecrets, HIDDEN_TEXT } from './redacted-text.js'
 
-export type Outgoing = Pick<Trace, 'served' | 'maskedSecrets' | 'showedHiddenText'>
+/** What a result takes out of the gateway. */
+export type Disclosure = Pick<Trace, 'served' | 'maskedSecrets' | 'showedHiddenText'>
 
-/** What one call did, gathered for its audit entry. */
+/** What one call did, gathered for its audit entry and its remarks. */
 export class Trace {
   commit: string | undefined
   maskedSecrets = 0
@@ -10,7 +13,7 @@ export class Trace {
   readonly giteaRequests: string[] = []
   /** What the caller has to be told beside the tool's own remarks. Any layer may add to it. */
   readonly remarks = new Set<string>()
-  /** Repository to the paths whose content went out. A repository with no path gave only names or facts. */
+  /** By repository, the paths whose content went out. A repository with no path gave only names or facts. */
   served = new Map<string, Set<string>>()
 
   recordServed(repository: string, path?: string): void {
@@ -18,21 +21,26 @@ export class Trace {
     this.served.set(repository, path === undefined ? paths : paths.add(path))
   }
 
-  /** Runs work whose content may never go out. What it served and masked comes back apart, to be added if it does. */
-  async apart<T>(work: () => Promise<T>): Promise<[T, Outgoing]> {
-    const before = this.#exchange({ served: new Map(), maskedSecrets: 0, showedHiddenText: false })
-    const result = await work()
-    return [result, this.#exchange(before)]
+  recordMarks(marks: readonly Mark[]): void {
+    this.maskedSecrets += countSecrets(marks)
+    this.showedHiddenText ||= marks.some(({ kind }) => kind === HIDDEN_TEXT)
   }
 
-  add({ served, maskedSecrets, showedHiddenText }: Outgoing): void {
+  /** Runs work whose result may never be sent. What it would have recorded is returned instead, for `merge`. */
+  async capture<T>(work: () => Promise<T>): Promise<[T, Disclosure]> {
+    const before = this.#swap({ served: new Map(), maskedSecrets: 0, showedHiddenText: false })
+    const result = await work()
+    return [result, this.#swap(before)]
+  }
+
+  merge({ served, maskedSecrets, showedHiddenText }: Disclosure): void {
     for (const [repository, paths] of served)
       for (const path of [undefined, ...paths]) this.recordServed(repository, path)
     this.maskedSecrets += maskedSecrets
     this.showedHiddenText ||= showedHiddenText
   }
 
-  #exchange(next: Outgoing): Outgoing {
+  #swap(next: Disclosure): Disclosure {
     const { served, maskedSecrets, showedHiddenText } = this
     Object.assign(this, next)
     return { served, maskedSecrets, showedHiddenText }
@@ -46,7 +54,7 @@ export interface Call {
   /** On the `performance.now()` clock. */
   readonly startedAt: number
   readonly trace: Trace
-  /** FALLBACK_ENCODINGS. */
+  /** The code pages that `FALLBACK_ENCODINGS` lists. */
   readonly fallbackEncodings?: readonly string[]
   /** The caller gave its ref as a branch, so a tag of that name does not win. */
   readonly prefersBranch?: boolean

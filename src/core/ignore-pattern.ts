@@ -1,15 +1,42 @@
-import { ValidationError } from './errors.js'
-import { compileGlob, type PathMatcher } from './glob.js'
+// Patterns in the format of `.gitignore`, which `DENIED_PATHS` uses too.
 
-/** Matches a file's path as a `.gitignore` of these patterns would, but in any letter case. */
+import { ValidationError } from './errors.js'
+import type { PathMatcher } from './glob.js'
+import { compileGlob, MAX_GLOB_LENGTH } from './glob.js'
+
+export interface IgnoreRule {
+  readonly matches: PathMatcher
+  readonly foldersOnly: boolean
+  /** False for a line that starts with `!`. */
+  readonly ignores: boolean
+}
+
+export function parseGitignore(text: string): IgnoreRule[] {
+  return text.split(/\r?\n/).flatMap((line): IgnoreRule | [] => {
+    // Git drops trailing blanks, and gives braces no meaning.
+    const pattern = line
+      .replace(/(?<!\\) +$/, '')
+      .replace(/^!/, '')
+      .replace(/(?<!\\)\{/g, '\\{')
+    const { glob, foldersOnly } = globOf(pattern)
+    if (line.startsWith('#') || /^\/*$/.test(pattern) || glob.length > MAX_GLOB_LENGTH) return []
+    return { matches: compileGlob(glob), foldersOnly, ignores: !line.startsWith('!') }
+  })
+}
+
+/** Matches a file's path as a `.gitignore` of these patterns would, but in any letter case, and with `{a,b}`. */
 export function matchIgnorePatterns(patterns: readonly string[]): PathMatcher {
-  const matchers = patterns.flatMap(globsOf).map(compileGlob)
+  const matchers = patterns.flatMap((pattern) => {
+    const { glob, foldersOnly } = globOf(fold(pattern))
+    return (foldersOnly ? [`${glob}/**`] : [glob, `${glob}/**`]).map(compileGlob)
+  })
   return (path) => {
     const folded = fold(path)
     return matchers.some((matches) => matches(folded))
   }
 }
 
+/** Checks a pattern of the settings. */
 export function ignorePattern(text: string): string {
   if (text.startsWith('!')) throw new ValidationError('cannot negate with "!"; exceptions go into DENIED_PATHS_EXCEPT')
   matchIgnorePatterns([text])
@@ -20,11 +47,8 @@ function fold(text: string): string {
   return text.normalize().toLowerCase()
 }
 
-function globsOf(pattern: string): string[] {
-  const name = fold(pattern)
-    .replace(/\/+$/, '')
-    .replace(/(?<=^|\/)\*\*$/, '**/*')
+function globOf(pattern: string): { glob: string; foldersOnly: boolean } {
+  const name = pattern.replace(/\/+$/, '').replace(/(?<=^|\/)\*\*$/, '**/*')
   // A slash anywhere but at the end ties a pattern to the top.
-  const glob = name.includes('/') ? name : `**/${name}`
-  return pattern.endsWith('/') ? [`${glob}/**`] : [glob, `${glob}/**`]
+  return { glob: name.includes('/') ? name : `**/${name}`, foldersOnly: pattern.endsWith('/') }
 }

@@ -59,13 +59,13 @@ function splitFullName(args: Arguments): Arguments {
   return agrees(args.owner, owner) && agrees(args.repo, repo) ? { ...args, owner, repo } : args
 }
 
-/** A filter that is dropped in silence would look applied. `screen` sees each name whole, before it is cut. */
+/** A filter that is dropped in silence would look applied. `redact` sees each name whole, before it is cut. */
 export function remarkOnIgnored(
   ignored: readonly string[],
   { properties }: InputSchema,
-  screen: (text: string) => string,
+  redact: (text: string) => string,
 ): string {
-  const names = ignored.slice(0, MAX_NAMED).map((name) => `"${clip(oneLine(screen(name)), MAX_NAME_LENGTH)}"`)
+  const names = ignored.slice(0, MAX_NAMED).map((name) => `"${clip(oneLine(redact(name)), MAX_NAME_LENGTH)}"`)
   const more = ignored.length > MAX_NAMED ? ` and ${ignored.length - MAX_NAMED} more` : ''
   return `Ignored, with no effect on this result: ${names.join(', ')}${more}. The tool's arguments are ${Object.keys(properties).join(', ')}.`
 }

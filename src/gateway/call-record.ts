@@ -3,7 +3,7 @@ import type { AuditEntry } from '../audit/entry.js'
 import type { Trace } from '../core/call.js'
 import type { GatewayError } from '../core/errors.js'
 import { clip } from '../core/text.js'
-import type { Screen } from '../redaction/redactor.js'
+import type { Redactor } from '../redaction/redactor.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { Caller } from './caller.js'
 
@@ -14,11 +14,11 @@ const MAX_LOGGED_REQUESTS = 50
 export class CallRecord {
   readonly correlationId: string = randomUUID()
   readonly pending: AuditEntry
-  readonly #screen: Screen
+  readonly #redactor: Redactor
   readonly #startedAt = performance.now()
 
-  constructor(tool: string | null, args: Arguments, caller: Caller, screen: Screen) {
-    this.#screen = screen
+  constructor(tool: string | null, args: Arguments, caller: Caller, redactor: Redactor) {
+    this.#redactor = redactor
     const logged = Object.fromEntries(Object.entries(args).map(([name, value]) => [name, this.#loggable(value)]))
     const text = (name: string): string | null => (name in logged ? String(logged[name]) : null)
     this.pending = {
@@ -39,7 +39,7 @@ export class CallRecord {
   success(trace: Trace): AuditEntry {
     const served = [...trace.served].map(([repository, paths]) => ({
       repository,
-      paths: [...paths].map((path) => this.#screen.text(path).text),
+      paths: [...paths].map((path) => this.#redactor.redact(path).text),
     }))
     return { ...this.#outcome(trace), result: 'success', served, masked_secrets: trace.maskedSecrets }
   }
@@ -68,8 +68,8 @@ export class CallRecord {
     return Array.isArray(value) ? '(a list)' : '(an object)'
   }
 
-  /** Masked before it is cut, since half a secret is no longer recognised. */
+  /** Redacted before it is cut, since half a secret is no longer recognised. */
   #text(raw: string): string {
-    return clip(this.#screen.text(raw).text, MAX_LOGGED_VALUE)
+    return clip(this.#redactor.redact(raw).text, MAX_LOGGED_VALUE)
   }
 }

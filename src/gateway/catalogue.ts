@@ -5,7 +5,7 @@ import type { Scope } from '../core/scope.js'
 import type { Tool } from '../tools/define-tool.js'
 import { type PublishedTool, publish } from '../tools/publish.js'
 
-export interface Offer {
+export interface CatalogueEntry {
   readonly tool: Tool
   readonly published: PublishedTool
 }
@@ -13,45 +13,45 @@ export interface Offer {
 /** The tools that are switched on. */
 export class Catalogue {
   readonly toolsets: readonly Toolset[]
-  readonly #all: ReadonlyMap<string, Offer>
-  readonly #offers: ReadonlyMap<string, Offer>
+  readonly #all: ReadonlyMap<string, CatalogueEntry>
+  readonly #enabled: ReadonlyMap<string, CatalogueEntry>
 
   constructor(tools: readonly Tool[], toolsets: readonly Toolset[]) {
     this.toolsets = toolsets
     this.#all = new Map(tools.map((tool) => [tool.name, { tool, published: publish(tool) }]))
-    this.#offers = new Map([...this.#all].filter(([, { tool }]) => toolsets.includes(tool.toolset)))
+    this.#enabled = new Map([...this.#all].filter(([, { tool }]) => toolsets.includes(tool.toolset)))
   }
 
   list(scope: Scope): PublishedTool[] {
-    return [...this.#offers.values()].filter((offer) => isInScope(offer, scope)).map(({ published }) => published)
+    return [...this.#enabled.values()].filter((entry) => isInScope(entry, scope)).map(({ published }) => published)
   }
 
-  find(name: string): Offer | undefined {
-    return this.#offers.get(name)
+  find(name: string): CatalogueEntry | undefined {
+    return this.#enabled.get(name)
   }
 
   /** Switched on or not, for a tool that hands over to another. */
-  any(name: string): Offer {
-    const offer = this.#all.get(name)
-    if (!offer) throw new Error(`There is no tool ${name}`)
-    return offer
+  any(name: string): CatalogueEntry {
+    const entry = this.#all.get(name)
+    if (!entry) throw new Error(`There is no tool ${name}`)
+    return entry
   }
 
   /** A tool outside the scope looks like one that does not exist. */
-  choose(name: string, scope: Scope): Offer {
-    const offer = this.find(name)
-    if (offer && isInScope(offer, scope)) return offer
+  choose(name: string, scope: Scope): CatalogueEntry {
+    const entry = this.find(name)
+    if (entry && isInScope(entry, scope)) return entry
     const guess = nearest(
       name,
       this.list(scope).map((tool) => tool.name),
     )
     throw new NotFoundError(
       `Unknown tool "${name}".${guess ? ` Did you mean "${guess}"?` : ''}`,
-      offer && 'toolset_not_allowed',
+      entry && 'toolset_not_allowed',
     )
   }
 }
 
-function isInScope({ tool }: Offer, { toolsets }: Scope): boolean {
+function isInScope({ tool }: CatalogueEntry, { toolsets }: Scope): boolean {
   return toolsets?.includes(tool.toolset) ?? true
 }

@@ -1,3 +1,4 @@
+import type { ToolContext } from '../access/context.js'
 import type { AuditEntry } from '../audit/entry.js'
 import type { AuditLog } from '../audit/log.js'
 import { abortLeftovers, withDeadline } from '../core/abort.js'
@@ -9,14 +10,14 @@ import type { Toolset } from '../core/product.js'
 import type { Scope } from '../core/scope.js'
 import { clip } from '../core/text.js'
 import type { Guards, Policy } from '../policy/guards.js'
-import type { Arguments, ToolContext } from '../tools/define-tool.js'
+import type { Arguments } from '../tools/define-tool.js'
 import type { PublishedTool } from '../tools/publish.js'
 import { remarkOnIgnored, resolveAliases } from './aliases.js'
 import { isRecord, tidyArguments } from './arguments.js'
 import { CallRecord } from './call-record.js'
 import type { Caller } from './caller.js'
-import type { Catalogue, Offer } from './catalogue.js'
-import { PageWatch } from './page-watch.js'
+import type { Catalogue, CatalogueEntry } from './catalogue.js'
+import { PageWatch } from './pager/page-watch.js'
 import { runTool } from './run-tool.js'
 import type { ToolResult } from './structured.js'
 
@@ -54,7 +55,7 @@ const MAX_ERROR_CHARS = 900
 const NO_RECORD =
   'The call was refused, because the audit log cannot be written. The operator needs to look at its disk.'
 
-/** The one way that every call takes, whatever its transport. */
+/** The pipeline that every call goes through, whatever its transport. */
 export class Gateway {
   readonly #deps: GatewayDeps
   readonly #pages = new PageWatch()
@@ -72,7 +73,7 @@ export class Gateway {
     return this.#deps.catalogue.list(scope)
   }
 
-  /** Those of the caller's toolsets. */
+  /** The prompts or resources that belong to the caller's toolsets. */
   offered<T extends { readonly toolset: Toolset }>(items: readonly T[], { toolsets }: Scope): T[] {
     return items.filter(
       ({ toolset }) => this.#deps.catalogue.toolsets.includes(toolset) && (toolsets?.includes(toolset) ?? true),
@@ -103,19 +104,19 @@ export class Gateway {
     const schema = named?.published.inputSchema
     const given = schema && isRecord(request.arguments) ? resolveAliases(request.arguments, schema) : undefined
     const args = schema ? tidyArguments(given?.args, schema) : {}
-    const record = new CallRecord(name, args, caller, guards.screen)
+    const record = new CallRecord(name, args, caller, guards.redactor)
     const trace = new Trace()
     if (!(await this.#record(record.pending))) return failed(NO_RECORD)
 
-    let offer: Offer | undefined
+    let entry: CatalogueEntry | undefined
     let answer: Answer
     let outcome: AuditEntry
     try {
       const chosen = catalogue.choose(nameOf(request), caller.scope)
-      offer = chosen
+      entry = chosen
       if (given?.ignored.length) {
-        const screen = (text: string): string => guards.screen.text(text).text
-        trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, screen))
+        const redact = (text: string): string => guards.redactor.redact(text).text
+        trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, redact))
       }
       const startedAt = performance.now()
       const run = (signal: AbortSignal): Promise<ToolResult> =>
@@ -134,9 +135,9 @@ export class Gateway {
     } catch (thrown) {
       const error = this.#forCaller(thrown, cancelled, record.correlationId)
       const explained = [error.message, ...trace.remarks].join(' ')
-      const message = clip(guards.screen.text(explained).text, MAX_ERROR_CHARS)
+      const message = clip(guards.redactor.redact(explained).text, MAX_ERROR_CHARS)
       const refusal = { kind: error.kind === 'validation' ? 'malformed' : 'unknown_tool', message } as const
-      answer = { ...failed(message), refusal: offer ? undefined : refusal }
+      answer = { ...failed(message), refusal: entry ? undefined : refusal }
       outcome = record.failure(trace, error)
       if (outcome.event === 'access_denied') metrics.countRefusal(error.denial ?? 'refused_upstream')
     }
@@ -149,15 +150,14 @@ export class Gateway {
     return (await this.#record(outcome)) ? answer : failed(NO_RECORD)
   }
 
-  async #run(offer: Offer, tidy: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
+  async #run(entry: CatalogueEntry, tidy: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
     const { catalogue, guards, contextFor, resultMaxChars } = this.#deps
     const policy = guards.policyFor(call, caller.scope, catalogue.toolsets)
     const forProgram = caller.transport === 'rest'
-    return runTool(offer, tidy, {
+    return runTool(entry, tidy, {
       catalogue,
       policy,
       context: contextFor(policy),
-      screen: guards.screen,
       budget: forProgram ? Math.max(REST_MAX_CHARS, resultMaxChars) : resultMaxChars,
       showsImages: !forProgram,
       continues: (listing, page, digests) => this.#pages.continues(`${caller.key} ${listing}`, page, digests),
@@ -171,7 +171,7 @@ export class Gateway {
     return new ExternalServiceError(`The gateway failed unexpectedly. Its log has the details under ${correlationId}.`)
   }
 
-  /** No record, no data. */
+  /** False if the entry could not be written. The call then gives no data. */
   #record(entry: AuditEntry): Promise<boolean> {
     return this.#deps.audit.append(entry)
   }

@@ -1,32 +1,40 @@
 import type { Trace } from '../core/call.js'
 import { ValidationError } from '../core/errors.js'
 import { plural } from '../core/text.js'
-import type { Revision } from '../sources/contract.js'
+import type { Redactor } from '../redaction/redactor.js'
+import type { Revision } from '../sources/tree.js'
 import type { Arguments } from '../tools/define-tool.js'
-import type { Binary, Excerpt, Listing, Output, Picture, Rows } from '../tools/output.js'
-import { cutLines, cutRows, type Piece } from './cut.js'
+import type { Output, Picture } from '../tools/output.js'
 import { imageTypeOf } from './images.js'
-import type { PageDigests } from './page-watch.js'
-import { cutPage } from './pager.js'
+import type { PageDigests } from './pager/page-watch.js'
+import { cutPiece } from './pager/pager.js'
 
 export type Block = { type: 'text'; text: string } | { type: 'image'; data: string; mimeType: string }
 
-export interface Rendering {
+export interface RenderOptions {
   readonly args: Arguments
   /** Characters of text in the whole result. */
   readonly budget: number
   readonly showsImages: boolean
   readonly trace: Trace
-  /** For the caller's own arguments, which the result repeats. */
-  readonly screen: (text: string) => string
+  readonly redactor: Redactor
   /** See `PageWatch.continues`. `call` tells one listing of this caller and tool from another. */
   readonly continues?: (call: string, page: number, digests: PageDigests) => boolean | undefined
   /** The call that gives the next piece, from the arguments that change. */
   readonly nextCall: (changes: Arguments) => [tool: string, args: Arguments]
 }
 
+/** A result in its parts, all redacted. A part that it lacks is empty. */
+export interface Rendered {
+  readonly heading: string
+  /** `undefined` for a picture alone. */
+  readonly body: string | undefined
+  readonly remarks: string
+  readonly image?: Block
+}
+
 interface Body {
-  readonly text?: string
+  readonly body?: string
   readonly image?: Block
   readonly remark?: string
 }
@@ -35,38 +43,54 @@ interface Body {
 const FRAME_CHARS = 700
 const MIN_ROOM = 100
 
-/** A tool's output as the blocks of a result that fits the budget. */
-export async function render(output: Output, rendering: Rendering): Promise<Block[]> {
-  const { text, image, remark } = await renderBody(output, rendering)
-  const { maskedSecrets, showedHiddenText } = rendering.trace
+/** Redacts a tool's output, and cuts it to the budget. */
+export async function render(output: Output, options: RenderOptions): Promise<Rendered> {
+  const { trace, redactor } = options
+  const heading = 'heading' in output ? redactAndRecord(output.heading, options) : ''
+  const ownRemarks = output.remarks?.map((remark) => redactAndRecord(remark, options)) ?? []
+  const { body, image, remark } = await renderBody(output, options)
   const remarks = [
-    ...revisionsOf(output).map(([name, revision]) => describeRevision(name, revision, rendering)),
+    ...revisionsOf(output).map(([name, revision]) => describeRevision(name, revision, redactor)),
     remark,
-    ...(output.remarks ?? []),
-    ...[...rendering.trace.remarks].map(rendering.screen),
-    maskedSecrets > 0 && `${plural(maskedSecrets, 'secret')} masked as [REDACTED:kind].`,
-    showedHiddenText && 'Hidden characters are shown as <U+XXXX>.',
-  ].filter(Boolean)
-  const notes: Block[] = remarks.length > 0 ? [{ type: 'text', text: remarks.join('\n') }] : []
+    ...ownRemarks,
+    ...[...trace.remarks].map((text) => redactor.redact(text).text),
+    trace.maskedSecrets > 0 && `${plural(trace.maskedSecrets, 'secret')} masked as [REDACTED:kind].`,
+    trace.showedHiddenText && 'Hidden characters are shown as <U+XXXX>.',
+  ]
+  return { heading, body, image, remarks: remarks.filter(Boolean).join('\n') }
+}
+
+export function textOf({ heading, body = '' }: Rendered): string {
+  return heading ? `${heading}\n\n${body}` : body
+}
+
+export function toBlocks(rendered: Rendered): Block[] {
+  const { body, remarks, image } = rendered
+  const notes: Block[] = remarks ? [{ type: 'text', text: remarks }] : []
   const images = image ? [image] : []
-  return text === undefined ? [...images, ...notes] : [{ type: 'text', text }, ...notes, ...images]
+  return body === undefined ? [...images, ...notes] : [{ type: 'text', text: textOf(rendered) }, ...notes, ...images]
 }
 
-async function renderBody(output: Output, rendering: Rendering): Promise<Body> {
-  if (output.kind === 'statement') {
-    const { text, shown, next } = output
-    return { text, remark: shown && `Showing ${shown}.${next ? ` Next: ${nextCall(output, next, rendering)}` : ''}` }
-  }
-  if (output.kind === 'binary') return renderBinary(output, rendering)
-  if (output.kind === 'picture') return renderPicture(output, rendering)
-  const { text, shown, next, digests } = await cut(output, roomIn(rendering), rendering.trace)
-  if (digests) remarkOnShift(output, digests, rendering)
-  const body = output.heading ? `${output.heading}\n\n${text}` : text
-  if (!next) return { text: body, remark: shown && `Showing ${shown}.` }
-  return { text: `${body}\n[Showing ${shown}. Next: ${nextCall(output, next, rendering)}]` }
+export function redactAndRecord(raw: string, { redactor, trace }: Pick<RenderOptions, 'redactor' | 'trace'>): string {
+  const { text, marks } = redactor.redact(raw)
+  trace.recordMarks(marks)
+  return text
 }
 
-function remarkOnShift(output: Output, digests: PageDigests, { args, continues, trace }: Rendering): void {
+async function renderBody(output: Output, options: RenderOptions): Promise<Body> {
+  if (output.kind === 'statement') return { body: redactAndRecord(output.text, options) }
+  if (output.kind === 'picture') return renderPicture(output, options)
+  if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output.file.bytes(), options)
+
+  const { text, shown, next, digests } = await cutPiece(output, roomIn(options), options.redactor, options.trace)
+  if (digests) remarkOnShift(output, digests, options)
+  const showing = shown && `Showing ${shown}.${next ? ` Next: ${nextCall(output, next, options)}` : ''}`
+  // Callers of read_file rely on its text having no closing line.
+  const isInText = next && !(output.kind === 'file' && 'offset' in output.range)
+  return isInText ? { body: `${text}\n[${showing}]` } : { body: text, remark: showing }
+}
+
+function remarkOnShift(output: Output, digests: PageDigests, { args, continues, trace }: RenderOptions): void {
   if (!continues) return
   const { page = 1, ...others } = { ...args, ...commitsOf(output) } as Arguments
   const isInOrder = continues(JSON.stringify(Object.entries(others).sort()), Number(page), digests)
@@ -83,45 +107,40 @@ function commitsOf(output: Output): Arguments {
 }
 
 /** It names the commits, so that a push in between cannot splice two versions. */
-function nextCall(output: Output, next: Arguments, rendering: Rendering): string {
-  const screenStrings = (_name: string, value: unknown): unknown =>
-    typeof value === 'string' ? rendering.screen(value) : value
-  const [tool, args] = rendering.nextCall({ ...commitsOf(output), ...next })
-  return `${tool}(${JSON.stringify(args, screenStrings)})`
+function nextCall(output: Output, next: Arguments, options: RenderOptions): string {
+  const redactStrings = (_name: string, value: unknown): unknown =>
+    typeof value === 'string' ? options.redactor.redact(value).text : value
+  const [tool, args] = options.nextCall({ ...commitsOf(output), ...next })
+  return `${tool}(${JSON.stringify(args, redactStrings)})`
 }
 
-function cut(output: Listing | Excerpt | Rows, room: number, trace: Trace): Piece | Promise<Piece> {
-  if (output.kind === 'listing') return cutPage(output, room, trace)
-  return output.kind === 'rows' ? cutRows(output, room) : cutLines(output.text, output.range, room)
-}
-
-function renderPicture({ bytes }: Picture, { showsImages }: Rendering): Body {
+function renderPicture({ bytes }: Picture, { showsImages }: RenderOptions): Body {
   const data = bytes.toString('base64')
   if (showsImages) return { image: { type: 'image', data, mimeType: 'image/png' } }
-  return { text: data, remark: `A PNG of ${bytes.length} bytes, as base64.` }
+  return { body: data, remark: `A PNG of ${bytes.length} bytes, as base64.` }
 }
 
-function renderBinary({ heading, bytes }: Binary, rendering: Rendering): Body {
-  const mimeType = rendering.showsImages && imageTypeOf(bytes)
+function renderBinary(bytes: Buffer, options: RenderOptions): Body {
+  const mimeType = options.showsImages && imageTypeOf(bytes)
   if (mimeType) {
     const image: Block = { type: 'image', data: bytes.toString('base64'), mimeType }
-    return { text: `${heading}\n\n[${mimeType}, ${bytes.length} bytes, attached]`, image }
+    return { body: `[${mimeType}, ${bytes.length} bytes, attached]`, image }
   }
-  const maxBytes = Math.floor(roomIn(rendering) / 4) * 3
+  const maxBytes = Math.floor(roomIn(options) / 4) * 3
   if (bytes.length > maxBytes) {
     throw new ValidationError(
       `The file is binary, and ${bytes.length} bytes long; as base64, one result holds ${maxBytes}.` +
-        (rendering.showsImages ? ' POST /mcp/tool/call has room for more.' : ''),
+        (options.showsImages ? ' POST /mcp/tool/call has room for more.' : ''),
     )
   }
   return {
-    text: `${heading}\n\n${bytes.toString('base64')}`,
+    body: bytes.toString('base64'),
     remark: `A binary file of ${bytes.length} bytes, as base64.`,
   }
 }
 
 /** Leaves out the arguments that change from page to page: the cuts must fall in the same places every time. */
-function roomIn({ args: { ref, base, head, page, ...others }, budget }: Rendering): number {
+function roomIn({ args: { ref, base, head, page, ...others }, budget }: RenderOptions): number {
   return Math.max(MIN_ROOM, budget - FRAME_CHARS - 2 * JSON.stringify(others).length)
 }
 
@@ -129,8 +148,8 @@ function revisionsOf({ revision, revisions = {} }: Output): [argument: string, R
   return revision ? [['ref', revision]] : Object.entries(revisions)
 }
 
-function describeRevision(argument: string, { ref, commit, shadowsBranch }: Revision, { screen }: Rendering): string {
+function describeRevision(argument: string, { ref, commit, shadowsBranch }: Revision, redactor: Redactor): string {
   const named = `${argument === 'ref' ? 'Commit' : `Commit of ${argument}`}: ${commit}`
   if (!shadowsBranch) return named
-  return `${named}\nThis is the tag. A branch has the same name: read it with ${argument} "refs/heads/${screen(ref)}".`
+  return `${named}\nThis is the tag. A branch has the same name: read it with ${argument} "refs/heads/${redactor.redact(ref).text}".`
 }

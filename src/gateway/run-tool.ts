@@ -1,58 +1,81 @@
+import type { ToolContext } from '../access/context.js'
+import { isGuardedFile } from '../access/files.js'
 import type { Policy } from '../policy/guards.js'
-import { requireToolset } from '../policy/toolsets.js'
-import type { Screen } from '../redaction/redactor.js'
-import type { Arguments, ToolContext } from '../tools/define-tool.js'
-import type { Document } from '../tools/output.js'
+import { requireToolset } from '../policy/guards.js'
+import type { Arguments, Tool } from '../tools/define-tool.js'
+import type { Document, Output } from '../tools/output.js'
 import { parseArguments, tidyArguments } from './arguments.js'
-import type { Catalogue, Offer } from './catalogue.js'
-import { type Rendering, render } from './render.js'
-import { screenOutput } from './screen-output.js'
+import type { Catalogue, CatalogueEntry } from './catalogue.js'
+import type { Rendered, RenderOptions } from './render.js'
+import { redactAndRecord, render, toBlocks } from './render.js'
 import { halfOf, renderDocument, renderResults, type ToolResult } from './structured.js'
 
-export interface Run extends Pick<Rendering, 'budget' | 'showsImages' | 'continues'> {
+export interface RunOptions extends Pick<RenderOptions, 'budget' | 'showsImages' | 'continues'> {
   readonly catalogue: Catalogue
   readonly policy: Policy
   readonly context: ToolContext
-  readonly screen: Screen
 }
 
-/** The middle of the pipeline: parse the arguments, run the tool, mask, and cut to the budget. */
+/** The middle of the pipeline: parse the arguments, run the tool, redact, and cut to the budget. */
 export async function runTool(
-  { tool, published }: Offer,
-  tidy: Arguments,
-  run: Run,
-  nextCall?: Rendering['nextCall'],
+  { tool, published }: CatalogueEntry,
+  given: Arguments,
+  options: RunOptions,
 ): Promise<ToolResult> {
-  const { policy, budget, showsImages } = run
-  const args = parseArguments(tool, published.inputSchema, tidy)
-  const output = await tool.run(args, run.context)
+  const { redactor, call } = options.policy
+  const redact = (raw: string): string => redactAndRecord(raw, { redactor, trace: call.trace })
+  const args = parseArguments(tool, published.inputSchema, given)
+  const output = await tool.run(args, options.context)
+  if (output.kind === 'document') return openDocument(output, tool.name, options, redact)
   if (output.kind === 'results') {
-    const result = renderResults(output, budget, policy.screen)
-    const remarks = [...policy.call.trace.remarks].map(
-      (text) => ({ type: 'text', text: policy.screen.text(text) }) as const,
-    )
+    const result = renderResults(output, options.budget, redact)
+    const remarks = [...call.trace.remarks].map((text) => ({ type: 'text', text: redact(text) }) as const)
     return { ...result, content: [...result.content, ...remarks] }
   }
-  if (output.kind === 'document') return openDocument(output, tool.name, run)
-  const content = await render(screenOutput(output, policy.screen), {
+  const rendered = await renderOutput(tool, args, output, options, (changes) => [tool.name, { ...args, ...changes }])
+  return { content: toBlocks(rendered), isError: false }
+}
+
+/** Runs the tool that a document names, and gives its output in the document's shape. */
+async function openDocument(
+  document: Document,
+  opener: string,
+  options: RunOptions,
+  redact: (raw: string) => string,
+): Promise<ToolResult> {
+  const { tool, published } = options.catalogue.any(document.tool)
+  requireToolset(options.policy, document.toolset ?? tool.toolset)
+  for (const remark of document.remarks ?? []) options.policy.call.trace.remarks.add(remark)
+  const args = parseArguments(tool, published.inputSchema, tidyArguments(document.args, published.inputSchema))
+  const output = await tool.run(args, options.context)
+  if (output.kind === 'document' || output.kind === 'results')
+    throw new Error(`${tool.name} cannot be opened as a document`)
+  // The id stands in the result three times: as id, as url, and in the closing line.
+  const inner = { ...options, budget: halfOf(options.budget) - 3 * document.url.length, showsImages: false }
+  const rendered = await renderOutput(tool, args, output, inner, (changes) => [
+    opener,
+    { id: document.nextId(changes) },
+  ])
+  return renderDocument(document, rendered, output.kind === 'file', redact)
+}
+
+function renderOutput(
+  { name }: Tool,
+  args: Arguments,
+  output: Output,
+  { policy, budget, showsImages, continues }: RunOptions,
+  nextCall: RenderOptions['nextCall'],
+): Promise<Rendered> {
+  // The compiler says the same, unless it is overruled with a cast.
+  if (output.kind === 'file' && !isGuardedFile(output.file))
+    throw new TypeError(`${name} returned a file that was not read through the guards`)
+  return render(output, {
     args,
     budget,
     showsImages,
+    nextCall,
     trace: policy.call.trace,
-    continues: (call, page, digests) => run.continues?.(`${tool.name} ${budget} ${call}`, page, digests),
-    screen: (text) => run.screen.text(text).text,
-    nextCall: nextCall ?? ((changes) => [tool.name, { ...args, ...changes }]),
+    redactor: policy.redactor,
+    continues: (call, page, digests) => continues?.(`${name} ${budget} ${call}`, page, digests),
   })
-  return { content, isError: false }
-}
-
-async function openDocument(document: Document, opener: string, run: Run): Promise<ToolResult> {
-  const offer = run.catalogue.any(document.tool)
-  requireToolset(run.policy, document.toolset ?? offer.tool.toolset)
-  const args = tidyArguments(document.args, offer.published.inputSchema)
-  for (const remark of document.remarks ?? []) run.policy.call.trace.remarks.add(remark)
-  // The closing line repeats the id.
-  const inner = { ...run, budget: halfOf(run.budget) - 3 * document.url.length, showsImages: false }
-  const { content } = await runTool(offer, args, inner, (changes) => [opener, { id: document.nextId(changes) }])
-  return renderDocument(document, content, run.policy.screen)
 }

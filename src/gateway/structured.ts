@@ -1,7 +1,7 @@
 import { plural } from '../core/text.js'
-import type { CallScreen } from '../redaction/redactor.js'
 import type { Document, Results } from '../tools/output.js'
-import type { Block } from './render.js'
+import type { Block, Rendered } from './render.js'
+import { textOf } from './render.js'
 
 export type ToolResult = { content: Block[]; structuredContent?: Record<string, unknown>; isError: boolean }
 
@@ -15,16 +15,16 @@ function structured(value: Record<string, unknown>): ToolResult {
 }
 
 /** `incomplete` is there only if something was not covered. It is also a text block, for clients that know only `results`. */
-export function renderResults({ results, gaps }: Results, budget: number, screen: CallScreen): ToolResult {
+export function renderResults({ results, gaps }: Results, budget: number, redact: (raw: string) => string): ToolResult {
   const kept = results.map(({ id, title, url }) => ({
-    id: screen.text(id),
-    title: screen.text(title),
-    url: screen.text(url),
+    id: redact(id),
+    title: redact(title),
+    url: redact(url),
   }))
-  const screenedGaps = gaps.map((gap) => screen.text(gap))
+  const redactedGaps = gaps.map((gap) => redact(gap))
   for (; ; kept.pop()) {
     const cut = results.length - kept.length
-    const sentences = cut > 0 ? [...screenedGaps, `There was no room for ${plural(cut, 'more result')}.`] : screenedGaps
+    const sentences = cut > 0 ? [...redactedGaps, `There was no room for ${plural(cut, 'more result')}.`] : redactedGaps
     const incomplete = sentences.join(' ')
     const value = { results: kept, ...(incomplete && { incomplete }) }
     const remark = incomplete && `The search is incomplete. ${incomplete}`
@@ -34,16 +34,21 @@ export function renderResults({ results, gaps }: Results, budget: number, screen
   }
 }
 
-/** `blocks` is what the document's tool gave. */
-export function renderDocument({ id, title, url }: Document, blocks: readonly Block[], screen: CallScreen): ToolResult {
-  const [first = '', remarks] = blocks.flatMap((block) => (block.type === 'text' ? block.text : []))
-  // A file's text stands alone, so that its lines keep their numbers.
-  const [heading = '', isFile] = /^(Contents of )?[^\n]*(?:\n\n)?/.exec(first) ?? []
+/** `rendered` is what the document's tool gave. */
+export function renderDocument(
+  { id, title, url }: Document,
+  rendered: Rendered,
+  isFile: boolean,
+  redact: (raw: string) => string,
+): ToolResult {
+  const { heading, body = '', remarks } = rendered
+  const [firstLine = ''] = (heading || body).split('\n', 1)
   return structured({
-    id: screen.text(id),
-    title: title === undefined ? heading.trim().replace(/:$/, '') : screen.text(title),
-    text: isFile ? first.slice(heading.length) : first,
-    url: screen.text(url),
+    id: redact(id),
+    title: title === undefined ? firstLine.trim().replace(/:$/, '') : redact(title),
+    // A file's text stands without its heading, so that its lines keep their numbers.
+    text: isFile ? body : textOf(rendered),
+    url: redact(url),
     ...(remarks && { metadata: { remarks } }),
   })
 }

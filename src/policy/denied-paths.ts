@@ -25,7 +25,7 @@ const isEnvVariant = matchIgnorePatterns(['.env.*'])
 export class PathGuard {
   readonly #added: PathMatcher
   readonly #excepted: PathMatcher
-  readonly #verdicts = new LRUCache<string, boolean>({
+  readonly #isDenied = new LRUCache<string, boolean>({
     max: 10_000,
     maxSize: 1_000_000,
     sizeCalculation: (_, path) => path.length + 1,
@@ -43,7 +43,7 @@ export class PathGuard {
   /** `folder` is where the repository lies, if on this machine. */
   denies(path: string, folder: string | undefined): boolean {
     if (folder !== undefined && this.#isOwn(join(folder, path).toLowerCase())) return true
-    return this.#verdicts.memo(path)
+    return this.#isDenied.memo(path)
   }
 
   #isListed(path: string): boolean {

@@ -1,12 +1,12 @@
 import type { Call } from '../core/call.js'
+import { AccessDeniedError } from '../core/errors.js'
 import type { Toolset } from '../core/product.js'
 import { matchAnywhere, matchRepositories, type RepositoryMatcher, type Scope } from '../core/scope.js'
 import type { GuardSettings } from '../core/settings/settings.js'
-import { CallScreen, Screen } from '../redaction/redactor.js'
-import { SecretMasker } from '../redaction/secrets/masker.js'
+import { Redactor } from '../redaction/redactor.js'
 import { PathGuard } from './denied-paths.js'
 
-/** The gateway's own, which no setting lets out. */
+/** The gateway's own credentials and files. No setting lets them out. */
 export interface ProtectedResources {
   readonly secrets: readonly string[]
   readonly paths: readonly string[]
@@ -19,18 +19,18 @@ export interface Policy {
   /** For a tool that reaches into another toolset's content. */
   readonly allowsToolset: (toolset: Toolset) => boolean
   readonly paths: PathGuard
-  readonly screen: CallScreen
+  readonly redactor: Redactor
 }
 
-/** They only ever narrow what a source offers. */
+/** The operator's rules. They only ever narrow what a source offers. */
 export class Guards {
-  readonly screen: Screen
+  readonly redactor: Redactor
   readonly #paths: PathGuard
   readonly #allowed: RepositoryMatcher | undefined
   readonly #denied: RepositoryMatcher
 
   constructor(settings: GuardSettings, own: ProtectedResources) {
-    this.screen = new Screen(new SecretMasker({ ownSecrets: own.secrets, detect: settings.maskSecrets }))
+    this.redactor = new Redactor({ ownSecrets: own.secrets, detect: settings.maskSecrets })
     this.#paths = new PathGuard(settings, own.paths)
     this.#allowed = settings.allowedRepositories && matchRepositories(settings.allowedRepositories)
     this.#denied = matchAnywhere(settings.deniedRepositories)
@@ -43,7 +43,15 @@ export class Guards {
         !this.#denied(name) && (this.#allowed?.(name) ?? true) && (scope.repositories?.(name) ?? true),
       allowsToolset: (toolset) => offered.includes(toolset) && (scope.toolsets?.includes(toolset) ?? true),
       paths: this.#paths,
-      screen: new CallScreen(this.screen, call.trace),
+      redactor: this.redactor,
     }
   }
+}
+
+export function requireToolset({ allowsToolset }: Policy, toolset: Toolset): void {
+  if (allowsToolset(toolset)) return
+  throw new AccessDeniedError(
+    `That takes the ${toolset} toolset, which is not open to this key. The gateway's operator can add it.`,
+    'toolset_not_allowed',
+  )
 }

@@ -3,9 +3,10 @@ import { BackgroundJobs } from '../core/background-jobs.js'
 import { startCall } from '../core/call.js'
 import { ExternalServiceError, type GatewayError } from '../core/errors.js'
 import type { Identity } from '../core/identity.js'
+import { nameOf } from '../core/links.js'
 import type { Logger } from '../core/logger.js'
 import { Semaphore } from '../core/pacing.js'
-import { nameOf, type Source } from '../sources/contract.js'
+import type { Source } from '../sources/contract.js'
 import type { IndexStore } from './index/store.js'
 
 export interface IndexRequest {

@@ -1,8 +1,12 @@
 import type { Call } from '../core/call.js'
-import { ExternalServiceError, problemOf, ValidationError } from '../core/errors.js'
+import type { DecodedText } from '../core/decode.js'
+import { ExternalServiceError, problemOf } from '../core/errors.js'
+import type { Mark, RedactedText } from '../core/redacted-text.js'
+import { searchableText } from '../core/redacted-text.js'
 import { readingsOf, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
-import type { FileContent, TreeEntry } from '../sources/contract.js'
+import { FileTooLargeError } from '../sources/file-content.js'
+import type { Tree, TreeEntry } from '../sources/tree.js'
 import { countFiles, type FileCounts, type FileCountsCache, type SkipReason } from './file-counts.js'
 import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
@@ -11,37 +15,39 @@ import { trigramQuery } from './required-literals.js'
 import type { IndexStatus, Target } from './targets.js'
 import { awaitIndex } from './targets.js'
 
-/** The guards, as a scan needs them. */
-export interface Lens {
-  denies(target: Target, path: string): boolean
-  screened(content: FileContent): string
-  holdsOwnSecret(text: string): boolean
-  withoutMarks(screened: string): string
+/** A redacted file. A scan reads only through its caller, so it never holds raw content. */
+export interface ScannedFile {
+  readonly size: number
+  /** `undefined` for a binary file. */
+  readonly decoding: Omit<DecodedText, 'text'> | undefined
+  readonly lfs: object | undefined
+  readonly redacted: RedactedText
+  readonly recordSent: (marks: readonly Mark[]) => void
 }
 
 export interface ScanDeps {
   readonly indexer: Indexer | undefined
   readonly fileCounts: FileCountsCache
   readonly matcher: Matcher
-  readonly lens: Lens
+  readonly isDenied: (tree: Tree, path: string) => boolean
+  readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<ScannedFile>
   readonly call: Call
 }
 
 export interface FileMatches {
   readonly target: Target
   readonly path: string
-  /** Screened. */
-  readonly text: string
+  readonly file: ScannedFile
   readonly matches: LineMatches
 }
 
 export const SCAN_MS = 20_000
-/** Of a call's 45 s. */
+/** Leaves 5 s of the call's deadline for sending what was found. */
 const LATEST_STOP_MS = 40_000
 const READ_AHEAD_FILES = 16
 const READ_AHEAD_BYTES = 2 * 1024 * 1024
 
-/** Goes through the files that may match, in a fixed order, and confirms each match on the screened text. */
+/** Goes through the files that may match, in a fixed order, and confirms each match on the redacted text. */
 export class Scan {
   searched: readonly Target[] = []
   /** Repositories that are left out, and why. */
@@ -50,7 +56,7 @@ export class Scan {
   picked = 0
   guessed = 0
   readonly skipped = new Map<SkipReason, number>()
-  /** Each after its repository's name. */
+  /** Each as `owner/repo/path`. */
   readonly submodules: string[] = []
   selection: Selection = readingsOf(undefined)[0]
   bytesRead = 0
@@ -65,8 +71,8 @@ export class Scan {
 
   /** Finds out what can be searched. It comes before `files`. */
   async prepare(targets: readonly Target[], glob: string | undefined): Promise<void> {
-    const gaps = await this.#awaitIndex(targets)
-    this.searched = targets.filter((target) => this.#admit(target, gaps.get(target), targets.length))
+    const statuses = await this.#awaitIndex(targets)
+    this.searched = targets.filter((target) => this.#isSearchable(target, statuses.get(target), targets.length))
     for (const [index, selection] of readingsOf(glob).entries()) {
       const fileCounts: [Target, FileCounts][] = []
       for (const target of this.searched) fileCounts.push([target, await this.#counts(target, selection)])
@@ -77,30 +83,26 @@ export class Scan {
 
   /** A later page gets more time, since it has to get further than the one that named it. */
   async *files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
-    const { matcher, lens, call } = this.#deps
+    const { matcher, call } = this.#deps
     const stopAt = Math.min(
       call.startedAt + LATEST_STOP_MS,
       isLaterPage ? Number.POSITIVE_INFINITY : performance.now() + SCAN_MS,
     )
     for await (const batch of this.#batches()) {
-      const contents = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
-      for (const [index, [target, [path, , , isClean]]] of batch.entries()) {
+      const files = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
+      for (const [index, [target, [path]]] of batch.entries()) {
         call.signal.throwIfAborted()
         if (performance.now() > stopAt) {
           this.stoppedAt = `${target.tree.repository}/${path}`
           return
         }
-        const content = contents[index]
-        if (content?.kind !== 'text') continue
+        const file = files[index]
+        if (!file?.decoding) continue
         // The file counts know this only of indexed files.
-        if (content.guessed && !content.source && !this.#isIndexed(target)) this.guessed += 1
-        this.bytesRead += content.size
-        // A file that the index found clean need not be screened again, unless it holds a credential of ours, or
-        // the index may have decoded it otherwise.
-        const isHarmless = isClean === 1 && content.encoding === 'UTF-8' && !lens.holdsOwnSecret(content.text)
-        const text = isHarmless ? content.text : lens.screened(content)
-        const matches = await matcher.find(isHarmless ? text : lens.withoutMarks(text))
-        if (matches.lines.length > 0) yield { target, path, text, matches }
+        if (file.decoding.guessed && !file.decoding.source && !this.#isIndexed(target)) this.guessed += 1
+        this.bytesRead += file.size
+        const matches = await matcher.find(searchableText(file.redacted))
+        if (matches.lines.length > 0) yield { target, path, file, matches }
       }
     }
   }
@@ -111,9 +113,9 @@ export class Scan {
     try {
       this.#narrowed = await this.#narrow(targets)
       const lacking = targets.filter((target) => !this.#isIndexed(target))
-      const gaps = await awaitIndex(indexer, lacking, call)
-      if (lacking.length > gaps.size) this.#narrowed = await this.#narrow(targets)
-      return gaps
+      const statuses = await awaitIndex(indexer, lacking, call)
+      if (lacking.length > statuses.size) this.#narrowed = await this.#narrow(targets)
+      return statuses
     } catch (error) {
       if (!(error instanceof ExternalServiceError) || call.signal.aborted) throw error
       this.#narrowed.clear()
@@ -126,14 +128,14 @@ export class Scan {
   }
 
   /** A single repository that can have no index is read file by file instead. */
-  #admit(target: Target, gap: IndexStatus | undefined, targetCount: number): boolean {
-    if (this.#isIndexed(target) || (targetCount === 1 && !gap?.isComing)) return true
-    this.unsearched.push([target.tree.repository, gap?.why ?? 'not yet indexed'])
+  #isSearchable(target: Target, status: IndexStatus | undefined, targetCount: number): boolean {
+    if (this.#isIndexed(target) || (targetCount === 1 && !status?.isComing)) return true
+    this.unsearched.push([target.tree.repository, status?.why ?? 'not yet indexed'])
     return false
   }
 
   async #counts(target: Target, selection: Selection): Promise<FileCounts> {
-    const { indexer, fileCounts, lens, call } = this.#deps
+    const { indexer, fileCounts, isDenied, call } = this.#deps
     const { commit } = target.tree
     const key = JSON.stringify([target.repository.info.folder, commit, selection.key])
     const known = this.#isIndexed(target) ? fileCounts.get(key) : undefined
@@ -142,7 +144,7 @@ export class Scan {
       ? await indexer?.store.read((reader) => reader.ask(call.signal, 'files', commit))
       : undefined
     const files = indexed ?? (await entriesOf(target)).flatMap(asIndexedFile)
-    const counts = await countFiles(files, selection, (path) => lens.denies(target, path), call.signal)
+    const counts = await countFiles(files, selection, (path) => isDenied(target.tree, path), call.signal)
     if (indexed) fileCounts.set(key, counts)
     return counts
   }
@@ -164,7 +166,7 @@ export class Scan {
     for (const target of this.searched) {
       for (const candidate of await this.#candidatesOf(target)) {
         const [path, , size] = candidate
-        if (!this.selection.picks(path) || this.#deps.lens.denies(target, path)) continue
+        if (!this.selection.picks(path) || this.#deps.isDenied(target.tree, path)) continue
         batch.push([target, candidate])
         bytes += size
         if (batch.length < READ_AHEAD_FILES && bytes < READ_AHEAD_BYTES) continue
@@ -193,13 +195,17 @@ export class Scan {
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
   }
 
-  async #read({ tree }: Target, [path, id, size]: Candidate): Promise<FileContent | undefined> {
+  async #read({ tree }: Target, [path, id, size, isClean]: Candidate): Promise<ScannedFile | undefined> {
     try {
-      const content = await tree.read({ path, id, kind: 'file', size: size < 0 ? undefined : size })
-      if (content.kind === 'text' && !content.lfs) return content
-      this.#skip(content.lfs ? 'in Git LFS' : 'binary', 1)
+      const file = await this.#deps.read(
+        tree,
+        { path, id, kind: 'file', size: size < 0 ? undefined : size },
+        isClean === 1,
+      )
+      if (file.decoding && !file.lfs) return file
+      this.#skip(file.lfs ? 'in Git LFS' : 'binary', 1)
     } catch (error) {
-      if (!(error instanceof ValidationError)) throw error
+      if (!(error instanceof FileTooLargeError)) throw error
       this.#skip('too large', 1)
     }
     return undefined
@@ -211,10 +217,10 @@ export class Scan {
 }
 
 async function entriesOf({ tree }: Target): Promise<readonly TreeEntry[]> {
-  return tree.list(await tree.entry(''), true)
+  return tree.list(tree.top, { depth: Infinity })
 }
 
 function asIndexedFile({ kind, path }: TreeEntry): IndexedFile[] {
-  if (kind === 'folder') return []
+  if (kind === 'folder' || kind === 'special') return []
   return [kind === 'file' ? [path] : [path, kind]]
 }

@@ -1,13 +1,18 @@
+import { isUtf8 } from 'node:buffer'
 import { createHash } from 'node:crypto'
 import type { Call } from '../core/call.js'
 import { decodeText, type EncodingHints } from '../core/decode.js'
+import type { Declaration } from '../core/encodings/in-repository.js'
+import { findDeclaration } from '../core/encodings/in-repository.js'
 import { ExternalServiceError, ValidationError } from '../core/errors.js'
-import type { FileAt, FileContent } from './contract.js'
 import type { LfsPointer, ObjectStore } from './host.js'
+import type { FileAt, FileContent } from './tree.js'
 
 const MAX_POINTER_BYTES = 1024
 /** A PDF can be all printable bytes and still be no text. */
 const PDF_SIGNATURE = '%PDF-'
+
+export class FileTooLargeError extends ValidationError {}
 
 /** Reads a file, follows an LFS pointer, and decodes it. */
 export async function loadFile(
@@ -19,7 +24,7 @@ export async function loadFile(
 ): Promise<FileContent> {
   const refuseOver = (size: number): void => {
     if (size <= maxBytes) return
-    throw new ValidationError(
+    throw new FileTooLargeError(
       `File too large: ${file.path} is ${size} bytes, and the limit is ${maxBytes} bytes (MAX_FILE_SIZE_BYTES).`,
     )
   }
@@ -43,7 +48,7 @@ export async function loadFile(
   }
 }
 
-export function lfsPointerAlone(bytes: Buffer, whyMissing: string = 'This source does not hold it.'): FileContent {
+function lfsPointerAlone(bytes: Buffer, whyMissing: string = 'This source does not hold it.'): FileContent {
   return { ...classify(bytes), lfs: { pointer: bytes.toString(), whyMissing } }
 }
 
@@ -67,7 +72,29 @@ export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
   return oid ? { oid, size: Number(size) } : undefined
 }
 
-/** Nothing in the file says how to decode it, so its repository is worth asking. */
-export function needsDeclaration(content: FileContent): boolean {
-  return content.kind === 'text' && (content.guessed || content.isDoubtful === true)
+/** `bytes` were read up to `limit`. If they reach it, the file is taken to go on. */
+export function decodeHead(bytes: Buffer, limit: number, hints: EncodingHints): FileContent {
+  if (parseLfsPointer(bytes)) return lfsPointerAlone(bytes)
+  return bytes.length < limit
+    ? classify(bytes, hints)
+    : { ...classify(withoutHalfCharacter(bytes), hints), isPartial: true }
+}
+
+/** Half a character at the end would make the whole look like another encoding. */
+function withoutHalfCharacter(bytes: Buffer): Buffer {
+  const whole = bytes.length - (bytes.length % 4)
+  const end = [0, 1, 2, 3].map((back) => whole - back).find((at) => isUtf8(bytes.subarray(0, at))) ?? whole
+  return bytes.subarray(0, bytes.includes(0) ? whole : end)
+}
+
+/** Decodes a file. If its encoding is left to a guess, it decodes again with what the files that `readText` gives declare. */
+export async function decodeAsDeclared(
+  path: string,
+  decode: (declared?: Declaration) => FileContent | Promise<FileContent>,
+  readText: (path: string) => Promise<string | undefined>,
+): Promise<FileContent> {
+  const content = await decode()
+  const isGuess = content.kind === 'text' && (content.guessed || content.isDoubtful)
+  const declared = isGuess ? await findDeclaration(path, readText) : undefined
+  return declared ? decode(declared) : content
 }

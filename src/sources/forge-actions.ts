@@ -1,11 +1,5 @@
 // What tools see of a forge's CI.
-import { NotFoundError } from '../core/errors.js'
-
-export const RUN_STATES = ['success', 'failure', 'cancelled', 'skipped', 'in_progress', 'queued', 'waiting'] as const
-export type RunState = (typeof RUN_STATES)[number]
-
-/** Ends a list of runs that may not be whole. Its message says which runs it lacks. */
-export class IncompleteListError extends NotFoundError {}
+import type { RunState } from '../core/ci-runs.js'
 
 export interface Actions {
   /** Newest first. Throws `IncompleteListError` after the last one, if there may be more. */
@@ -75,8 +69,4 @@ export interface JobList {
   readonly jobs: readonly Job[]
   /** Sentences that say what the list lacks. */
   readonly gaps: readonly string[]
-}
-
-export function hasEnded({ state }: Pick<Step, 'state'>): boolean {
-  return !['in_progress', 'queued', 'waiting'].includes(state)
 }

@@ -1,9 +1,7 @@
 // What tools see of a forge, beside git. Times are milliseconds since 1970.
-import type { RepositoryInfo } from './contract.js'
-import type { Actions } from './forge-actions.js'
 
-/** Named as in a repository's settings. */
-export type Unit = 'Issues' | 'Pull Requests' | 'Releases' | 'Wiki' | 'Actions'
+import type { Actions } from './forge-actions.js'
+import type { RepositoryInfo } from './repository-info.js'
 
 export type IssueKind = 'issues' | 'pulls'
 

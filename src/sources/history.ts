@@ -1,6 +1,6 @@
 // What tools see of a repository's history, whether git or a forge's API supplies it.
 import { foldText } from '../core/text.js'
-import type { TreeEntry } from './contract.js'
+import type { TreeEntry } from './tree.js'
 
 export interface Person {
   readonly name: string

@@ -1,8 +1,10 @@
-// What a place that keeps git repositories has to offer, for `createSource` to make a source of it.
+// What a keeper of git repositories has to implement. `createSource` adds leases, caches and refs to it.
 import type { Call } from '../core/call.js'
-import type { FileAt, OnDisk, RepositoryInfo, RepositoryName, TreeEntry } from './contract.js'
+import type { RepositoryName } from '../core/links.js'
 import type { Forge } from './forge.js'
 import type { CommitChecks, History } from './history.js'
+import type { RepositoryInfo } from './repository-info.js'
+import type { FileAt, TreeEntry } from './tree.js'
 
 export interface Host {
   list(call: Call): Promise<RepositoryInfo[]>
@@ -25,6 +27,15 @@ export interface Lease {
   onDisk(commits: readonly string[], call: Call): Promise<OnDisk>
   history(commits: readonly string[], call: Call): Promise<History>
 }
+
+export type OnDisk =
+  | { readonly gitDir: string }
+  | {
+      /** Why git cannot read it. */
+      readonly whyNot: string
+      /** The mirror is still being made, so asking again may succeed. */
+      readonly isPending?: boolean
+    }
 
 export type Refs = ReadonlyMap<string, RefTarget>
 
@@ -52,5 +63,7 @@ export interface ObjectStore {
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined>
   blobSize(file: FileAt, call: Call): Promise<number | undefined>
   readBlob(file: FileAt, size: number, call: Call): Promise<Buffer | undefined>
+  /** The start of a file that is too large to read whole. */
+  readHead?(file: FileAt, maxBytes: number, call: Call): Promise<Buffer | undefined>
   readLfs(file: FileAt, pointer: LfsPointer, call: Call): Promise<Buffer | undefined>
 }

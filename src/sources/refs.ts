@@ -1,7 +1,7 @@
 import { NotFoundError } from '../core/errors.js'
 import { nearest } from '../core/nearest.js'
-import type { RepositoryInfo } from './contract.js'
 import type { Refs, RefTarget } from './host.js'
+import type { RepositoryInfo } from './repository-info.js'
 
 /** Where git looks for a short name, in order. */
 const PREFIXES = ['', 'refs/', 'refs/tags/', 'refs/heads/', 'refs/remotes/']

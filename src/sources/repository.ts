@@ -1,12 +1,14 @@
 import type { Call } from '../core/call.js'
-import type { CommitTree, FileAt, FileContent, OnDisk, Repository, RepositoryInfo, Revision } from './contract.js'
+import { CommitTree, type ObjectCaches } from './commit-tree.js'
+import type { Repository } from './contract.js'
 import type { CommitChecks, History, NamedRef } from './history.js'
-import type { Lease, Refs } from './host.js'
+import type { Lease, OnDisk, Refs } from './host.js'
 import { couldBeId, findRef, isFullId, unknownRef } from './refs.js'
-import { CommitSnapshot, type ObjectCaches } from './snapshot.js'
+import type { RepositoryInfo } from './repository-info.js'
+import type { Revision } from './tree.js'
 
-/** The questions about a repository whose answers last only as long as a lease. */
-export interface LeasedQuestions {
+/** Lookups in a repository whose answers last only as long as a lease. */
+export interface LeasedLookups {
   renew(): Promise<Lease>
   findCommit(lease: Lease, id: string): Promise<string | undefined>
   signingKeyUrl(lease: Lease): Promise<string | undefined>
@@ -14,20 +16,16 @@ export interface LeasedQuestions {
 }
 
 export class LeasedRepository implements Repository {
-  readonly #questions: LeasedQuestions
+  readonly #lookups: LeasedLookups
   readonly #caches: ObjectCaches
   readonly #call: Call
   #lease: Lease
 
-  constructor(lease: Lease, questions: LeasedQuestions, caches: ObjectCaches, call: Call) {
+  constructor(lease: Lease, lookups: LeasedLookups, caches: ObjectCaches, call: Call) {
     this.#lease = lease
-    this.#questions = questions
+    this.#lookups = lookups
     this.#caches = caches
     this.#call = call
-  }
-
-  get id(): string {
-    return this.#lease.repositoryId
   }
 
   get info(): RepositoryInfo {
@@ -35,7 +33,7 @@ export class LeasedRepository implements Repository {
   }
 
   signingKeyUrl(): Promise<string | undefined> {
-    return this.#questions.signingKeyUrl(this.#lease)
+    return this.#lookups.signingKeyUrl(this.#lease)
   }
 
   async tree(ref: string | undefined): Promise<CommitTree | undefined> {
@@ -43,10 +41,10 @@ export class LeasedRepository implements Repository {
     if (!revision) {
       // It may have been pushed a moment ago.
       const before = this.#lease
-      this.#lease = await this.#questions.renew()
+      this.#lease = await this.#lookups.renew()
       if (this.#lease !== before) revision = await this.#resolve(ref)
     }
-    if (revision) return new CommitSnapshot(this.#lease, revision, this.#caches, this.#call)
+    if (revision) return new CommitTree(this.#lease, revision, this.#caches, this.#call)
     if (ref === undefined && this.#refs.size === 0) return undefined
     throw unknownRef(ref ?? this.info.defaultBranch, this.#refs, this.info)
   }
@@ -55,7 +53,7 @@ export class LeasedRepository implements Repository {
     return [...this.#refs].flatMap(([fullName, { id, isTagObject }]): NamedRef | [] => {
       const [, folder, name] = /^refs\/(heads|tags)\/(.+)/.exec(fullName) ?? []
       const commit = async (): Promise<string | undefined> =>
-        isTagObject ? this.#questions.findCommit(this.#lease, id) : id
+        isTagObject ? this.#lookups.findCommit(this.#lease, id) : id
       return name ? { kind: folder === 'heads' ? 'branch' : 'tag', name, commit } : []
     })
   }
@@ -72,12 +70,11 @@ export class LeasedRepository implements Repository {
   }
 
   commitChecks({ commit }: Revision): Promise<CommitChecks> {
-    return this.#questions.commitChecks(this.#lease, commit)
+    return this.#lookups.commitChecks(this.#lease, commit)
   }
 
-  read(file: FileAt): Promise<FileContent> {
-    const revision = { ref: file.commit, commit: file.commit, shadowsBranch: false }
-    return new CommitSnapshot(this.#lease, revision, this.#caches, this.#call).read(file)
+  treeAt(commit: string): CommitTree {
+    return new CommitTree(this.#lease, { ref: commit, commit, shadowsBranch: false }, this.#caches, this.#call)
   }
 
   get #refs(): Refs {
@@ -93,7 +90,7 @@ export class LeasedRepository implements Repository {
     const branch = this.#call.prefersBranch ? findRef(this.#refs, `refs/heads/${name}`) : undefined
     const target = isFullId(name) ? undefined : (branch ?? findRef(this.#refs, name))
     let commit = target?.id
-    if (target?.isTagObject) commit = await this.#questions.findCommit(this.#lease, target.id)
+    if (target?.isTagObject) commit = await this.#lookups.findCommit(this.#lease, target.id)
     else if (!target && couldBeId(name)) commit = await this.#proveCommit(name.toLowerCase())
     return commit === undefined ? undefined : { ref, commit, shadowsBranch: target?.shadowsBranch ?? false }
   }
@@ -101,6 +98,6 @@ export class LeasedRepository implements Repository {
   /** Knowing an id gives no access: it has to be the tip of a ref here, or be served by the host for this repository. */
   async #proveCommit(id: string): Promise<string | undefined> {
     for (const target of this.#refs.values()) if (target.id === id && !target.isTagObject) return id
-    return this.#questions.findCommit(this.#lease, id)
+    return this.#lookups.findCommit(this.#lease, id)
   }
 }

@@ -1,11 +1,14 @@
 import { Cache, Leases } from '../core/cache.js'
 import type { Call } from '../core/call.js'
 import { type Denial, NotFoundError } from '../core/errors.js'
+import type { RepositoryName } from '../core/links.js'
 import { compareText } from '../core/text.js'
-import type { FileContent, Repository, RepositoryInfo, RepositoryName, Source, TreeEntry } from './contract.js'
+import type { ObjectCaches } from './commit-tree.js'
+import type { Repository, Source } from './contract.js'
 import type { Host, Lease } from './host.js'
-import { type LeasedQuestions, LeasedRepository } from './repository.js'
-import type { ObjectCaches } from './snapshot.js'
+import { type LeasedLookups, LeasedRepository } from './repository.js'
+import type { RepositoryInfo } from './repository-info.js'
+import type { FileContent, TreeEntry } from './tree.js'
 
 export interface SourceLimits {
   readonly leaseMs: number
@@ -47,7 +50,7 @@ export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits
       const take = (shared: Call): Promise<Lease | undefined> => host.lease(name, shared)
       const first = await leases.get(key, call, take)
       if (!first) return undefined
-      const questions: LeasedQuestions = {
+      const lookups: LeasedLookups = {
         async renew(): Promise<Lease> {
           const lease = await leases.renew(key, call, take)
           // Under another name it is no longer the repository that the caller opened.
@@ -62,7 +65,7 @@ export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits
           return (await facts.get(`${repositoryId} signing key`, call, ask)) || undefined
         },
       }
-      return new LeasedRepository(first, questions, caches, call)
+      return new LeasedRepository(first, lookups, caches, call)
     },
   }
 }

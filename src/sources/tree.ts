@@ -1,57 +1,84 @@
-import { ValidationError } from '../core/errors.js'
-import { splitPath } from '../core/paths.js'
-import { compareText } from '../core/text.js'
-import type { EntryKind, TreeEntry } from './contract.js'
+// The files of a commit or of a folder. Every path starts at the tree's top.
 
-export const MAX_TREE_ENTRIES = 200_000
+import type { DecodedText } from '../core/decode.js'
+import type { EntryKind } from '../core/entry-kinds.js'
 
-export const KIND_NAMES: Record<EntryKind, string> = {
-  file: 'file',
-  folder: 'folder',
-  link: 'symbolic link',
-  submodule: 'submodule',
+/** The key of the method that gives unguarded content. Outside `sources/`, the import check allows it only in `access/files.ts`. */
+export const READ_RAW: unique symbol = Symbol('read raw')
+
+export interface TreeEntry {
+  /** No part of it is a link, except perhaps the last. */
+  readonly path: string
+  readonly kind: EntryKind
+  /** Git's object id. Empty in a folder on disk. */
+  readonly id: string
+  readonly executable?: boolean
+  /** Known only where the listing gave it. */
+  readonly size?: number
+  /** Set for a folder whose content `list` leaves out. */
+  readonly whyUnlisted?: 'unreadable' | 'ignored'
 }
 
-export function treeTooLarge(): ValidationError {
-  return new ValidationError(
-    `The tree is too large to list at once (the limit is ${MAX_TREE_ENTRIES} entries). Give a folder as path, or leave recursive off.`,
-  )
+/** A file with its commit, for stores that cannot read everything by id. */
+export interface FileAt extends TreeEntry {
+  readonly commit: string
 }
 
-const KINDS = new Map<number, EntryKind>([
-  [0o040000, 'folder'],
-  [0o120000, 'link'],
-  [0o160000, 'submodule'],
-])
-
-export function treeEntry(path: string, mode: string, id: string, size?: number): TreeEntry {
-  const bits = Number.parseInt(mode, 8)
-  const kind = KINDS.get(bits & 0o170000) ?? 'file'
-  return { path, kind, id, executable: kind === 'file' && (bits & 0o100) !== 0, size }
+export type FileContent = (
+  | ({ readonly kind: 'text' } & DecodedText)
+  | { readonly kind: 'binary'; readonly bytes: Buffer }
+) & {
+  readonly size: number
+  readonly lfs?: LfsState
+  /** Only the start of the file was read. */
+  readonly isPartial?: boolean
 }
 
-/** Folders before files on every level, and each folder followed by what it holds. */
-export function sortTree(entries: readonly TreeEntry[]): TreeEntry[] {
-  const byFolder = new Map<string, TreeEntry[]>()
-  for (const entry of entries) {
-    const { folder } = splitPath(entry.path)
-    const siblings = byFolder.get(folder)
-    if (siblings) siblings.push(entry)
-    else byFolder.set(folder, [entry])
-  }
-  const sorted: TreeEntry[] = []
-  // Last first, as the stack is taken from its end.
-  const stack: TreeEntry[] = []
-  const open = (folder: string): void => {
-    const siblings = byFolder.get(folder) ?? []
-    byFolder.delete(folder)
-    siblings.sort((a, b) => Number(a.kind === 'folder') - Number(b.kind === 'folder') || compareText(b.path, a.path))
-    for (const entry of siblings) stack.push(entry)
-  }
-  open('')
-  for (let entry = stack.pop(); entry; entry = stack.pop()) {
-    sorted.push(entry)
-    if (entry.kind === 'folder') open(entry.path)
-  }
-  return sorted
+export interface LfsState {
+  /** The text that git holds in the file's place. */
+  readonly pointer: string
+  /** Set if the object cannot be had. The content is then the pointer. */
+  readonly whyMissing?: string
+}
+
+export interface Revision {
+  /** As the caller wrote it, or the default branch. */
+  readonly ref: string
+  readonly commit: string
+  /** The ref is a tag's name, and a branch's too. */
+  readonly shadowsBranch: boolean
+}
+
+/** The repository that a file belongs to, and its path inside that. */
+export interface FileLocation {
+  readonly repository: string
+  readonly path: string
+}
+
+export interface ListQuery {
+  /** A tree may list deeper than this, unless it is 1. */
+  readonly depth: number
+  readonly filter?: (entry: TreeEntry) => boolean
+  /** A tree may stop once it has this many. */
+  readonly limit?: number
+}
+
+/** It follows no link and applies no guard: `resolvePath` does the first, and `access/` the second. */
+export interface Tree {
+  /** How errors name it. */
+  readonly label: string
+  readonly top: TreeEntry
+  /** Not set for a folder on disk, which may hold several. */
+  readonly repository?: string
+  /** Where it lies, if on this machine. */
+  readonly folder?: string
+  locate(path: string): FileLocation
+  find(folder: TreeEntry, name: string): Promise<TreeEntry | undefined>
+  /** A shortcut to an entry at any depth. `undefined` does not mean that there is none. */
+  findDirectly?(path: string): Promise<TreeEntry | undefined>
+  list(folder: TreeEntry, query: ListQuery): Promise<readonly TreeEntry[]>
+  /** Where a link points: from its own folder, or from the top with a leading `/`. `undefined` if outside the tree. */
+  linkTarget(link: TreeEntry): Promise<string | undefined>
+  /** Of a file over the size limit it gives the first `headBytes` at least, or throws `FileTooLargeError` without them. */
+  [READ_RAW](file: TreeEntry, headBytes?: number): Promise<FileContent>
 }

@@ -1,21 +1,7 @@
 import { z } from 'zod'
-import type { Diagrams } from '../access/diagrams.js'
-import type { Files } from '../access/project-files.js'
-import type { Repositories } from '../access/repositories.js'
-import type { Search } from '../access/search.js'
+import type { ToolContext } from '../access/context.js'
 import type { Toolset } from '../core/product.js'
 import type { Document, Output, Results } from './output.js'
-
-/** All that a tool can reach. */
-export interface ToolContext {
-  readonly repositories: Repositories
-  readonly search: Search
-  readonly files: Files
-  readonly diagrams: Diagrams
-  readonly allowsToolset: (toolset: Toolset) => boolean
-  /** What a query may match of a text: all but its secrets. */
-  readonly searchableText: (raw: string) => string
-}
 
 export interface ToolDefinition<Shape extends z.ZodRawShape> {
   readonly name: string

@@ -1,28 +1,26 @@
 // What a tool hands back: all of its content. Cutting it to the caller's budget is the pipeline's job.
+import type { GuardedFile } from '../access/files.js'
 import { ValidationError } from '../core/errors.js'
 import type { Toolset } from '../core/product.js'
 import { plural } from '../core/text.js'
-import type { Revision } from '../sources/contract.js'
+import type { Revision } from '../sources/tree.js'
 
-export type Output = (Statement | Listing | Excerpt | Rows | Binary | Picture) & {
+export type Output = (Statement | Listing | FileOutput | Rows | Picture) & {
   /** Named in the reply, and used by the next call so that the pieces come from one commit. */
   readonly revision?: Revision
-  /** Likewise, by argument, where there are several. */
+  /** The same for a tool with several refs, by the name of each argument. */
   readonly revisions?: Readonly<Record<string, Revision>>
   /** For the second text block. */
   readonly remarks?: readonly string[]
 }
 
-/** Never cut: it is short, or has a limit of its own. */
+/** A short text, which is never cut. */
 export interface Statement {
   readonly kind: 'statement'
   readonly text: string
-  /** Set if it is only a part: which, and the arguments that change for the next. */
-  readonly shown?: string
-  readonly next?: Readonly<Record<string, number>>
 }
 
-/** Reached with `page`. */
+/** Lines that are paged with the argument `page`. */
 export interface Listing {
   readonly kind: 'listing'
   /** Empty for the lines alone. */
@@ -36,15 +34,15 @@ export interface Listing {
   readonly perPage?: number
 }
 
-/** Reached with `start_line`, `end_line` and `start_column`. */
-export interface Excerpt {
-  readonly kind: 'excerpt'
+/** A text file is cut to the range, and a binary one is sent whole. Only the guarded reader can supply the file. */
+export interface FileOutput {
+  readonly kind: 'file'
   readonly heading: string
-  readonly text: string
-  readonly range: LineRange
+  readonly file: GuardedFile
+  readonly range: LineRange | CharacterRange
 }
 
-/** Text about numbered lines. Reached with `start_line`. */
+/** Text about numbered lines. It is paged with the argument `start_line`. */
 export interface Rows {
   readonly kind: 'rows'
   readonly heading: string
@@ -66,10 +64,12 @@ export interface LineRange {
   readonly start_column?: number
 }
 
-export interface Binary {
-  readonly kind: 'binary'
-  readonly heading: string
-  readonly bytes: Buffer
+/** The text comes alone, and a cut ends it with mermaid-mcp's marker. */
+export interface CharacterRange {
+  readonly offset: number
+  readonly length: number
+  /** The largest `offset` that the tool takes. */
+  readonly maxOffset: number
 }
 
 /** A PNG of our own making. */

@@ -1,10 +1,19 @@
+import { getJobLog } from './ci/get-job-log.js'
+import { getWorkflowRun } from './ci/get-workflow-run.js'
+import { listWorkflowRuns } from './ci/list-workflow-runs.js'
 import { getFileContents } from './code/get-file-contents.js'
 import { getFileTree } from './code/get-file-tree.js'
 import { getRepositoryInfo } from './code/get-repository-info.js'
 import { listRepositories } from './code/list-repositories.js'
 import type { Tool } from './define-tool.js'
-import { DIAGRAM_TOOLS } from './diagrams/toolset.js'
-import { FORGE_TOOLS } from './discussions/toolset.js'
+import { listFiles } from './diagrams/list-files.js'
+import { readFile } from './diagrams/read-file.js'
+import { renderMermaid } from './diagrams/render-mermaid.js'
+import { getIssue } from './discussions/get-issue.js'
+import { getPullRequest } from './discussions/get-pull-request.js'
+import { getWikiPage } from './discussions/get-wiki-page.js'
+import { listIssues } from './discussions/list-issues.js'
+import { listReleases } from './discussions/list-releases.js'
 import { compareRefs } from './history/compare-refs.js'
 import { getBlame } from './history/get-blame.js'
 import { getCommit } from './history/get-commit.js'
@@ -27,6 +36,15 @@ export const TOOLS: readonly Tool[] = [
   searchCode,
   search,
   fetchDocument,
-  ...FORGE_TOOLS,
-  ...DIAGRAM_TOOLS,
+  listIssues,
+  getIssue,
+  getPullRequest,
+  listReleases,
+  getWikiPage,
+  listWorkflowRuns,
+  getWorkflowRun,
+  getJobLog,
+  listFiles,
+  readFile,
+  renderMermaid,
 ]

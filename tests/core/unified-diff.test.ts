@@ -1,12 +1,15 @@
 import { applyPatch } from 'diff'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { unmarked } from '../../src/core/redacted-text.js'
 import { unifiedDiff } from '../../src/core/unified-diff.js'
+import { replaceSpans } from '../../src/redaction/replace-spans.js'
 import { lines } from '../support/sample-files.js'
 
-const plain = (text) => ({ real: text, shown: text })
+const plain = (text) => ({ real: text, shown: unmarked(text) })
+const diff = (...sides) => unifiedDiff(...sides).map(({ text }) => text)
 const applied = (before, after) =>
-  applyPatch(before, `--- a\n+++ b\n${unifiedDiff(plain(before), plain(after)).join('\n')}\n`, {
+  applyPatch(before, `--- a\n+++ b\n${diff(plain(before), plain(after)).join('\n')}\n`, {
     autoConvertLineEndings: false,
   })
 
@@ -29,11 +32,16 @@ test('a change too tangled to search is still a true diff', () => {
 
 test('a line that either side masks is masked in the context and the heading', () => {
   const real = (last) => `secret one\n 1\nsecret two\n 2\n 3\n${last}\n`
-  const masked = (last) => ({ real: real(last), shown: real(last).replace(/secret \w+/g, '[X]') })
+  const spans = [...real('').matchAll(/secret \w+/g)].map(({ 0: found, index }) => ({
+    start: index,
+    end: index + found.length,
+    kind: 'x',
+  }))
+  const masked = (last) => ({ real: real(last), shown: replaceSpans(unmarked(real(last)), spans, () => '[X]') })
   for (const sides of [
     [masked('a'), plain(real('b'))],
     [plain(real('a')), masked('b')],
   ]) {
-    expect(unifiedDiff(...sides)).toEqual(['@@ -3,4 +3,4 @@', ' [X]', '  2', '  3', '-a', '+b'])
+    expect(diff(...sides)).toEqual(['@@ -3,4 +3,4 @@', ' [X]', '  2', '  3', '-a', '+b'])
   }
 })

@@ -2,8 +2,9 @@ import { Readable } from 'node:stream'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Trace } from '../../src/core/call.js'
-import { cutPage } from '../../src/gateway/pager.js'
-import { render } from '../../src/gateway/render.js'
+import { cutListing } from '../../src/gateway/pager/by-page.js'
+import { render, toBlocks } from '../../src/gateway/render.js'
+import { Redactor } from '../../src/redaction/redactor.js'
 import { followPieces, readResult } from '../support/gateway.js'
 
 const line = fc.oneof(
@@ -16,17 +17,22 @@ const lines = fc.array(line, { minLength: 1, maxLength: 40, size: 'max' })
 const budgets = fc.integer({ min: 1000, max: 3000 })
 const revision = { ref: 'main', commit: 'c'.repeat(40), shadowsBranch: true }
 
+const redactor = new Redactor({ ownSecrets: [], detect: false })
+const fileOf = (text) => ({ facts: { decoding: { encoding: 'UTF-8' } }, text: () => text })
+
 async function joinPieces(outputFor, firstArgs, budget) {
   const call = async (tool, args) => {
     const output = { heading: `Heading (ref: ${args.ref ?? 'main'}):`, revision, ...outputFor(args) }
     return readResult({
-      content: await render(output, {
-        nextCall: (changes) => [tool, { ...args, ...changes }],
-        args,
-        budget,
-        trace: new Trace(),
-        screen: String,
-      }),
+      content: toBlocks(
+        await render(output, {
+          nextCall: (changes) => [tool, { ...args, ...changes }],
+          args,
+          budget,
+          trace: new Trace(),
+          redactor,
+        }),
+      ),
     })
   }
   const { results, joined } = await followPieces(call, 'tool', firstArgs)
@@ -62,7 +68,11 @@ test('the pieces of a range of lines join up to that range', async () => {
         const withEnds = text.split(/(?<=\n)/)
         const start_line = 1 + (start % withEnds.length)
         const end_line = more === undefined ? undefined : start_line + more
-        const joined = await joinPieces((range) => ({ kind: 'excerpt', text, range }), { start_line, end_line }, budget)
+        const joined = await joinPieces(
+          (range) => ({ kind: 'file', file: fileOf(text), range }),
+          { start_line, end_line },
+          budget,
+        )
         expect(joined).toBe(withEnds.slice(start_line - 1, end_line).join(''))
       },
     ),
@@ -70,15 +80,15 @@ test('the pieces of a range of lines join up to that range', async () => {
 })
 
 test('a cut falls between lines, and says what was shown and what to call', async () => {
-  const output = { kind: 'excerpt', heading: 'H:', text: `${'x'.repeat(149)}\n`.repeat(9), range: {} }
-  const [{ text }] = await render(output, {
+  const output = { kind: 'file', heading: 'H:', file: fileOf(`${'x'.repeat(149)}\n`.repeat(9)), range: {} }
+  const { body } = await render(output, {
     trace: new Trace(),
     nextCall: (changes) => ['read', { filepath: 'a', ...changes }],
     args: { filepath: 'a' },
     budget: 1100,
-    screen: String,
+    redactor,
   })
-  expect(text).toMatch(/x\n\n\[Showing lines 1-2 of 9\. Next: read\(\{"filepath":"a","start_line":3\}\)\]$/)
+  expect(body).toMatch(/x\n\n\[Showing lines 1-2 of 9\. Next: read\(\{"filepath":"a","start_line":3\}\)\]$/)
 })
 
 test.each([
@@ -87,7 +97,10 @@ test.each([
   [{ start_column: 9 }, 'start_column 9 is past the end of line 1'],
 ])('%j is refused', async (range, message) => {
   await expect(
-    render({ kind: 'excerpt', heading: '', text: 'one\ntwo\n', range }, { args: {}, budget: 1000 }),
+    render(
+      { kind: 'file', heading: '', file: fileOf('one\ntwo\n'), range },
+      { args: {}, budget: 1000, redactor, trace: new Trace() },
+    ),
   ).rejects.toThrow(message)
 })
 
@@ -98,7 +111,7 @@ test('a stream of lines is cut where a list of them would be', async () => {
       const listing = { kind: 'listing', noun: 'entries', perPage }
       const streamed = ({ page }) => ({ ...listing, page, lines: Readable.from(all) })
       expect(await joinPieces(streamed, {}, budget)).toBe(all.join('\n'))
-      const firstPage = async (from) => (await cutPage({ ...listing, lines: from }, 300, new Trace())).text
+      const firstPage = async (from) => (await cutListing({ ...listing, lines: from }, 300, new Trace())).text
       expect(await firstPage(Readable.from(all))).toBe(await firstPage(all))
     }),
   )

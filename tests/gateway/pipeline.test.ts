@@ -147,14 +147,19 @@ describe('around any tool', () => {
   test.each([
     ['statement', (text) => ({ text })],
     ['listing', (text) => ({ heading: text, lines: [text], noun: 'lines', remarks: [text] })],
-    ['excerpt', (text) => ({ heading: text, text, range: {} })],
-    ['binary', (text) => ({ heading: '', bytes: Buffer.from(`\0\0${text}\0`) })],
+    ['rows', (text) => ({ heading: text, rows: [{ line: 1, text }], total: 1 })],
     ['failure', (text) => Promise.reject(new NotFoundError(text))],
-  ])('a %s is screened, though its author did nothing', async (kind, make) => {
+  ])('a %s is redacted, though its author did nothing', async (kind, make) => {
     const { call } = gatewayWith(async () => ({ kind, ...(await make(`${SECRETS.github} \u202e`)) }))
     const answer = JSON.stringify(await call())
-    expect(answer).toMatch(kind === 'binary' ? /binary and holds a secret/ : /\[REDACTED:[\w-]+\] <U\+202E>/)
+    expect(answer).toMatch(/\[REDACTED:[\w-]+\] <U\+202E>/)
     expect(answer).not.toMatch(new RegExp(`${SECRETS.github}|\u202e`))
+  })
+
+  test('a file that did not come from the guarded reader is not sent', async () => {
+    const file = { facts: { decoding: { encoding: 'UTF-8' } }, text: () => 'the data' }
+    const { content } = await gatewayWith(async () => ({ kind: 'file', heading: '', file, range: {} })).call()
+    expect(content).toEqual([{ type: 'text', text: expect.stringMatching(/^Error: The gateway failed unexpectedly/) }])
   })
 
   test("a bug's message goes to our log, not to the caller", async () => {

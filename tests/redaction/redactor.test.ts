@@ -1,7 +1,8 @@
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
+import { unmarked } from '../../src/core/redacted-text.js'
 import { revealHiddenText } from '../../src/redaction/hidden-text.js'
-import { SecretMasker } from '../../src/redaction/secrets/masker.js'
+import { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'
 import { followPieces, KEY, localEnv, useGateway } from '../support/gateway.js'
 import { lines } from '../support/sample-files.js'
 import { asTags, privateKey, SECRETS } from '../support/sample-secrets.js'
@@ -20,7 +21,7 @@ test.each([
   ['😀\ufe01\ufe02\u{e0100}', '😀<U+FE01><U+FE02><U+E0100>'],
   ['a\u200b\u200c\u200b\u200c', 'a<U+200B><U+200C><U+200B><U+200C>'],
 ])('hidden text is shown (%#)', (text, shown) => {
-  expect(revealHiddenText(text)).toBe(shown)
+  expect(revealHiddenText(unmarked(text)).text).toBe(shown)
 })
 
 test.each([
@@ -30,7 +31,7 @@ test.each([
   'می\u200cخواهم',
   'Promise<string>',
 ])('%s is untouched', (text) => {
-  expect(revealHiddenText(text)).toBe(text)
+  expect(revealHiddenText(unmarked(text)).text).toBe(text)
 })
 
 test('a file is masked with its lines in place, and the count is in the remarks and the audit log', async () => {
@@ -55,7 +56,7 @@ test('no cut through a key shows any of it', async () => {
 
 test('a file is masked once, however often it is read', async () => {
   const gateway = await useGateway(localEnv())
-  const mask = vi.spyOn(SecretMasker.prototype, 'mask')
+  const mask = vi.spyOn(SecretRedactor.prototype, 'redact')
   for (const start_line of [1, 1, 2])
     await gateway.call('get_file_contents', { ...vault, filepath: 'deploy.md', start_line })
   expect(mask.mock.calls.filter(([text]) => text.includes('Then restart'))).toHaveLength(1)

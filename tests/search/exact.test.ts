@@ -3,8 +3,7 @@ import { join } from 'node:path'
 import fc from 'fast-check'
 import { RE2JS } from 're2js'
 import { afterAll, beforeAll, expect, test } from 'vitest'
-import { Screen } from '../../src/redaction/redactor.js'
-import { SecretMasker } from '../../src/redaction/secrets/masker.js'
+import { Redactor } from '../../src/redaction/redactor.js'
 import { requiredLiteralsOf, trigramQuery } from '../../src/search/required-literals.js'
 import { foldCase, PIECE_BYTES } from '../../src/search/trigrams.js'
 import { startGateway } from '../support/gateway.js'
@@ -49,10 +48,10 @@ const TEXTS = {
   'secret.txt': `foo ${SECRETS.github}\n${privateKey()}BAR\u202e\n`,
   'wide.txt': 'Привет foo\n日本語\n',
 }
-const screen = new Screen(new SecretMasker({ ownSecrets: [], detect: true }))
+const redactor = new Redactor({ ownSecrets: [], detect: true })
 const LINES = Object.entries(TEXTS).flatMap(([path, text]) =>
-  screen
-    .text(text)
+  redactor
+    .redact(text)
     .text.replace(/\[REDACTED:[\w-]+\]/g, (mark) => '\0'.repeat(mark.length))
     .replace(/\r?\n$/, '')
     .split(/\r?\n/)

@@ -1,8 +1,9 @@
 import { mergeSorted, take } from '../../core/streams.js'
+import { newestFirst } from '../../search/issues/rank-issues.js'
+import { otherSpellings } from '../../search/issues/spellings.js'
 import type { Issue, IssueQuery } from '../../sources/forge.js'
 import { LabelFilter } from './label-filter.js'
-import { newestFirst, type ReadableIssues } from './readable-issues.js'
-import { otherSpellings } from './spellings.js'
+import type { ReadableIssues } from './readable-issues.js'
 
 export interface IssueFilter extends Pick<IssueQuery, 'text' | 'type' | 'state'> {
   /** A comma list. All have to match. */
@@ -67,7 +68,7 @@ export class IssueList implements AsyncIterable<Issue> {
   }
 
   async *#holding(text: string, issues: AsyncIterable<Issue>): AsyncGenerator<Issue> {
-    for await (const issue of issues) if (this.#readable.text.holds(issue, text)) yield issue
+    for await (const issue of issues) if (this.#readable.matcher.holds(issue, text)) yield issue
   }
 
   async *#newest(query: IssueQuery): AsyncGenerator<Issue> {

@@ -3,11 +3,11 @@ import { ExternalServiceError, GatewayError } from '../../core/errors.js'
 import { take } from '../../core/streams.js'
 import { oneLine } from '../../core/text.js'
 import type { Policy } from '../../policy/guards.js'
-import { screenQuietly, withoutMarks } from '../../redaction/searchable.js'
-import { queryTerms, queryWords, wordTokens } from '../../search/words.js'
+import { rankIssues } from '../../search/issues/rank-issues.js'
+import { otherSpellings, withParticles } from '../../search/issues/spellings.js'
+import { queryWords } from '../../search/words.js'
 import type { Issue } from '../../sources/forge.js'
-import { newestFirst, type ReadableIssues } from './readable-issues.js'
-import { otherSpellings, withParticles } from './spellings.js'
+import type { ReadableIssues } from './readable-issues.js'
 
 export interface IssueHit {
   readonly repository: string
@@ -32,7 +32,6 @@ const BUDGET_SECONDS = 5
 const MAX_WORDS = 6
 const HITS_PER_WORD = 50
 const NEWEST_READ = 100
-const WEIGHTS = { title: 3, body: 1.5, comment: 1 }
 /** Gitea's default index keeps a run of these as one word, with its particles or with its neighbours. */
 const INDEXED_IN_RUNS = /[\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Katakana}]/u
 
@@ -64,12 +63,14 @@ export async function searchIssues(
       `Beyond the newest ${NEWEST_READ} issues, Gitea's index may miss a word that is joined to another or has an ending.`,
     )
 
-  const hits = rank(question, found, policy)
+  const hits = rankIssues(question, found, policy.redactor.searchable)
     .slice(0, limit)
     .map(({ repository, number, title, isPull }) => {
       const url = `${address}${repository}/${isPull ? 'pulls' : 'issues'}/${number}`
       policy.call.trace.recordServed(repository)
-      return { repository, number, title: policy.screen.text(title), url, isPull }
+      const { text, marks } = policy.redactor.redact(title)
+      policy.call.trace.recordMarks(marks)
+      return { repository, number, title: text, url, isPull }
     })
   return { hits, gaps, ...(failure && { failure }) }
 }
@@ -117,42 +118,4 @@ async function gather(
   } finally {
     ended.abort()
   }
-}
-
-/** A rare term counts more than a common one, and a title more than a text or a comment. */
-function rank(question: string, found: ReadonlyMap<string, readonly Issue[]>, { screen }: Policy): Issue[] {
-  const termsIn = (text: string): Set<string> =>
-    new Set(wordTokens(withoutMarks(screenQuietly(text, screen))).split(' '))
-  // A word that the tokenizer drops can still be asked of Gitea.
-  const termsOf = (text: string): string[] => (queryTerms(text).length > 0 || text === '' ? queryTerms(text) : [text])
-  const candidates = new Map<
-    number,
-    { issue: Issue; title: Set<string>; body: Set<string>; asked: Set<string>; score: number }
-  >()
-  for (const [text, issues] of found) {
-    const terms = termsOf(text)
-    for (const issue of issues) {
-      const candidate = candidates.get(issue.id) ?? {
-        issue,
-        title: termsIn(issue.title),
-        body: termsIn(issue.body),
-        asked: new Set(),
-        score: 0,
-      }
-      for (const term of terms) candidate.asked.add(term)
-      candidates.set(issue.id, candidate)
-    }
-  }
-  const all = [...candidates.values()]
-  for (const term of new Set([...queryTerms(question), ...[...found.keys()].flatMap(termsOf)])) {
-    const weights = all.map(({ title, body, asked }) =>
-      title.has(term) ? WEIGHTS.title : body.has(term) ? WEIGHTS.body : asked.has(term) ? WEIGHTS.comment : 0,
-    )
-    const rarity = Math.log(1 + all.length / (1 + weights.filter(Boolean).length))
-    for (const [at, candidate] of all.entries()) candidate.score += rarity * (weights[at] ?? 0)
-  }
-  return all
-    .filter(({ score }) => score > 0)
-    .sort((left, right) => right.score - left.score || newestFirst(left.issue, right.issue))
-    .map(({ issue }) => issue)
 }

@@ -1,9 +1,11 @@
 import { NotFoundError } from '../../core/errors.js'
+import { memoize } from '../../core/memoize.js'
 import { inBatches, mergeSorted } from '../../core/streams.js'
 import type { Policy } from '../../policy/guards.js'
-import type { RepositoryInfo } from '../../sources/contract.js'
+import { IssueMatcher } from '../../search/issues/issue-matcher.js'
+import { newestFirst } from '../../search/issues/rank-issues.js'
 import type { Forge, Issue, IssueKind, IssueQuery } from '../../sources/forge.js'
-import { IssueText } from './issue-matcher.js'
+import type { RepositoryInfo } from '../../sources/repository-info.js'
 
 /** Up to this many repositories are asked one by one from the start. */
 const FEW_REPOSITORIES = 5
@@ -17,10 +19,6 @@ const BATCH_SIZE = 25
 const CUT_SHORT =
   'Older issues were not read, as there are too many repositories. list_issues with owner and repo reads them.'
 
-export function newestFirst(left: Issue, right: Issue): number {
-  return right.time - left.time || right.id - left.id
-}
-
 /**
  * The issues and pull requests of some repositories, as far as the forge opens them to the bot. Gitea's search across
  * repositories ignores units, so each repository and kind is proven before an issue of it is even looked at.
@@ -28,29 +26,35 @@ export function newestFirst(left: Issue, right: Issue): number {
 export class ReadableIssues {
   /** What was not read, in sentences for the caller. */
   readonly gaps = new Set<string>()
-  readonly text: IssueText
+  readonly matcher: IssueMatcher
   readonly #repositories: ReadonlyMap<string, RepositoryInfo>
   readonly #forge: Forge
   readonly #policy: Policy
-  readonly #proofs = new Map<string, Promise<boolean>>()
-  #accountCheck: Promise<void> | undefined
+  readonly #shows = memoize(
+    (info: RepositoryInfo, kind: IssueKind) => this.#forge.inTurn(() => this.#forge.discussions(info).shows(kind)),
+    (info, kind) => `${kind} ${info.fullName}`,
+  )
+  readonly #checkAccount = memoize(() => this.#forge.requireAccount())
 
   /** `repositories` have passed the policy. */
   constructor(repositories: readonly RepositoryInfo[], forge: Forge, policy: Policy) {
     this.#repositories = new Map(repositories.map((info) => [info.fullName, info]))
     this.#forge = forge
     this.#policy = policy
-    this.text = new IssueText((issue) => this.#forge.inTurn(() => forge.talkOn(issue)), policy.screen)
+    this.matcher = new IssueMatcher(
+      (issue) => this.#forge.inTurn(() => forge.talkOn(issue)),
+      policy.redactor.searchable,
+    )
   }
 
-  /** Newest first. The forge searches unmasked text, so a hit counts only if the caller may see its words. */
+  /** Newest first. The forge searches unredacted text, so a hit counts only if the caller may see its words. */
   async *list(query: IssueQuery): AsyncGenerator<Issue> {
     // A new issue shifts the pages, and a change of route starts from the top.
     const listed = new Set<number>()
     for await (const issue of this.#fromForge(query)) {
       if (listed.has(issue.id)) continue
       listed.add(issue.id)
-      if (!query.text || (await this.text.confirms(issue, query.text))) yield issue
+      if (!query.text || (await this.matcher.confirms(issue, query.text))) yield issue
     }
   }
 
@@ -113,20 +117,8 @@ export class ReadableIssues {
     return isShown
   }
 
-  #shows(info: RepositoryInfo, kind: IssueKind): Promise<boolean> {
-    const key = `${kind} ${info.fullName}`
-    const proof = this.#proofs.get(key) ?? this.#forge.inTurn(() => this.#forge.discussions(info).shows(kind))
-    this.#proofs.set(key, proof)
-    return proof
-  }
-
   #paced(stream: AsyncIterable<Issue>): AsyncIterable<Issue> {
     const iterator = stream[Symbol.asyncIterator]()
     return { [Symbol.asyncIterator]: () => ({ next: () => this.#forge.inTurn(() => iterator.next()) }) }
-  }
-
-  #checkAccount(): Promise<void> {
-    this.#accountCheck ??= this.#forge.requireAccount()
-    return this.#accountCheck
   }
 }

@@ -1,9 +1,9 @@
+import type { Span } from '../../core/redacted-text.js'
 import { GITEA_TOKEN, hasGiteaShape } from './gitea.js'
 import { LINKS, LIST_LINKS, QUOTE } from './links.js'
 import { listItems } from './lists.js'
 import { KEYWORD, kindOfName, type NameKind } from './names.js'
 import { endOf, matchFrom, textBefore } from './patterns.js'
-import type { Span } from './spans.js'
 import { type Extent, valueEnd, widerExtent } from './value-ends.js'
 import { isSecretValue } from './values.js'
 

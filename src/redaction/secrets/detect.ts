@@ -1,3 +1,4 @@
+import type { Span } from '../../core/redacted-text.js'
 import { findAssignments } from './assignments.js'
 import { findTokenReplies, GITEA_TOKEN } from './gitea.js'
 import { longWords } from './long-words.js'
@@ -5,7 +6,6 @@ import { NAME_KINDS } from './names.js'
 import { findByPosition } from './positions.js'
 import { findPrivateKeys, PRIVATE_KEY } from './private-keys.js'
 import { findWithSecretlint, SECRETLINT_KINDS } from './secretlint.js'
-import type { Span } from './spans.js'
 import { findTokens, TOKEN_KINDS } from './tokens.js'
 import { findUrlCredentials, URL_PASSWORD } from './urls.js'
 

@@ -1,6 +1,6 @@
+import type { Span } from '../../core/redacted-text.js'
 import { endOf, matchFrom, textAround } from './patterns.js'
 import { isPlaceholder } from './randomness.js'
-import type { Span } from './spans.js'
 
 export const GITEA_TOKEN = 'gitea-token'
 

@@ -1,6 +1,7 @@
 import { SCOPED_KEY_PREFIX } from '../../core/product.js'
+import type { Span } from '../../core/redacted-text.js'
 import { DETECTED_KINDS } from './detect.js'
-import { markerFor, type Span } from './spans.js'
+import { markerFor } from './spans.js'
 
 const KIND = 'gateway-credential'
 const SHORTEST = 8

@@ -1,6 +1,6 @@
+import type { Span } from '../../core/redacted-text.js'
 import type { NameKind } from './names.js'
 import { matchFrom } from './patterns.js'
-import type { Span } from './spans.js'
 import { isSecretValue } from './values.js'
 
 /** The pattern is tried only at the clue, which starts with a rare character for speed. Its last group that matched is the secret. */

@@ -1,6 +1,6 @@
+import type { Span } from '../../core/redacted-text.js'
 import { firstLineEnd, keyEnd, keyStart, unarmouredKeyEnd } from './key-body.js'
 import { endOf, matchFrom, startsWord, textAround } from './patterns.js'
-import type { Span } from './spans.js'
 
 export const PRIVATE_KEY = 'private-key'
 

@@ -1,8 +1,8 @@
 import { rules } from '@secretlint/secretlint-rule-preset-recommend'
+import type { Span } from '../../core/redacted-text.js'
 import type { LongWord } from './long-words.js'
 import { endOf, matchFrom, startsWord } from './patterns.js'
 import { isPlaceholder, looksRandom } from './randomness.js'
-import type { Span } from './spans.js'
 
 type Range = readonly [start: number, end: number]
 

@@ -1,9 +1,4 @@
-/** Where a secret lies in a text. `end` is exclusive. */
-export interface Span {
-  readonly start: number
-  readonly end: number
-  readonly kind: string
-}
+import type { Span } from '../../core/redacted-text.js'
 
 export function markerFor(kind: string): string {
   return `[REDACTED:${kind}]`
@@ -20,21 +15,4 @@ export function mergeSpans(spans: readonly Span[]): Span[] {
     } else merged.push(span)
   }
   return merged
-}
-
-/** Takes merged spans. */
-export function redact(text: string, spans: readonly Span[], marker: (kind: string) => string = markerFor): string {
-  const pieces: string[] = []
-  let copiedTo = 0
-  for (const { start, end, kind } of spans) {
-    pieces.push(text.slice(copiedTo, start), markEachLine(text.slice(start, end), marker(kind)))
-    copiedTo = end
-  }
-  pieces.push(text.slice(copiedTo))
-  return pieces.join('')
-}
-
-/** Line ends stay so that line numbers do, and indentation so that a YAML block is still one. */
-function markEachLine(secret: string, marker: string): string {
-  return marker + (secret.match(/(?:\r\n?|\n)[ \t]*/g) ?? []).map((lineEnd) => lineEnd + marker).join('')
 }

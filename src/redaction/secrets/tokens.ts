@@ -1,7 +1,7 @@
+import type { Span } from '../../core/redacted-text.js'
 import type { LongWord } from './long-words.js'
 import { endOf, matchFrom, skip, startsWord, textBefore } from './patterns.js'
 import { isPlaceholder, looksRandom } from './randomness.js'
-import type { Span } from './spans.js'
 import { INFIX_SHAPES, TOKEN_SHAPES, type TokenShape, WEBHOOK_SHAPES } from './token-shapes.js'
 
 interface Matcher {

@@ -1,7 +1,7 @@
+import type { Span } from '../../core/redacted-text.js'
 import { GITEA_TOKEN, hasGiteaShape } from './gitea.js'
 import { endOf, matchFrom } from './patterns.js'
 import { isPlaceholder, looksRandom } from './randomness.js'
-import type { Span } from './spans.js'
 
 export const URL_PASSWORD = 'url-password'
 

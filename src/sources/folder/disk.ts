@@ -1,16 +1,16 @@
 import { constants, type Dirent, type Stats } from 'node:fs'
 import { lstat, open, readlink, realpath } from 'node:fs/promises'
 import { join } from 'node:path'
+import type { EntryKind } from '../../core/entry-kinds.js'
 import { AccessDeniedError } from '../../core/errors.js'
-import type { FileEntry } from '../files/contract.js'
 
-export function kindOf(entry: Dirent | Stats): FileEntry['kind'] {
+export function kindOf(entry: Dirent | Stats): EntryKind {
   if (entry.isSymbolicLink()) return 'link'
   if (entry.isDirectory()) return 'folder'
   return entry.isFile() ? 'file' : 'special'
 }
 
-export async function kindAt(path: string): Promise<FileEntry['kind'] | undefined> {
+export async function kindAt(path: string): Promise<EntryKind | undefined> {
   return lstat(path).then(kindOf, () => undefined)
 }
 

@@ -2,9 +2,9 @@ import { join } from 'node:path'
 import type { Git } from '../../clients/git.js'
 import { withDeadline } from '../../core/abort.js'
 import { decodeText } from '../../core/decode.js'
+import { parseGitignore } from '../../core/ignore-pattern.js'
 import { joinPath } from '../../core/paths.js'
 import { kindAt, readStart } from './disk.js'
-import { parseGitignore } from './gitignore.js'
 
 /** What is left out of listings, at and below one folder. */
 export interface Ignored {

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import type { Git } from '../../clients/git.js'
 import { errorCode } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
-import type { FileEntry } from '../files/contract.js'
+import type { TreeEntry } from '../tree.js'
 import { isGitFolder, kindOf } from './disk.js'
 import { type Ignored, ignoredIn, NOTHING_IGNORED } from './ignored.js'
 
@@ -16,21 +16,21 @@ export async function* walkFolder(
   depth: number,
   git: Git,
   signal: AbortSignal,
-): AsyncGenerator<FileEntry> {
-  async function* descend(folder: string, levels: number, above: Ignored): AsyncGenerator<FileEntry> {
+): AsyncGenerator<TreeEntry> {
+  async function* descend(folder: string, levels: number, above: Ignored): AsyncGenerator<TreeEntry> {
     const ignored = await ignoredIn(top, folder, above, git, signal)
     const entries = await opendir(join(top, folder), { bufferSize: 512 }).catch((error: unknown) => {
       if (SKIPPED_ERRORS.has(errorCode(error) ?? '')) return undefined
       throw error
     })
-    if (!entries) return yield { path: folder, kind: 'folder', whyUnlisted: 'unreadable' }
+    if (!entries) return yield { path: folder, kind: 'folder', id: '', whyUnlisted: 'unreadable' }
 
     for await (const entry of entries) {
       signal.throwIfAborted()
       const [path, kind] = [joinPath(folder, entry.name), kindOf(entry)]
       if (entry.name === '.git' || ignored.has(path, kind === 'folder')) continue
       if (kind === 'folder' && (await isGitFolder(join(top, path)))) continue
-      yield { path, kind }
+      yield { path, kind, id: '' }
       if (kind === 'folder' && levels > 1) yield* descend(path, levels - 1, ignored)
     }
   }
@@ -39,7 +39,7 @@ export async function* walkFolder(
   for (const name of start === '' ? [] : start.split('/')) {
     above = await ignoredIn(top, reached, above, git, signal)
     reached = joinPath(reached, name)
-    if (above.has(reached, true)) return yield { path: start, kind: 'folder', whyUnlisted: 'ignored' }
+    if (above.has(reached, true)) return yield { path: start, kind: 'folder', id: '', whyUnlisted: 'ignored' }
   }
   yield* descend(start, depth, above)
 }

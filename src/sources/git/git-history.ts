@@ -3,11 +3,11 @@ import { gitFailure } from '../../clients/git-process.js'
 import type { Call } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'
 import { foldText } from '../../core/text.js'
-import type { TreeEntry } from '../contract.js'
 import type { Blame, Changes, Commit, CommitQuery, FileChange, History } from '../history.js'
 import { isByAuthor } from '../history.js'
 import { isFullId } from '../refs.js'
-import { treeEntry } from '../tree.js'
+import type { TreeEntry } from '../tree.js'
+import { treeEntry } from '../tree-entries.js'
 import { parseCommit } from './commit-object.js'
 
 const FIRST_BATCH = 64

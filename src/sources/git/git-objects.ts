@@ -2,9 +2,9 @@ import { readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Git } from '../../clients/git.js'
 import type { Call } from '../../core/call.js'
-import type { FileAt, TreeEntry } from '../contract.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
-import { MAX_TREE_ENTRIES, treeEntry, treeTooLarge } from '../tree.js'
+import type { FileAt, TreeEntry } from '../tree.js'
+import { MAX_TREE_ENTRIES, treeEntry, treeTooLarge } from '../tree-entries.js'
 
 /** A repository's objects, read from its git folder on disk. */
 export class GitObjects implements ObjectStore {

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import type { Job, Run, RunState, Step } from '../forge-actions.js'
+import type { RunState } from '../../core/ci-runs.js'
+import type { Job, Run, Step } from '../forge-actions.js'
 import { listOf } from './schemas.js'
 
 /** Tasks, and all of Forgejo, have older words for the states that Gitea's runs share with GitHub. */

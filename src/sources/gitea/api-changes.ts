@@ -1,7 +1,7 @@
 import { joinPath } from '../../core/paths.js'
 import { compareText } from '../../core/text.js'
-import type { TreeEntry } from '../contract.js'
 import type { FileChange } from '../history.js'
+import type { TreeEntry } from '../tree.js'
 
 export type ReadTree = (tree: string, recursive: boolean) => Promise<readonly TreeEntry[]>
 

@@ -3,9 +3,9 @@ import { type GiteaClient, type Page, route } from '../../clients/gitea.js'
 import { InterceptedError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
-import type { FileAt, TreeEntry } from '../contract.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
-import { MAX_TREE_ENTRIES, treeTooLarge } from '../tree.js'
+import type { FileAt, TreeEntry } from '../tree.js'
+import { MAX_TREE_ENTRIES, treeTooLarge } from '../tree-entries.js'
 import { allPages } from './pages.js'
 import * as schemas from './schemas.js'
 
@@ -58,20 +58,31 @@ export class ApiObjects implements ObjectStore {
     if (size === 0) return Buffer.alloc(0)
     const byId = route`api/v1/repos/${this.#name}/git/blobs/${file.id}`
     const blob = size > MAX_API_BLOB_BYTES ? undefined : await this.#client.json(byId, schemas.blob, call)
-    const bytes = blob?.content ? Buffer.from(blob.content, 'base64') : await this.#byPath('raw', file, size, call)
+    const bytes = blob?.content
+      ? Buffer.from(blob.content, 'base64')
+      : await this.#download('raw', file, size + SPARE_BYTES, call)
     if (bytes && blobId(bytes, file.id) !== file.id) {
       throw new ExternalServiceError(`What Gitea sent for ${file.path} is not that file's content. Try again.`)
     }
     return bytes
   }
 
-  readLfs(file: FileAt, { size }: LfsPointer, call: Call): Promise<Buffer | undefined> {
-    return this.#byPath('media', file, size, call)
+  readHead(file: FileAt, maxBytes: number, call: Call): Promise<Buffer | undefined> {
+    return this.#download('media', file, maxBytes, call)
   }
 
-  #byPath(kind: 'raw' | 'media', { path, commit }: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
+  readLfs(file: FileAt, { size }: LfsPointer, call: Call): Promise<Buffer | undefined> {
+    return this.#download('media', file, size + SPARE_BYTES, call)
+  }
+
+  #download(
+    kind: 'raw' | 'media',
+    { path, commit }: FileAt,
+    maxBytes: number,
+    call: Call,
+  ): Promise<Buffer | undefined> {
     const address = route`api/v1/repos/${this.#name}/${kind}/${path.split('/')}?ref=${commit}`
-    return this.#client.download(address, size + SPARE_BYTES, call)
+    return this.#client.download(address, maxBytes, call)
   }
 }
 

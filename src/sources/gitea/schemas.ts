@@ -1,8 +1,9 @@
 // The one place where Gitea's JSON becomes our types.
 import { z } from 'zod'
-import type { RepositoryInfo, TreeEntry } from '../contract.js'
 import type { RefTarget } from '../host.js'
-import { treeEntry } from '../tree.js'
+import type { RepositoryInfo } from '../repository-info.js'
+import type { TreeEntry } from '../tree.js'
+import { treeEntry } from '../tree-entries.js'
 
 export const objectId = z.string().regex(/^[0-9a-f]{40,64}$/)
 

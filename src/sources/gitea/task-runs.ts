@@ -1,14 +1,8 @@
 import { isRouteRefused } from '../../clients/gitea-replies.js'
+import type { RunState } from '../../core/ci-runs.js'
+import { hasEnded, IncompleteListError } from '../../core/ci-runs.js'
 import { NotFoundError } from '../../core/errors.js'
-import {
-  hasEnded,
-  IncompleteListError,
-  type Job,
-  type JobList,
-  type Run,
-  type RunQuery,
-  type RunState,
-} from '../forge-actions.js'
+import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { Check } from '../history.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
 import * as schemas from './action-schemas.js'

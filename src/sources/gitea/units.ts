@@ -1,6 +1,5 @@
 import { NotFoundError } from '../../core/errors.js'
-import type { RepositoryInfo } from '../contract.js'
-import type { Unit } from '../forge.js'
+import type { RepositoryInfo, Unit } from '../repository-info.js'
 
 export const ISSUE_UNITS = { issues: 'Issues', pulls: 'Pull Requests' } as const
 

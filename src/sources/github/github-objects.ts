@@ -4,23 +4,18 @@ import type { GitHubClient } from '../../clients/github.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError, NotFoundError, ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
-import type { FileAt, TreeEntry } from '../contract.js'
 import type { ObjectStore, Refs, TreeAt } from '../host.js'
 import { isFullId } from '../refs.js'
-import { MAX_TREE_ENTRIES, treeEntry } from '../tree.js'
+import type { FileAt, TreeEntry } from '../tree.js'
+import { MAX_TREE_ENTRIES, treeEntry } from '../tree-entries.js'
 import * as schemas from './schemas.js'
 
 const MAX_TAG_DEPTH = 5
-/** Each costs a request. */
+/** Comparing a commit with one ref costs a request. */
 const MAX_REFS_COMPARED = 10
 
 /** `OWNER/NAME ID` of the commits that a ref has been seen to lead to. It outlasts a lease. */
 export type OwnCommits = LRUCache<string, true>
-
-/** Unlike `contents`, which stops at 1 MB, this route serves up to 100 MB. */
-export function blobRoute(name: readonly string[], id: string): Route {
-  return route`repos/${name}/git/blobs/${id}`
-}
 
 /** A repository's objects through GitHub's API, by id alone. */
 export class GitHubObjects implements ObjectStore {
@@ -84,14 +79,23 @@ export class GitHubObjects implements ObjectStore {
   }
 
   async readBlob({ id, path }: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
-    const bytes = size === 0 ? Buffer.alloc(0) : await this.#client.blob(blobRoute(this.#name, id), size, call)
+    const bytes = size === 0 ? Buffer.alloc(0) : await this.#client.blob(this.#blobRoute(id), size, call)
     if (!bytes || bytes.length === size) return bytes
     throw new ExternalServiceError(`What GitHub sent for ${path} is not that file's content. Try again.`)
+  }
+
+  readHead({ id }: FileAt, maxBytes: number, call: Call): Promise<Buffer | undefined> {
+    return this.#client.blobHead(this.#blobRoute(id), maxBytes, call)
   }
 
   /** LFS objects lie on other hosts, which are never contacted. */
   async readLfs(): Promise<undefined> {
     return undefined
+  }
+
+  /** Unlike `contents`, which stops at 1 MB, this route serves up to 100 MB. */
+  #blobRoute(id: string): Route {
+    return route`repos/${this.#name}/git/blobs/${id}`
   }
 
   /** GitHub truncates a recursive tree at 100,000 entries or 7 MB. */

@@ -3,9 +3,9 @@ import { GitError } from '../../clients/git-process.js'
 import { finishesWithin } from '../../core/abort.js'
 import type { Call } from '../../core/call.js'
 import { GatewayError, problemOf } from '../../core/errors.js'
-import type { FileAt, OnDisk, TreeEntry } from '../contract.js'
 import { GitObjects } from '../git/git-objects.js'
-import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
+import type { LfsPointer, ObjectStore, OnDisk, TreeAt } from '../host.js'
+import type { FileAt, TreeEntry } from '../tree.js'
 import type { Mirror } from './mirror.js'
 import type { UpstreamRepository } from './mirror-updater.js'
 
@@ -43,6 +43,10 @@ export class MirroredObjects implements ObjectStore {
 
   readBlob(file: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
     return this.#read(file.commit, call, (store) => store.readBlob(file, size, call))
+  }
+
+  async readHead(file: FileAt, maxBytes: number, call: Call): Promise<Buffer | undefined> {
+    return this.#api.readHead?.(file, maxBytes, call)
   }
 
   readLfs(file: FileAt, pointer: LfsPointer, call: Call): Promise<Buffer | undefined> {

@@ -1,8 +1,9 @@
 import type { LinePicker, LogLine } from '../../access/ci.js'
+import { markCursor } from '../../core/redacted-text.js'
 import { clip, detach } from '../../core/text.js'
-import { type Sign, type Strength, signOf } from './error-patterns.js'
+import { type ErrorPattern, findErrorPattern, type Strength } from './error-patterns.js'
 
-/** A line that shows a sign, with the lines around it. */
+/** A line that matches an error pattern, with the lines around it. */
 interface Finding {
   readonly at: LogLine
   readonly around: LogLine[]
@@ -13,7 +14,7 @@ export const CAUSE_CHARS = 6000
 const MAX_LINE_CHARS = 300
 /** The line number, and the mark of a gap. */
 const LINE_FRAME_CHARS = 16
-/** Of each sign, this many are kept from the log's start, and as many from its end. */
+/** For each pattern, this many are kept from the log's start, and as many from its end. */
 const KEPT_PER_END = 12
 const MAX_ALIKE = 3
 const MAX_SHAPES = 5000
@@ -21,10 +22,10 @@ const TAIL_LINES = { withCause: 5, without: 40 }
 
 /** Finds the lines that say why a job failed, wherever they are, in one pass and in bounded memory. */
 export class CauseFinder implements LinePicker {
-  readonly #findings = new Map<Sign, Finding[]>()
+  readonly #findings = new Map<ErrorPattern, Finding[]>()
   readonly #shapes = new Map<string, number>()
-  /** A ring, by line number. */
-  readonly #recent: string[] = []
+  /** The latest lines, as a ring that is indexed by line number. */
+  readonly #recent: LogLine[] = []
   #open: Finding[] = []
   #lastLine = 0
 
@@ -32,22 +33,23 @@ export class CauseFinder implements LinePicker {
     return this.#findings.size > 0
   }
 
-  see(text: string, line: number): boolean {
+  see(seen: LogLine): boolean {
+    const { text, line } = seen
     this.#lastLine = line
-    this.#recent[line % TAIL_LINES.without] = text
+    this.#recent[line % TAIL_LINES.without] = seen
     if (this.#open.length > 0) {
       const kept = this.#keep(line)
       for (const { around } of this.#open) around.push(kept)
       this.#open = this.#open.filter(({ lastLine }) => lastLine > line)
     }
-    const sign = signOf(text)
-    if (!sign || this.#isRepeat(text)) return true
-    const around = this.#linesBefore(line, sign.before)
-    const finding = { at: this.#keep(line), around, lastLine: line + sign.after }
-    const findings = this.#findings.get(sign) ?? []
-    this.#findings.set(sign, findings)
+    const pattern = findErrorPattern(text)
+    if (!pattern || this.#isRepeat(text)) return true
+    const around = this.#linesBefore(line, pattern.before)
+    const finding = { at: this.#keep(line), around, lastLine: line + pattern.after }
+    const findings = this.#findings.get(pattern) ?? []
+    this.#findings.set(pattern, findings)
     if (findings.push(finding) > 2 * KEPT_PER_END) findings.splice(KEPT_PER_END, 1)
-    if (sign.after > 0) this.#open.push(finding)
+    if (pattern.after > 0) this.#open.push(finding)
     return true
   }
 
@@ -58,7 +60,7 @@ export class CauseFinder implements LinePicker {
       of(wanted)
         .flat()
         .sort((left, right) => right.at.line - left.at.line)
-    const [cause, outcome] = [inTurns(of('cause').map(fromBothEnds)), newestFirst('outcome')]
+    const [cause, outcome] = [interleave(of('cause').map(fromBothEnds)), newestFirst('outcome')]
     const chosen = new Map<number, LogLine>()
     let used = 0
     const take = (lines: readonly LogLine[], share: number): void => {
@@ -91,13 +93,14 @@ export class CauseFinder implements LinePicker {
     return false
   }
 
-  /** The nearest first. */
+  /** The nearest line comes first. */
   #linesBefore(line: number, count: number): LogLine[] {
     return Array.from({ length: Math.min(count, line - 1) }, (_, back) => this.#keep(line - 1 - back))
   }
 
   #keep(line: number): LogLine {
-    return { line, text: detach(clip(this.#recent[line % TAIL_LINES.without] ?? '', MAX_LINE_CHARS)) }
+    const { text, marks } = this.#recent[line % TAIL_LINES.without] as LogLine
+    return { line, text: detach(clip(text, MAX_LINE_CHARS)), marks: markCursor(marks)(0, MAX_LINE_CHARS) }
   }
 }
 
@@ -106,7 +109,7 @@ function fromBothEnds<T>(items: readonly T[]): T[] {
 }
 
 /** One from each list, then the next from each: a noisy kind of line cannot crowd out a compiler's single report. */
-function inTurns<T>(lists: readonly (readonly T[])[]): T[] {
+function interleave<T>(lists: readonly (readonly T[])[]): T[] {
   const placed = lists.flatMap((list) => list.map((item, place) => ({ item, place })))
   return placed.sort((left, right) => left.place - right.place).map(({ item }) => item)
 }

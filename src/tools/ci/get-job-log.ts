@@ -1,7 +1,7 @@
 import type { GuardedActions } from '../../access/ci.js'
+import { hasEnded } from '../../core/ci-runs.js'
 import { GatewayError } from '../../core/errors.js'
 import { oneLine, plural } from '../../core/text.js'
-import { hasEnded } from '../../sources/forge-actions.js'
 import { end_line, id, owner, query, repo, start_line } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { checkRange } from '../output.js'

@@ -1,6 +1,6 @@
 import type { LinePicker, LogLine } from '../../access/ci.js'
+import { searchableText } from '../../core/redacted-text.js'
 import { detach, foldText } from '../../core/text.js'
-import { searchable } from '../../redaction/searchable.js'
 import type { LineRange } from '../output.js'
 
 /** More than one result usually holds. */
@@ -21,15 +21,16 @@ export class RangePicker implements LinePicker {
     this.#query = query && foldText(query)
   }
 
-  see(text: string, line: number): boolean {
+  see(seen: LogLine): boolean {
+    const { text, line } = seen
     const { start_line = 1, end_line = Infinity } = this.#range
     if (line > end_line) return false
-    if (line < start_line || (this.#query && !foldText(searchable(text)).includes(this.#query))) return true
+    if (line < start_line || (this.#query && !foldText(searchableText(seen)).includes(this.#query))) return true
     if (this.#lines.length === MAX_LOG_ROWS || this.#size > MAX_CHARS) {
       this.resumeAt = line
       return false
     }
-    this.#lines.push({ line, text: detach(text) })
+    this.#lines.push({ ...seen, text: detach(text) })
     this.#size += text.length
     return true
   }

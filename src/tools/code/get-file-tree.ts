@@ -1,13 +1,13 @@
 import { z } from 'zod'
+import type { Entry } from '../../access/guarded-tree.js'
+import { KIND_NAMES } from '../../core/entry-kinds.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import { compileListingGlob } from '../../core/selection.js'
 import { showControls } from '../../core/text.js'
-import type { TreeEntry } from '../../sources/contract.js'
-import { KIND_NAMES } from '../../sources/tree.js'
 import { glob, owner, page, path, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
+import { NOT_RECURSIVE, remarkOnUnlisted } from '../file-remarks.js'
 
 export const getFileTree = defineTool({
   name: 'get_file_tree',
@@ -30,42 +30,44 @@ export const getFileTree = defineTool({
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const tree = await repository.tree(args.ref)
-    const heading = `File tree for ${repository.info.fullName} (ref: ${tree?.ref ?? repository.info.defaultBranch}):`
+    const heading = `File tree for ${repository.info.fullName} (ref: ${tree?.revision.ref ?? repository.info.defaultBranch}):`
     const listing = { kind: 'listing', heading, noun: 'entries', page: args.page } as const
     if (!tree) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
 
-    const folder = await tree.entry(args.path ?? '')
+    const reachesDown = /\/|\*\*/.test(args.glob ?? '')
+    const { folder, entries } = await tree.list(args.path ?? '', {
+      depth: (args.recursive ?? reachesDown) ? Infinity : 1,
+    })
     if (folder.kind !== 'folder') {
       throw new ValidationError(
         `path "${folder.path}" is a ${KIND_NAMES[folder.kind]}, not a folder. Read it with get_file_contents.`,
       )
     }
-    const reachesDown = /\/|\*\*/.test(args.glob ?? '')
-    const entries = await tree.list(folder, args.recursive ?? reachesDown)
     const lines = linesFor(entries, folder.path, args.glob)
-    const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => joinPath(folder.path, path))
+    const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => path)
     const remarks = [
       ...(args.glob && lines.length === 0 ? [NO_MATCH] : []),
       ...(reachesDown && args.recursive === false ? [NOT_RECURSIVE] : []),
       ...remarkOnUnlisted('Submodules, whose files are in other repositories', submodules),
     ]
-    return { ...listing, lines, revision: tree, remarks }
+    return { ...listing, lines, revision: tree.revision, remarks }
   },
 })
 
 const NO_MATCH = 'Nothing matches glob. *.py looks in one folder; **/*.py with recursive on looks at any depth.'
 
-/** The last listing of each cached tree, so that its pages do not each format and screen all of it. */
-const listings = new WeakMap<readonly TreeEntry[], { readonly key: string; readonly lines: readonly string[] }>()
+/** The last listing of each cached tree, so that its pages do not each format and redact all of it. */
+const listings = new WeakMap<readonly Entry[], { readonly key: string; readonly lines: readonly string[] }>()
 
-function linesFor(entries: readonly TreeEntry[], folder: string, pattern: string | undefined): readonly string[] {
+function linesFor(entries: readonly Entry[], folder: string, pattern: string | undefined): readonly string[] {
   const key = JSON.stringify([folder, pattern])
   const last = listings.get(entries)
   if (last?.key === key) return last.lines
   const matches = pattern === undefined ? () => true : compileListingGlob(pattern)
+  const start = joinPath(folder, '').length
   const text = entries
-    .filter((entry) => matches(entry.path))
-    .map((entry) => showControls(joinPath(folder, entry.path)) + (entry.kind === 'folder' ? '/' : ''))
+    .filter((entry) => matches(entry.path.slice(start)))
+    .map((entry) => showControls(entry.path) + (entry.kind === 'folder' ? '/' : ''))
     .join('\n')
   const lines = text === '' ? [] : [text]
   listings.set(entries, { key, lines })

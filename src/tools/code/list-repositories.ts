@@ -1,5 +1,5 @@
 import { foldText, oneLine, showControls } from '../../core/text.js'
-import type { RepositoryInfo } from '../../sources/contract.js'
+import type { RepositoryInfo } from '../../sources/repository-info.js'
 import { page, query } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 
@@ -9,11 +9,11 @@ export const listRepositories = defineTool({
   title: 'List repositories',
   description: 'Lists the repositories that can be read, as owner/name with description, language and stars.',
   input: { query: query.optional().describe('Words that the name, description or topics must hold.'), page },
-  async run(args, { repositories, searchableText }) {
+  async run(args, { repositories, searchable }) {
     const words = args.query ? foldText(args.query).split(/\s+/) : []
     const found = (await repositories.list()).filter(({ fullName, description, topics }) => {
       if (words.length === 0) return true
-      const about = foldText([fullName, description, ...topics].map(searchableText).join(' '))
+      const about = foldText([fullName, description, ...topics].map(searchable).join(' '))
       return words.every((word) => about.includes(word))
     })
     return {

@@ -1,10 +1,15 @@
 import { z } from 'zod'
-import { showControls } from '../../core/text.js'
+import type { ProjectTree } from '../../access/project-files.js'
+import { AccessDeniedError, NotFoundError, ValidationError } from '../../core/errors.js'
+import { compileListingGlob } from '../../core/selection.js'
+import { compareText, showControls } from '../../core/text.js'
 import { glob, page, ref } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
-import { NOT_RECURSIVE, remarkOnUnlisted } from '../listing-remarks.js'
+import { NOT_RECURSIVE, remarkOnUnlisted } from '../file-remarks.js'
 import { repo_url, source } from './arguments.js'
 
+/** On a forge, each link costs a request. Further ones are listed by name, wherever they lead. */
+const MAX_CHECKED_LINKS = 32
 const NO_MATCH =
   'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth. Give a folder as root.'
 
@@ -22,18 +27,42 @@ export const listFiles = defineTool({
     recursive: z.boolean().optional().describe('Look in subfolders. Default: true.'),
     page,
   },
-  async run(args, { files }) {
-    const tree = await files.open(args)
+  async run(args, { openProject }) {
+    const tree = await openProject(args)
     const { root = '.', glob = '**/*', recursive = true } = args
-    const { paths, unlisted } = await tree.list({ root, glob, recursive })
-    const lines = paths.map(showControls)
+    const matches = compileListingGlob(glob)
+    const { folder, entries } = await tree.list(root, {
+      depth: !recursive ? 1 : /^!|\*\*/.test(glob) ? Infinity : glob.split('/').length,
+      filter: ({ kind, whyUnlisted }, below) =>
+        kind === 'submodule' || whyUnlisted !== undefined || ((kind === 'file' || kind === 'link') && matches(below)),
+    })
+    if (folder.kind !== 'folder')
+      throw new ValidationError(`root "${root}" is not a folder. Read a file with read_file.`)
+
+    const pathsOf = (wanted: string): string[] =>
+      entries.filter(({ kind, whyUnlisted }) => (whyUnlisted ?? kind) === wanted).map(({ path }) => path || '.')
+    const links = pathsOf('link').sort(compareText)
+    const isKept = await Promise.all(links.map((link, index) => index >= MAX_CHECKED_LINKS || leadsToFile(tree, link)))
+    const lines = pathsOf('file')
+      .concat(links.filter((_, index) => isKept[index]))
+      .sort(compareText)
+      .map(showControls)
     const remarks = [
       ...(lines.length === 0 ? [NO_MATCH] : []),
-      ...(!recursive && args.glob?.includes('/') && args.glob !== '**/*' ? [NOT_RECURSIVE] : []),
-      ...remarkOnUnlisted('Submodules, whose files are in other repositories', unlisted.submodule),
-      ...remarkOnUnlisted('Not listed, since they cannot be read', unlisted.unreadable),
-      ...remarkOnUnlisted('Not listed, since git ignores it', unlisted.ignored),
+      ...(!recursive && glob.includes('/') && glob !== '**/*' ? [NOT_RECURSIVE] : []),
+      ...remarkOnUnlisted('Submodules, whose files are in other repositories', pathsOf('submodule')),
+      ...remarkOnUnlisted('Not listed, since they cannot be read', pathsOf('unreadable')),
+      ...remarkOnUnlisted('Not listed, since git ignores it', pathsOf('ignored')),
     ]
     return { kind: 'listing', heading: '', noun: 'files', lines, page: args.page, revision: tree.revision, remarks }
   },
 })
+
+async function leadsToFile(tree: ProjectTree, link: string): Promise<boolean> {
+  try {
+    return (await tree.stat(link)).kind === 'file'
+  } catch (error) {
+    if (error instanceof NotFoundError || error instanceof AccessDeniedError) return false
+    throw error
+  }
+}

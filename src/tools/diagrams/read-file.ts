@@ -1,12 +1,18 @@
 import { z } from 'zod'
+import { ValidationError } from '../../core/errors.js'
 import { showControls } from '../../core/text.js'
 import { ref } from '../arguments.js'
-import { remarksOn } from '../code/get-file-contents.js'
 import { defineTool } from '../define-tool.js'
+import { remarkOnFile } from '../file-remarks.js'
 import { repo_url, source } from './arguments.js'
 
-/** All that lies before a piece is read and masked with it. */
+/** All the text before a piece is read and redacted with it, so the offset has to be bounded. */
 const MAX_OFFSET = 4_000_000
+const NOT_A_FILE = {
+  folder: 'a folder. List it with list_files, as root',
+  submodule: 'a submodule. Give the repo_url that .gitmodules names for it',
+  special: 'a FIFO, a socket or a device. Only regular files are read',
+}
 
 export const readFile = defineTool({
   name: 'read_file',
@@ -21,17 +27,21 @@ export const readFile = defineTool({
     max_chars: z.int().min(1).optional().describe("Where to cut the text. Default: the server's limit."),
     offset: z.int().min(0).max(MAX_OFFSET).optional().describe('Characters to skip.'),
   },
-  async run(args, { files }) {
-    const tree = await files.open(args)
-    const { offset = 0 } = args
-    const { content, cutAt } = await tree.read(args.path, args.max_chars, offset)
-    const common = { revision: tree.revision, remarks: remarksOn(content) }
-    if (content.kind === 'binary')
-      return { ...common, kind: 'binary', heading: `Contents of ${showControls(args.path)}:`, bytes: content.bytes }
-    const piece = { ...common, kind: 'statement', text: content.text } as const
-    if (cutAt === undefined) return offset > 0 ? { ...piece, shown: `characters ${offset + 1} to the end` } : piece
-    const shown = `characters ${offset + 1}-${cutAt}`
-    if (cutAt > MAX_OFFSET) return { ...piece, shown: `${shown}; the file goes on, but no more of it can be read` }
-    return { ...piece, shown, next: { offset: cutAt } }
+  async run(args, { openProject, maxFileChars }) {
+    const tree = await openProject(args)
+    const { path, offset = 0, max_chars = maxFileChars } = args
+    const length = Math.min(max_chars, maxFileChars)
+    const file = await tree.read(path, { headChars: offset + length })
+    if (!('facts' in file)) throw new ValidationError(`"${path}" is ${NOT_A_FILE[file.kind]}.`)
+    const isBinary = !file.facts.decoding
+    if (isBinary && offset > 0) throw new ValidationError('The file is binary, so it takes no offset.')
+    return {
+      kind: 'file',
+      heading: isBinary ? `Contents of ${showControls(path)}:` : '',
+      file,
+      range: { offset, length, maxOffset: MAX_OFFSET },
+      revision: tree.revision,
+      remarks: remarkOnFile(file.facts),
+    }
   },
 })

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { MAX_SOURCE_CHARS } from '../../diagrams/renderer.js'
+import { MAX_SOURCE_CHARS } from '../../access/diagrams.js'
 import { defineTool } from '../define-tool.js'
 
 export const renderMermaid = defineTool({

@@ -1,7 +1,7 @@
 import { formatDay, formatTime } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
-import type { RepositoryInfo } from '../../sources/contract.js'
 import type { Comment, Topic } from '../../sources/forge.js'
+import type { RepositoryInfo } from '../../sources/repository-info.js'
 import { indent } from '../history/format.js'
 
 /** The facts and the opening text, as one item. */

@@ -43,7 +43,7 @@ export const getPullRequest = defineTool({
       if (found.startKind === 'contained')
         return yield '[The diff is not shown: Gitea no longer knows where its commits began.]'
       yield await listAhead(found.history, found.start, found.head.commit, args.path)
-      yield* describeChanges(found.history, found.changes, files)
+      yield* describeChanges(found.changes, files)
     }
     return {
       kind: 'listing',

@@ -6,7 +6,6 @@ import { NotFoundError, ValidationError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { oneLine, plural } from '../../core/text.js'
 import type { Issue } from '../../sources/forge.js'
-import { ISSUE_UNITS, requireUnit } from '../../sources/gitea/units.js'
 import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { MIGRATED_AUTHORS, remarkOnAuthors } from './format.js'
@@ -60,7 +59,7 @@ async function ofRepository(repository: GuardedRepository, filter: IssueFilter):
   const { info } = repository
   const discussions = repository.discussions()
   const kinds = filter.type ? [filter.type] : (['issues', 'pulls'] as const)
-  requireUnit(info, ...kinds.map((kind) => ISSUE_UNITS[kind]))
+  discussions.requireAnyUnit(kinds)
   const shown = await Promise.all(kinds.map((kind) => discussions.shows(kind)))
   const closed = kinds.filter((_, at) => !shown[at])
   const refusal = `Gitea does not show the bot the ${closed.map((kind) => NOUNS[kind]).join(' or ')} of ${info.fullName}`

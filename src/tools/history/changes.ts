@@ -1,16 +1,15 @@
-import type { GuardedHistory } from '../../access/history.js'
+import type { Entry } from '../../access/guarded-tree.js'
+import type { ChangedFile, GuardedChanges } from '../../access/history.js'
+import { KIND_NAMES } from '../../core/entry-kinds.js'
 import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { isAtOrBelow } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
-import type { TreeEntry } from '../../sources/contract.js'
-import type { Changes, FileChange } from '../../sources/history.js'
-import { KIND_NAMES } from '../../sources/tree.js'
 
 export const NO_EDITED_RENAMES = 'A file that was both renamed and edited shows as deleted and added.'
 
 /** The changes at or below a path, under either name. Filtering only now keeps a rename from looking like a new file. */
-export function changesAt({ files, isCutOff }: Changes, path: string | undefined): readonly FileChange[] {
+export function changesAt({ files, isCutOff }: GuardedChanges, path: string | undefined): readonly ChangedFile[] {
   if (!path || isCutOff) return files
   const found = files.filter(({ before, after }) => isAt(path, before) || isAt(path, after))
   if (found.length > 0) return found
@@ -25,34 +24,30 @@ export function isAt(path: string, thing: { readonly path: string } | undefined)
 }
 
 /** The list of files, then the diff of each. Files are read only as far as the pages are. */
-export async function* describeChanges(
-  history: GuardedHistory,
-  changes: Changes,
-  files: readonly FileChange[],
-): AsyncGenerator<string> {
+export async function* describeChanges(changes: GuardedChanges, files: readonly ChangedFile[]): AsyncGenerator<string> {
   if (changes.isCutOff) return yield 'This is a shallow clone, and its history ends here, so the changes are not known.'
   yield [`${plural(files.length, 'file')} changed${files.length > 0 ? ':' : '.'}`, ...files.map(summarise)].join('\n')
   for (const file of files) {
-    const diff = await history.diff(changes, file)
-    if ('hunks' in diff && diff.hunks.length === 0) continue
-    const name = (entry: TreeEntry | undefined, side: string): string =>
+    const diff = await file.diff()
+    const body = 'withheld' in diff ? [`[Not shown: ${diff.withheld}.]`] : diff.hunks()
+    if (body.length === 0) continue
+    if ('note' in diff && diff.note) body.unshift(`[${diff.note}]`)
+    const name = (entry: Entry | undefined, side: string): string =>
       entry ? `${side}/${showControls(entry.path)}` : '/dev/null'
-    const body =
-      'hunks' in diff ? [...(diff.note ? [`[${diff.note}]`] : []), ...diff.hunks] : [`[Not shown: ${diff.withheld}.]`]
     yield ['', `--- ${name(file.before, 'a')}`, `+++ ${name(file.after, 'b')}`].concat(body).join('\n')
   }
 }
 
-function pathOf({ before, after }: FileChange): string {
+function pathOf({ before, after }: ChangedFile): string {
   return (after ?? before)?.path ?? ''
 }
 
-function summarise(file: FileChange): string {
+function summarise(file: ChangedFile): string {
   const { before, after } = file
   const isRename = before && after && before.path !== after.path
   const verb = !before ? 'added' : !after ? 'deleted' : isRename ? 'renamed' : 'modified'
   const notes = [
-    isRename && before.id === after.id && 'unchanged',
+    isRename && file.isSameContent && 'unchanged',
     before &&
       after &&
       before.executable !== after.executable &&

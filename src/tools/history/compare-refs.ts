@@ -1,6 +1,6 @@
 import { z } from 'zod'
+import type { GuardedHistory } from '../../access/history.js'
 import { plural } from '../../core/text.js'
-import type { History } from '../../sources/history.js'
 import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
@@ -25,8 +25,9 @@ export const compareRefs = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const base = await repository.requireTree(args.base)
-    const head = await repository.requireTree(args.head)
+    const base = await repository.requireRevision(args.base)
+    const headTree = await repository.requireTree(args.head)
+    const head = headTree.revision
     const history = await repository.history(base, head)
     const mergeBase = await history.mergeBase(base.commit, head.commit)
     const changes = await history.changes(args.direct ? base.commit : (mergeBase ?? base.commit), head.commit)
@@ -40,13 +41,13 @@ export const compareRefs = defineTool({
         history,
         base.commit,
         head.commit,
-        args.path && (await committedSpelling(args.path, head, history)),
+        args.path && (await committedSpelling(args.path, headTree, history)),
       )
-      yield* describeChanges(history, changes, files)
+      yield* describeChanges(changes, files)
     }
     return {
       kind: 'listing',
-      heading: `Comparison of ${base.ref}${args.direct ? '..' : '...'}${head.ref} in ${head.repository}:`,
+      heading: `Comparison of ${base.ref}${args.direct ? '..' : '...'}${head.ref} in ${repository.info.fullName}:`,
       lines: lines(),
       noun: 'lines',
       page: args.page,
@@ -57,7 +58,7 @@ export const compareRefs = defineTool({
 })
 
 export async function listAhead(
-  history: History,
+  history: GuardedHistory,
   base: string,
   head: string,
   path: string | undefined,

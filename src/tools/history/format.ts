@@ -1,6 +1,7 @@
+import type { GuardedHistory } from '../../access/history.js'
 import { formatDay } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
-import type { Commit, CommitChecks, History } from '../../sources/history.js'
+import type { Commit, CommitChecks } from '../../sources/history.js'
 
 export function subjectOf({ message }: Commit): string {
   return oneLine(message.trimStart().split('\n', 1)[0] ?? '')
@@ -29,7 +30,7 @@ export function indent(prose: string): string {
     .replace(/(?<=^|\n)(?=[^\n])/g, '    ')
 }
 
-export function remarkOnSource({ whyNoMirror }: History, lacking: string = ''): string[] {
+export function remarkOnSource({ whyNoMirror }: GuardedHistory, lacking: string = ''): string[] {
   return whyNoMirror === undefined
     ? []
     : [`Read from Gitea's API, without a mirror: ${whyNoMirror}.${lacking && ` ${lacking}`}`]

@@ -1,11 +1,11 @@
+import { KIND_NAMES } from '../../core/entry-kinds.js'
 import { ValidationError } from '../../core/errors.js'
 import { splitLines } from '../../core/line-diff.js'
 import { plural, showControls } from '../../core/text.js'
 import type { Blame } from '../../sources/history.js'
-import { KIND_NAMES } from '../../sources/tree.js'
 import { end_line, filepath, owner, ref, repo, start_line } from '../arguments.js'
-import { remarksOn } from '../code/get-file-contents.js'
 import { defineTool } from '../define-tool.js'
+import { remarkOnFile } from '../file-remarks.js'
 import { checkRange, type Row } from '../output.js'
 import { commitLine } from './format.js'
 
@@ -23,26 +23,22 @@ export const getBlame = defineTool({
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const tree = await repository.requireTree(args.ref)
-    const file = await tree.entry(args.filepath)
+    const { revision } = tree
+    const file = await tree.read(args.filepath)
     if (file.kind !== 'file')
       throw new ValidationError(`"${file.path}" is a ${KIND_NAMES[file.kind]}. Only a file can be blamed.`)
-    const content = await tree.read(file)
-    if (content.kind === 'binary' || content.lfs) {
+    const { decoding, lfs } = file.facts
+    if (!decoding || lfs)
       throw new ValidationError(
-        `"${file.path}" is ${content.lfs ? 'in Git LFS' : 'binary'}. list_commits with path shows who changed it.`,
+        `"${file.path}" is ${lfs ? 'in Git LFS' : 'binary'}. list_commits with path shows who changed it.`,
       )
-    }
-    const heading = `Blame of ${tree.repository}/${showControls(file.path)} (ref: ${tree.ref}):`
-    const lines = splitLines(content.text)
-    if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision: tree }
+    const heading = `Blame of ${repository.info.fullName}/${showControls(file.path)} (ref: ${revision.ref}):`
+    const lines = splitLines(file.text())
+    if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision }
 
     const { first, last } = checkRange(args, lines.length)
-    const { runs, ignored } = await (await repository.history(tree)).blame(
-      tree.commit,
-      file.path,
-      first,
-      Math.min(last, first + MAX_LINES - 1),
-    )
+    const history = await repository.history(revision)
+    const { runs, ignored } = await history.blame(revision.commit, file, first, Math.min(last, first + MAX_LINES - 1))
     const rows: Row[] = []
     for (const [index, run] of runs.entries()) {
       if (runs[index - 1]?.commit.id !== run.commit.id)
@@ -51,12 +47,12 @@ export const getBlame = defineTool({
         rows.push({ line, text: `  ${line}: ${lines[line - 1]?.replace(/\r?\n$/, '')}` })
     }
     const remarks = [
-      ...remarksOn(content),
-      ...(/^UTF-(16|32)/.test(content.encoding) ? [WIDE_TEXT] : []),
+      ...remarkOnFile(file.facts),
+      ...(/^UTF-(16|32)/.test(decoding.encoding) ? [WIDE_TEXT] : []),
       ...remarkOnIgnored({ runs, ignored }),
     ]
     const resumeAt = last - first >= MAX_LINES ? first + MAX_LINES : undefined
-    return { kind: 'rows', heading, rows, total: lines.length, resumeAt, revision: tree, remarks }
+    return { kind: 'rows', heading, rows, total: lines.length, resumeAt, revision, remarks }
   },
 })
 

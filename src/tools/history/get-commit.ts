@@ -20,9 +20,12 @@ export const getCommit = defineTool({
   },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
-    const tree = await repository.requireTree(args.ref)
-    const [history, { signature, ci }] = await Promise.all([repository.history(tree), repository.commitChecks(tree)])
-    const commit = await history.commit(tree.commit)
+    const revision = await repository.requireRevision(args.ref)
+    const [history, { signature, ci }] = await Promise.all([
+      repository.history(revision),
+      repository.commitChecks(revision),
+    ])
+    const commit = await history.commit(revision.commit)
     const changes = await history.changes(commit.parents[0], commit.id)
     const files = changesAt(changes, args.path)
 
@@ -34,15 +37,15 @@ export const getCommit = defineTool({
         ...describeCi(ci),
       ]
       yield [...facts, '', indent(commit.message), ''].join('\n')
-      yield* describeChanges(history, changes, files)
+      yield* describeChanges(changes, files)
     }
     return {
       kind: 'listing',
-      heading: `Commit ${commit.id} of ${tree.repository}:`,
+      heading: `Commit ${commit.id} of ${repository.info.fullName}:`,
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      revision: tree,
+      revision,
       remarks: remarkOnSource(history, NO_EDITED_RENAMES),
     }
   },

@@ -1,6 +1,7 @@
+import type { GuardedHistory } from '../../access/history.js'
 import { parseMoment } from '../../core/dates.js'
 import { oneLine, showControls } from '../../core/text.js'
-import type { Commit, History } from '../../sources/history.js'
+import type { Commit } from '../../sources/history.js'
 import { moment, owner, page, path, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { commitLine, remarkOnSource } from './format.js'
@@ -24,10 +25,11 @@ export const listCommits = defineTool({
   async run(args, { repositories }) {
     const repository = await repositories.open(args)
     const tree = await repository.requireTree(args.ref)
-    const history = await repository.history(tree)
+    const { revision } = tree
+    const history = await repository.history(revision)
     const committed = args.path && (await committedSpelling(args.path, tree, history))
     const commits = history.commits({
-      head: tree.commit,
+      head: revision.commit,
       path: committed,
       author: args.author && oneLine(args.author),
       since: args.since === undefined ? undefined : parseMoment(args.since, 'start'),
@@ -37,25 +39,29 @@ export const listCommits = defineTool({
     async function* lines(): AsyncGenerator<string> {
       let oldest: Commit | undefined
       for await (oldest of commits) yield commitLine(oldest)
-      // A path that never had a commit may be a slip of the pen.
-      if (!oldest && committed && !(await hasCommits(history, tree.commit, committed))) await tree.entry(committed)
+      // A path that never had a commit may be misspelt, and looking it up suggests the right one.
+      if (!oldest && committed && !(await hasCommits(history, revision.commit, committed))) await tree.stat(committed)
       if (!oldest) yield 'No commit matches.'
       else if (committed) yield* earlierName(history, oldest, committed)
     }
     return {
       kind: 'listing',
-      heading: `Commits of ${tree.repository}${args.path ? `/${showControls(args.path)}` : ''} (ref: ${tree.ref}):`,
+      heading: `Commits of ${repository.info.fullName}${args.path ? `/${showControls(args.path)}` : ''} (ref: ${revision.ref}):`,
       lines: lines(),
       noun: 'commits',
       page: args.page,
       perPage: 50,
-      revision: tree,
+      revision,
       remarks: remarkOnSource(history),
     }
   },
 })
 
-async function* earlierName(history: History, { id, parents: [parent] }: Commit, path: string): AsyncGenerator<string> {
+async function* earlierName(
+  history: GuardedHistory,
+  { id, parents: [parent] }: Commit,
+  path: string,
+): AsyncGenerator<string> {
   const origin =
     parent && (await history.changes(parent, id)).files.find(({ after }) => after?.path === path)?.before?.path
   if (origin && origin !== path)

@@ -1,24 +1,24 @@
+import type { GuardedTree } from '../../access/guarded-tree.js'
+import type { GuardedHistory } from '../../access/history.js'
 import { NotFoundError } from '../../core/errors.js'
 import { spellingsOf } from '../../core/paths.js'
-import type { CommitTree } from '../../sources/contract.js'
-import type { History } from '../../sources/history.js'
 
 /** Git compares paths byte by byte, so this finds the spelling that was committed, even of a deleted file. */
-export async function committedSpelling(path: string, tree: CommitTree, history: History): Promise<string> {
+export async function committedSpelling(path: string, tree: GuardedTree, history: GuardedHistory): Promise<string> {
   const spellings = spellingsOf(path)
   if (spellings.length === 1) return path
   try {
-    return (await tree.entry(path)).path
+    return (await tree.stat(path)).path
   } catch (error) {
     if (!(error instanceof NotFoundError)) throw error
   }
   for (const spelling of spellings.filter((each) => !/\0|(^|\/)\.\.?(\/|$)/.test(each))) {
-    if (await hasCommits(history, tree.commit, spelling)) return spelling
+    if (await hasCommits(history, tree.revision.commit, spelling)) return spelling
   }
   return path
 }
 
-export async function hasCommits(history: History, head: string, path: string): Promise<boolean> {
+export async function hasCommits(history: GuardedHistory, head: string, path: string): Promise<boolean> {
   for await (const _ of history.commits({ head, path })) return true
   return false
 }

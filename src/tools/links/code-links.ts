@@ -1,31 +1,26 @@
 import type { GuardedRepository } from '../../access/repositories.js'
 import { ValidationError } from '../../core/errors.js'
-import { isAtOrBelow } from '../../core/paths.js'
+import type { Link, RefAndPath } from '../../core/links.js'
+import { splitRefAndPath } from '../../core/links.js'
 import { filepath } from '../arguments.js'
-import { type Link, type Target, unknownPage } from './link.js'
+import type { Target } from './link.js'
+import { unknownPage } from './link.js'
 import { remarkOnParameters } from './link-parameters.js'
 
-interface Place {
-  readonly ref: string | undefined
-  readonly path: string
-}
-
-const FOLDERS = { branch: 'heads', tag: 'tags' }
-
 export async function fileOrFolder(link: Link, repository: GuardedRepository): Promise<Target> {
-  const { ref, path } = await findPlace(link, repository)
-  const isFolder = path === '' || (await (await repository.requireTree(ref)).entry(path)).kind === 'folder'
+  const { ref, path } = await findRefAndPath(link, repository)
+  const isFolder = path === '' || (await (await repository.requireTree(ref)).stat(path)).kind === 'folder'
   if (isFolder) return { tool: 'get_file_tree', args: { ref, path: path || undefined } }
   return { tool: 'get_file_contents', args: { ref, filepath: path, ...markedLines(link) } }
 }
 
 export async function blame(link: Link, repository: GuardedRepository): Promise<Target> {
-  const { ref, path } = await findPlace(link, repository)
+  const { ref, path } = await findRefAndPath(link, repository)
   return { tool: 'get_blame', args: { ref, filepath: path, ...markedLines(link) } }
 }
 
 export async function commitList(link: Link, repository: GuardedRepository): Promise<Target> {
-  const { ref, path } = await findPlace(link, repository)
+  const { ref, path } = await findRefAndPath(link, repository)
   if (path === 'search')
     throw new ValidationError('That link searches commit messages, which no tool does. Use list_commits.')
   return { tool: 'list_commits', args: { ref, path: path || undefined } }
@@ -63,35 +58,26 @@ export function withoutPatchEnding(part: string): string {
   return part.replace(/\.(diff|patch)$/, '')
 }
 
-/** Nothing in a link marks where a ref with slashes ends, so the repository's refs have to tell. */
-async function findPlace({ parts }: Link, repository: GuardedRepository): Promise<Place> {
-  const [first, ...others] = parts
-  if (first === undefined) return { ref: undefined, path: '' }
-  if (first === 'commit') return { ref: others[0], path: pathOf(others.slice(1).join('/')) }
-  // Older links name no kind.
-  const kind = first === 'branch' || first === 'tag' ? first : undefined
-  const rest = (kind ? others : parts).join('/')
-  const match = (): Place | undefined => {
-    const [found] = repository
-      .refs()
-      .filter((ref) => ref.kind === (kind ?? ref.kind) && isAtOrBelow(ref.name, rest))
-      .sort((a, b) => a.kind.localeCompare(b.kind))
-    return (
-      found && {
-        ref: `refs/${FOLDERS[found.kind]}/${found.name}`,
-        path: pathOf(rest.split('/').slice(found.name.split('/').length).join('/')),
-      }
-    )
+async function findRefAndPath({ parts }: Link, repository: GuardedRepository): Promise<RefAndPath> {
+  const kind = ['branch', 'tag', 'commit'].find((each) => each === parts[0])
+  const rest = kind ? parts.slice(1) : parts
+  if (kind && rest.length === 0) throw unknownPage()
+  // Older links name no kind, and Gitea then tries the branches first.
+  const split = (): RefAndPath => {
+    const refs = repository.refs()
+    const known = (kind ? [] : ['branch', 'tag'])
+      .map((each) => splitRefAndPath(rest, each, refs))
+      .find(({ isGuess }) => !isGuess)
+    return known ?? splitRefAndPath(rest, kind, refs)
   }
-  const known = match()
-  if (known) return known
-  // Asking for it renews the refs, and words the refusal.
-  const [name = '', ...path] = rest.split('/')
-  const ref = kind ? `refs/${FOLDERS[kind]}/${name}` : name
-  return repository.requireTree(ref).then(
-    () => ({ ref, path: pathOf(path.join('/')) }),
-    (error) => match() ?? Promise.reject(error),
-  )
+  let found = split()
+  // Asking for an unknown ref renews the list of refs, and otherwise gives the right error.
+  if (found.isGuess)
+    await repository.requireTree(found.ref).catch((error) => {
+      found = split()
+      if (found.isGuess) throw error
+    })
+  return { ref: found.ref, path: pathOf(found.path) }
 }
 
 function pathOf(text: string): string {

@@ -1,10 +1,13 @@
+import type { ToolContext } from '../../access/context.js'
 import type { GuardedRepository } from '../../access/repositories.js'
+import { ValidationError } from '../../core/errors.js'
+import type { Link } from '../../core/links.js'
+import { parseLink } from '../../core/links.js'
 import type { Toolset } from '../../core/product.js'
-import { requireToolset } from '../../policy/toolsets.js'
-import type { ToolContext } from '../define-tool.js'
 import { blame, commit, commitList, comparison, fileOrFolder, remarkOnQuery } from './code-links.js'
 import { issueOrPull, release, wikiPage } from './discussion-links.js'
-import { type Link, parseLink, type Target, unknownPage } from './link.js'
+import type { Target } from './link.js'
+import { unknownPage } from './link.js'
 import { workflowRun } from './run-links.js'
 
 type Section = readonly [Toolset, (link: Link, repository: GuardedRepository) => Target | Promise<Target>]
@@ -34,11 +37,18 @@ const SECTIONS = new Map<string, Section>([
 
 /** The call that shows what a web link of this Gitea does. Its arguments have yet to pass the tool's schema. */
 export async function resolveLink(link: string, context: ToolContext): Promise<Target> {
-  const parsed = parseLink(link, await context.repositories.webAddresses())
+  const url = URL.parse(link.trim())
+  if (!url || !/^https?:$/.test(url.protocol))
+    throw new ValidationError('That is not a web link. Give it whole, from https:// on.')
+  const parsed = parseLink(url, await context.repositories.webAddresses(), unknownPage)
+  if (!parsed)
+    throw new ValidationError(
+      'That link does not lead to the Gitea behind this gateway, and no other address is opened.',
+    )
   const section = SECTIONS.get(parsed.section)
   if (!section) throw unknownPage()
   const [toolset, resolve] = section
-  requireToolset(context, toolset)
+  context.requireToolset(toolset)
   const { args = {}, ...target } = await resolve(parsed, await context.repositories.open(parsed.name))
   const given = Object.entries(args).filter(([, value]) => value !== undefined)
   const unapplied = toolset === 'code' || toolset === 'history' ? remarkOnQuery(parsed) : []

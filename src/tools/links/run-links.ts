@@ -1,9 +1,11 @@
 import type { GuardedActions } from '../../access/ci.js'
 import type { GuardedRepository } from '../../access/repositories.js'
 import { NotFoundError, ValidationError } from '../../core/errors.js'
+import type { Link } from '../../core/links.js'
 import { oneLine } from '../../core/text.js'
 import type { Job, Run } from '../../sources/forge-actions.js'
-import { type Link, numberIn, type Target, unknownPage } from './link.js'
+import type { Target } from './link.js'
+import { numberIn, unknownPage } from './link.js'
 import { runList } from './run-list-links.js'
 
 /** What may follow `runs/RUN`. An attempt of a run is Gitea's, and an attempt of a job Forgejo's. */

@@ -1,5 +1,5 @@
+import type { RunState } from '../../core/ci-runs.js'
 import { clip, oneLine } from '../../core/text.js'
-import type { RunState } from '../../sources/forge-actions.js'
 import type { Target } from './link.js'
 
 /** The page's `status` counts through these from 1. */

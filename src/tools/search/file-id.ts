@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import type { RepositoryInfo, RepositoryName } from '../../sources/contract.js'
+import type { RepositoryName } from '../../core/links.js'
+import type { RepositoryInfo } from '../../sources/repository-info.js'
 
 export interface FileId extends RepositoryName {
   readonly ref: string

@@ -21,9 +21,11 @@ export function headingOf(found: CodeMatches, query: CodeQuery, count: Count): s
 }
 
 function outcomeOf(found: CodeMatches, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
-  const { tree, progress, searched, unsearched } = found
+  const { single, progress, searched, unsearched } = found
   const place =
-    tree && searched > 0 ? `${tree.repository} (ref: ${tree.ref})` : plural(searched, 'repository', 'repositories')
+    single && searched > 0
+      ? `${single.repository} (ref: ${single.revision.ref})`
+      : plural(searched, 'repository', 'repositories')
   if (total > 0)
     return `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${place}`
   if (unsearched.length > 0 || progress.stoppedAt !== undefined)

@@ -66,7 +66,7 @@ export const searchCode = defineTool({
       lines: lines(),
       noun: 'lines',
       page: args.page,
-      revision: found.tree,
+      revision: found.single?.revision,
       remarks: remarksOn(found, args, total),
     }
   },

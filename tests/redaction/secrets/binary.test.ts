@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { seededBytes } from '../../../scripts/masking/random.js'
-import { SecretMasker } from '../../../src/redaction/secrets/masker.js'
+import { SecretRedactor } from '../../../src/redaction/secrets/secret-redactor.js'
 import { masker, random } from './support.js'
 
 const amongBytes = (text, encoding, offset = 100) =>
@@ -16,7 +16,7 @@ test.each([
 })
 
 test("without detection, only the gateway's credentials are found", () => {
-  const guard = new SecretMasker({ ownSecrets: ['grüße-aus-köln'], detect: false })
+  const guard = new SecretRedactor({ ownSecrets: ['grüße-aus-köln'], detect: false })
   expect(guard.holdsSecret(amongBytes('grüße-aus-köln', 'utf8'))).toBe(true)
   expect(guard.holdsSecret(amongBytes(random('ghp_{alnum:36}'), 'utf8'))).toBe(false)
 })

@@ -1,8 +1,8 @@
 // One suite, on the same files in a folder, on GitHub and on Gitea.
 import fc from 'fast-check'
 import { afterAll, beforeAll, describe, expect, inject, test } from 'vitest'
-import { TRUNCATED } from '../../../src/access/file-head.js'
 import { compileGlob } from '../../../src/core/glob.js'
+import { TRUNCATED } from '../../../src/gateway/pager/pager.js'
 import { giteaEnv, startGateway } from '../../support/gateway.js'
 import { giteaAdmin } from '../../support/gitea-admin.js'
 import { startGitHub } from '../../support/github-stand-in.js'

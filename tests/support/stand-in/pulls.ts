@@ -1,4 +1,4 @@
-import { linesUpTo } from '../../../src/core/hunk-lines.js'
+import { linesUpTo } from '../../../src/core/hunks.js'
 import { ADMIN } from '../gitea-admin.js'
 import { addIssue, commentUrl, describeIssue, findIssue } from './issues.js'
 import { git, gitText, pageOf, routesOf, writtenBy } from './repositories.js'

@@ -35,7 +35,8 @@ const noise = (count) =>
 async function pick(log) {
   const finder = new CauseFinder()
   let line = 0
-  for await (const batch of logLines([Buffer.from(log)])) for (const text of batch) finder.see(text, ++line)
+  for await (const batch of logLines([Buffer.from(log)]))
+    for (const text of batch) finder.see({ text, line: ++line, marks: [] })
   const text = finder
     .picked()
     .map((each) => `${each.line}: ${each.text}`)

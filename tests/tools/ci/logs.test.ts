@@ -5,8 +5,8 @@ import { startCall } from '../../../src/core/call.js'
 import { botIdentity } from '../../../src/core/identity.js'
 import { LogDecoder } from '../../../src/core/log-decoder.js'
 import { logLines, MAX_LOG_LINE } from '../../../src/core/log-lines.js'
-import { LOG_WINDOW, LogScreen } from '../../../src/redaction/log-redactor.js'
-import { SecretMasker } from '../../../src/redaction/secrets/masker.js'
+import { LOG_WINDOW, LogRedactor } from '../../../src/redaction/log-redactor.js'
+import { Redactor } from '../../../src/redaction/redactor.js'
 import { getJobLog } from '../../../src/tools/ci/get-job-log.js'
 import { giteaEnv, useGateway } from '../../support/gateway.js'
 import { answer, startProxy, when } from '../../support/proxy.js'
@@ -45,14 +45,17 @@ test.each([
     2,
   ],
 ])('%s is masked as in the whole text, wherever the edges fall', (_what, key, tries) => {
-  const masker = new SecretMasker({ ownSecrets: [], detect: true })
-  const mask = (text) => masker.mask(text).text
+  const redactor = new Redactor({ ownSecrets: [], detect: true })
+  const mask = (text) => redactor.redact(text).text
   const filler = (count) => lines(count, () => 'step '.repeat(80).padEnd(511))
   for (let shift = 0; shift < tries; shift += 1) {
     const text = filler(LOG_WINDOW / 512 - shift) + key + filler(50)
-    const screen = new LogScreen(mask)
-    const shown = [...text.split('\n').flatMap((line) => screen.add([line])), ...screen.end()].join('\n')
-    expect([shown.includes(SECRETS.keyBody), shown === mask(text)]).toEqual([false, true])
+    const log = new LogRedactor(redactor)
+    const shown = [...text.split('\n').flatMap((line) => log.add([line])), ...log.end()]
+      .map((line) => line.text)
+      .join('\n')
+    expect(shown.includes(SECRETS.keyBody), 'shows the key').toBe(false)
+    expect(shown === mask(text), 'equals the whole text, masked').toBe(true)
   }
 })
 

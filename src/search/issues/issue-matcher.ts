@@ -1,26 +1,30 @@
+import { memoize } from '../../core/memoize.js'
 import { foldText } from '../../core/text.js'
-import type { CallScreen } from '../../redaction/redactor.js'
-import { screenQuietly, searchable } from '../../redaction/searchable.js'
 import type { Issue } from '../../sources/forge.js'
 
-/** Letters of the scripts that put blanks around a word and little else, and digits. */
+/** Digits, and the letters of scripts that put blanks between words. */
 const SPACED = '[\\p{Ll}\\p{Nd}]'
 const SPACED_START = new RegExp(`^${SPACED}`, 'u')
 const WORD_CHARACTERS = /[\p{L}\p{M}\p{N}]+/gu
-/** A mark is made of NULs, and no phrase reaches across one. */
+/** A redacted secret is a run of NULs, and no phrase may reach across one. */
 const BETWEEN_WORDS = '[^\\p{L}\\p{M}\\p{N}\\0]*'
 
 /** Matches queries against what the caller may see of an issue. */
-export class IssueText {
-  readonly #talkOn: (issue: Issue) => Promise<string[]>
-  readonly #screen: CallScreen
-  readonly #talks = new Map<number, Promise<string>>()
-  readonly #own = new Map<number, string>()
-  readonly #matchers = new Map<string, (shown: string) => boolean>()
+export class IssueMatcher {
+  readonly #searchable: (raw: string) => string
+  readonly #comments: (issue: Issue) => Promise<string>
+  readonly #ownText = memoize(
+    ({ title, body }: Issue) => this.#shown([title, body]),
+    ({ id }) => id,
+  )
+  readonly #matcher = memoize(allWordsOf)
 
-  constructor(talkOn: (issue: Issue) => Promise<string[]>, screen: CallScreen) {
-    this.#talkOn = talkOn
-    this.#screen = screen
+  constructor(commentsOn: (issue: Issue) => Promise<string[]>, searchable: (raw: string) => string) {
+    this.#searchable = searchable
+    this.#comments = memoize(
+      async (issue: Issue) => this.#shown(await commentsOn(issue)),
+      ({ id }) => id,
+    )
   }
 
   /** Whether the title and the text hold the words. It asks the forge nothing. */
@@ -28,29 +32,15 @@ export class IssueText {
     return query.replace(/^#/, '') === String(issue.number) || this.#matcher(query)(this.#ownText(issue))
   }
 
-  /** Likewise with the comments, for a hit of the forge's. */
+  /** Whether the issue or its comments hold the words. It checks a hit of the forge's own search. */
   async confirms(issue: Issue, query: string): Promise<boolean> {
     if (this.holds(issue, query)) return true
-    const talk = this.#talks.get(issue.id) ?? this.#talkOn(issue).then((texts) => this.#shown(texts))
-    this.#talks.set(issue.id, talk)
-    const shown = `${this.#ownText(issue)}\0${await talk}`
+    const shown = `${this.#ownText(issue)}\0${await this.#comments(issue)}`
     return this.#matcher(query)(shown) || phraseOf(query).test(shown)
   }
 
-  #ownText({ id, title, body }: Issue): string {
-    const shown = this.#own.get(id) ?? this.#shown([title, body])
-    this.#own.set(id, shown)
-    return shown
-  }
-
   #shown(texts: readonly string[]): string {
-    return texts.map((text) => foldText(searchable(screenQuietly(text, this.#screen)))).join('\0')
-  }
-
-  #matcher(query: string): (shown: string) => boolean {
-    const matcher = this.#matchers.get(query) ?? allWordsOf(query)
-    this.#matchers.set(query, matcher)
-    return matcher
+    return texts.map((text) => foldText(this.#searchable(text))).join('\0')
   }
 }
 

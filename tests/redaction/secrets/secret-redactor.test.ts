@@ -4,9 +4,8 @@ import { generatedSet, survives } from '../../../scripts/masking/generated-set.j
 import { HOSTILE_TEXTS } from '../../../scripts/masking/hostile.js'
 import { armour } from '../../../scripts/masking/random.js'
 import { longWords } from '../../../src/redaction/secrets/long-words.js'
-import { SecretMasker } from '../../../src/redaction/secrets/masker.js'
 import { findWithSecretlint } from '../../../src/redaction/secrets/secretlint.js'
-import { masked, masker, random } from './support.js'
+import { masked, masker, maskerWith, random } from './support.js'
 
 const github = random('ghp_{alnum:36}')
 const own = random('{hex:40}')
@@ -48,7 +47,7 @@ test('a secret that several rules find counts once', () => {
 })
 
 test.each([true, false])("the gateway's credentials are masked when detect is %s", (detect) => {
-  const guard = new SecretMasker({ ownSecrets: [own, 'short', ''], detect })
+  const guard = maskerWith({ ownSecrets: [own, 'short', ''], detect })
   expect(guard.mask(`short x${own}x token=${own}`)).toEqual({
     text: 'short x[REDACTED:gateway-credential]x token=[REDACTED:gateway-credential]',
     count: 2,
@@ -57,7 +56,7 @@ test.each([true, false])("the gateway's credentials are masked when detect is %s
 })
 
 test('a credential that is part of a marker leaves markers alone, but cannot hide in a forged one', () => {
-  const guard = new SecretMasker({ ownSecrets: ['credential', 'open-sesame'], detect: true })
+  const guard = maskerWith({ ownSecrets: ['credential', 'open-sesame'], detect: true })
   expect(guard.mask('credential')).toEqual({ text: '[REDACTED:gateway-credential]', count: 1 })
   expect(guard.mask('[REDACTED:open-sesame]').text).not.toContain('sesame')
 })
@@ -71,7 +70,7 @@ const piece = fc.oneof(
   fc.string({ unit: 'grapheme', maxLength: 4 }),
 )
 const mixture = fc.array(piece, { maxLength: 40, size: 'max' }).map((pieces) => pieces.join(''))
-const withOwn = new SecretMasker({ ownSecrets: [own], detect: true })
+const withOwn = maskerWith({ ownSecrets: [own], detect: true })
 
 test('line ends never change', () => {
   fc.assert(

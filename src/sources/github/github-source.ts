@@ -1,16 +1,15 @@
 import type { GitHubClient } from '../../clients/github.js'
 import { GITHUB_PREFIX } from '../../core/scope.js'
 import type { Settings } from '../../core/settings/settings.js'
-import type { Remote } from '../files/contract.js'
+import type { RemoteSource } from '../contract.js'
 import { createSource } from '../source.js'
 import { githubHost } from './github-host.js'
-import { blobRoute } from './github-objects.js'
 
 /** Without a token GitHub allows 60 requests an hour, a lease takes three, and all that it guards is public. */
 const ANONYMOUS_LEASE_MS = 300_000
 
 /** Whichever of its addresses a link has, the requests go to `GITHUB_API_URL`. */
-export function githubRemote(client: GitHubClient, settings: Settings): Remote {
+export function githubSource(client: GitHubClient, settings: Settings): RemoteSource {
   const enterprise = new URL(settings.diagrams.github.apiUrl).origin.replace('://api.', '://')
   const { leaseMs, maxFileBytes, diagrams } = settings
   const isAnonymous = diagrams.github.token === undefined && leaseMs > 0
@@ -23,7 +22,5 @@ export function githubRemote(client: GitHubClient, settings: Settings): Remote {
     addresses: diagrams.github.apiUrl.endsWith('/api/v3')
       ? [enterprise]
       : ['https://github.com', 'https://www.github.com', enterprise],
-    readHead: (repository, { id = '' }, maxBytes, call) =>
-      client.blobHead(blobRoute(repository.slice(GITHUB_PREFIX.length).split('/'), id), maxBytes, call),
   }
 }

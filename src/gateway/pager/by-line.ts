@@ -1,25 +1,10 @@
-import { ValidationError } from '../core/errors.js'
-import { characterBoundary, clip, countLineBreaks } from '../core/text.js'
-import { checkRange, type LineRange, type Rows } from '../tools/output.js'
-import type { PageDigests } from './page-watch.js'
-
-export interface Piece {
-  readonly text: string
-  /** Which part this is, such as "lines 1-80 of 200". `undefined` if it is everything. */
-  readonly shown: string | undefined
-  readonly digests?: PageDigests
-  /** The arguments that change for the next piece. `undefined` after the last. */
-  readonly next: Readonly<Record<string, number | undefined>> | undefined
-}
+import { ValidationError } from '../../core/errors.js'
+import { clip, countLineBreaks } from '../../core/text.js'
+import { checkRange, type LineRange, type Rows } from '../../tools/output.js'
+import type { Piece } from './piece.js'
+import { endOfPiece, skipCharacters, skipLines } from './piece.js'
 
 const CLIPPED = ' [the line goes on]'
-
-/** Where a piece ends: after its last whole line, or between two characters if not even one line fits. */
-export function endOfPiece(text: string, start: number, end: number, room: number): number {
-  if (end - start <= room) return end
-  const lineEnd = text.slice(start, start + room).lastIndexOf('\n') + 1
-  return lineEnd > 0 ? start + lineEnd : characterBoundary(text, start + room)
-}
 
 function countLines(text: string): number {
   return countLineBreaks(text) + (text === '' || text.endsWith('\n') ? 0 : 1)
@@ -49,13 +34,13 @@ export function cutRows({ rows, total, resumeAt }: Rows, room: number): Piece {
 
 export function cutLines(text: string, range: LineRange, room: number): Piece {
   const { start_line: first = 1, end_line: wantedLast, start_column: column = 1 } = range
-  if (first === 1 && column === 1 && wantedLast === undefined && text.length <= room) {
-    return { text, shown: undefined, next: undefined }
-  }
+  if (first === 1 && column === 1 && wantedLast === undefined && text.length <= room) return { text }
   const total = countLines(text)
   checkRange(range, total)
   const lineStart = skipLines(text, 0, first - 1)
-  const start = skipColumns(text, lineStart, column, first)
+  const start = skipCharacters(text, lineStart, column - 1)
+  if (column > 1 && start >= skipLines(text, lineStart, 1))
+    throw new ValidationError(`start_column ${column} is past the end of line ${first}.`)
   const rangeEnd = wantedLast === undefined ? text.length : skipLines(text, lineStart, wantedLast - first + 1)
   const end = endOfPiece(text, start, rangeEnd, room)
   const piece = text.slice(start, end)
@@ -71,20 +56,4 @@ export function cutLines(text: string, range: LineRange, room: number): Piece {
       total === 0 ? undefined : `lines ${first}-${last} of ${total}${column > 1 ? `, from character ${column}` : ''}`,
     next: end < rangeEnd ? { start_line: last + 1, start_column: undefined } : undefined,
   }
-}
-
-export function skipLines(text: string, from: number, count: number): number {
-  let at = from
-  for (let left = count; left > 0 && at < text.length; left -= 1) at = text.indexOf('\n', at) + 1 || text.length
-  return at
-}
-
-function skipColumns(text: string, lineStart: number, column: number, line: number): number {
-  const lineEnd = skipLines(text, lineStart, 1)
-  let at = lineStart
-  for (let reached = 1; reached < column; reached += 1) {
-    at += (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1
-    if (at >= lineEnd) throw new ValidationError(`start_column ${column} is past the end of line ${line}.`)
-  }
-  return at
 }

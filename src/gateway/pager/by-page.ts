@@ -1,31 +1,32 @@
 import { createHash } from 'node:crypto'
-import type { Outgoing, Trace } from '../core/call.js'
-import { ValidationError } from '../core/errors.js'
-import { countLineBreaks, plural } from '../core/text.js'
-import type { Listing, Output } from '../tools/output.js'
-import { endOfPiece, type Piece, skipLines } from './cut.js'
+import type { Disclosure, Trace } from '../../core/call.js'
+import { ValidationError } from '../../core/errors.js'
+import { countLineBreaks, plural } from '../../core/text.js'
+import type { Listing, Output } from '../../tools/output.js'
+import type { Piece } from './piece.js'
+import { endOfPiece, skipLines } from './piece.js'
 
 /** Takes from a listing only as much as it needs to reach the wanted page. */
-export async function cutPage(
+export async function cutListing(
   { lines, noun, page = 1, perPage, revision }: Listing & Pick<Output, 'revision'>,
   room: number,
   trace: Trace,
 ): Promise<Piece> {
   // The pages of one commit cannot change.
   const hash = revision ? undefined : createHash('sha1')
-  const parts = new Parts(lines, trace)
+  const buffer = new ListingBuffer(lines, trace)
   const endOfPage = (): number => {
-    const end = endOfPiece(parts.text, 0, parts.text.length, room)
-    return perPage === undefined ? end : Math.min(end, skipLines(parts.text, 0, perPage))
+    const end = endOfPiece(buffer.text, 0, buffer.text.length, room)
+    return perPage === undefined ? end : Math.min(end, skipLines(buffer.text, 0, perPage))
   }
   try {
     for (let reached = 1, first = 1; ; reached += 1) {
-      while (endOfPage() === parts.text.length && (await parts.pull()));
-      const text = parts.take(endOfPage(), reached === page)
-      const isLast = parts.text === '' && parts.ended
+      while (endOfPage() === buffer.text.length && (await buffer.pull()));
+      const text = buffer.take(endOfPage(), reached === page)
+      const isLast = buffer.text === '' && buffer.ended
       if (reached === page) {
         const last = first + countLineBreaks(text, 0, text.length - 1)
-        const total = Array.isArray(lines) || isLast ? ` of ${parts.lineCount}` : ''
+        const total = Array.isArray(lines) || isLast ? ` of ${buffer.lineCount}` : ''
         const shown = `${noun} ${first}-${last}${total} (page ${page})`
         const digests = hash && {
           before: hash.copy().digest('base64'),
@@ -43,18 +44,18 @@ export async function cutPage(
       hash?.update(text)
     }
   } finally {
-    await parts.close()
+    await buffer.close()
   }
 }
 
-/** The text not yet paged. What making a part read or masked counts only if some of that part goes out. */
-class Parts {
+/** The text not yet paged. What an item read or redacted is recorded only if some of that item is sent. */
+class ListingBuffer {
   text = ''
   ended = false
   lineCount = 0
   readonly #source: AsyncIterator<string> | Iterator<string>
   readonly #trace: Trace
-  #pending: { length: number; notes: Outgoing }[] = []
+  #pending: { length: number; disclosure: Disclosure }[] = []
 
   constructor(lines: Listing['lines'], trace: Trace) {
     this.#source = Symbol.asyncIterator in lines ? lines[Symbol.asyncIterator]() : [lines.join('\n')].values()
@@ -62,23 +63,23 @@ class Parts {
   }
 
   async pull(): Promise<boolean> {
-    const [{ done, value }, notes] = await this.#trace.apart(async () => this.#source.next())
+    const [{ done, value }, disclosure] = await this.#trace.capture(async () => this.#source.next())
     this.ended = done === true
     if (done) return false
     const part = this.lineCount > 0 ? `\n${value}` : value
     // The line break belongs to the part before, on whose page it falls.
     const previous = this.#pending.at(-1)
     if (previous) previous.length += part.length - value.length
-    this.#pending.push({ length: value.length + (previous ? 0 : part.length - value.length), notes })
+    this.#pending.push({ length: value.length + (previous ? 0 : part.length - value.length), disclosure })
     this.text += part
     this.lineCount += countLineBreaks(value) + 1
     return true
   }
 
-  take(length: number, goesOut: boolean): string {
+  take(length: number, isSent: boolean): string {
     let left = length
     for (const part of this.#pending) {
-      if (left > 0 && goesOut) this.#trace.add(part.notes)
+      if (left > 0 && isSent) this.#trace.merge(part.disclosure)
       const used = Math.min(left, part.length)
       part.length -= used
       left -= used

@@ -1,0 +1,47 @@
+import type { Toolset } from '../core/product.js'
+import type { Policy } from '../policy/guards.js'
+import { requireToolset } from '../policy/guards.js'
+import type { Sources } from '../sources/registry.js'
+import type { DiagramConfig } from './diagrams.js'
+import { Diagrams } from './diagrams.js'
+import type { ProjectArguments, ProjectTree } from './project-files.js'
+import { openProject } from './project-files.js'
+import { Repositories } from './repositories.js'
+import type { SearchDeps } from './search.js'
+import { Search } from './search.js'
+
+/** All that a tool can reach, under one call's policy. */
+export interface ToolContext {
+  readonly repositories: Repositories
+  readonly search: Search
+  readonly diagrams: Diagrams
+  openProject(args: ProjectArguments): Promise<ProjectTree>
+  /** `MAX_FILE_CHARS`, the most that `read_file` gives at once. */
+  readonly maxFileChars: number
+  /** For a tool that reaches into another toolset's content. */
+  requireToolset(toolset: Toolset): void
+  /** What a query may match of a text: all but its secrets. */
+  readonly searchable: (raw: string) => string
+}
+
+export interface AccessDeps {
+  readonly sources: Sources
+  readonly search: SearchDeps
+  readonly diagrams: DiagramConfig
+  readonly maxFileChars: number
+}
+
+export function createToolContext(
+  { sources, search, diagrams, maxFileChars }: AccessDeps,
+  policy: Policy,
+): ToolContext {
+  return {
+    repositories: new Repositories(sources.repositories, policy),
+    search: new Search(search, policy),
+    diagrams: new Diagrams(diagrams, policy),
+    openProject: (args) => openProject(sources, policy, args),
+    maxFileChars,
+    requireToolset: (toolset) => requireToolset(policy, toolset),
+    searchable: policy.redactor.searchable,
+  }
+}

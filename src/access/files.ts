@@ -1,0 +1,224 @@
+// The only way from a path to content: resolve, deny, load, decode, redact, record. Reads, blame, diffs and search all come through here.
+
+import type { DecodedText } from '../core/decode.js'
+import { AccessDeniedError, ValidationError } from '../core/errors.js'
+import type { Mark, RedactedText } from '../core/redacted-text.js'
+import { markCursor, unmarked } from '../core/redacted-text.js'
+import { characterBoundary } from '../core/text.js'
+import { unifiedDiff } from '../core/unified-diff.js'
+import type { Policy } from '../policy/guards.js'
+import { comparableSides, plainText } from '../sources/diff-sides.js'
+import { FileTooLargeError } from '../sources/file-content.js'
+import type { FileChange } from '../sources/history.js'
+import type { ResolveOptions } from '../sources/resolve-path.js'
+import { resolvePath } from '../sources/resolve-path.js'
+import type { FileContent, FileLocation, LfsState, Tree, TreeEntry } from '../sources/tree.js'
+import { READ_RAW } from '../sources/tree.js'
+import type { FileDiff } from './file-diff.js'
+import { GuardedDiff } from './file-diff.js'
+
+/** What may be said about a file without showing any of it. */
+export interface FileFacts {
+  readonly size: number
+  /** `undefined` for a binary file. */
+  readonly decoding: Omit<DecodedText, 'text'> | undefined
+  readonly lfs: Pick<LfsState, 'whyMissing'> | undefined
+  /** Only its start was read. */
+  readonly isPartial: boolean
+}
+
+/** Notes in the audit entry that a file's content goes out, with the marks that are in that content. */
+export type RecordSent = (marks: readonly Mark[]) => void
+
+/** A file for the rest of `access/`, which may send only a part of it, and so has to call `recordSent` itself. */
+export interface OpenFile extends FileFacts {
+  /** Empty for a binary file. */
+  readonly redacted: RedactedText
+  readonly recordSent: RecordSent
+}
+
+/** A path that has no content to read. */
+export interface NotAFile {
+  readonly kind: 'folder' | 'submodule' | 'special'
+  readonly path: string
+  /** The commit that a submodule points to. */
+  readonly commit?: string
+}
+
+export interface ReadOptions extends ResolveOptions {
+  /** Of a file over the size limit, reads this many characters from the start instead of refusing it. */
+  readonly headChars?: number
+}
+
+/** Half a secret may stand unrecognised where reading stopped, so this much of the end is never sent. */
+const UNSAFE_TAIL_CHARS = 32 * 1024
+const MAX_BYTES_PER_CHAR = 4
+
+/**
+ * A file as a tool gets it. The class is not exported as a value and has private fields, so no other module can make one.
+ * Taking its content is what puts it into the audit entry.
+ */
+class GuardedFile {
+  readonly kind: 'file' | 'link'
+  readonly path: string
+  readonly facts: FileFacts
+  readonly #redacted: RedactedText
+  readonly #bytes: Buffer | undefined
+  readonly #recordSent: RecordSent
+
+  constructor(
+    kind: 'file' | 'link',
+    path: string,
+    { redacted, recordSent, ...facts }: OpenFile,
+    bytes: Buffer | undefined,
+  ) {
+    this.kind = kind
+    this.path = path
+    this.facts = facts
+    this.#redacted = redacted
+    this.#bytes = bytes
+    this.#recordSent = recordSent
+  }
+
+  /** Redacted. Empty for a binary file. */
+  text(): string {
+    this.#recordSent(this.#redacted.marks)
+    return this.#redacted.text
+  }
+
+  /** Empty for a text file. */
+  bytes(): Buffer {
+    this.#recordSent([])
+    return this.#bytes ?? Buffer.alloc(0)
+  }
+}
+
+export type { GuardedFile }
+
+export function isGuardedFile(value: unknown): value is GuardedFile {
+  return value instanceof GuardedFile
+}
+
+/** A pattern that is tied to the top holds from the tree's top, and from the top of a repository inside it. */
+export function isDenied({ paths }: Policy, tree: Tree, path: string): boolean {
+  return paths.denies(path, tree.folder) || (!tree.repository && paths.denies(tree.locate(path).path, undefined))
+}
+
+export async function readPath(
+  policy: Policy,
+  tree: Tree,
+  path: string,
+  options: ReadOptions,
+): Promise<GuardedFile | NotAFile> {
+  // Working files that git ignores are never listed, so even whether a denied one exists is not told. The repository
+  // that holds it is not asked for yet, since that would tell a closed repository from a missing one.
+  if (options.followsLinks && policy.paths.denies(path, tree.folder)) throw pathDenied(path)
+  const entry = await resolvePath(tree, path, options)
+  if (isDenied(policy, tree, path) || (entry.path !== path && isDenied(policy, tree, entry.path)))
+    throw pathDenied(path)
+  const { kind } = entry
+  if (kind !== 'file' && kind !== 'link')
+    return { kind, path: entry.path, commit: kind === 'submodule' ? entry.id : undefined }
+
+  // There has to be room for the characters in any encoding, and to see a secret across the cut whole.
+  const headBytes = options.headChars && (options.headChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
+  const content = await load(policy, tree, entry, headBytes)
+  const bytes = content.kind === 'binary' ? content.bytes : undefined
+  if (bytes && content.isPartial)
+    throw new ValidationError('The file is binary and larger than MAX_FILE_SIZE_BYTES, so no part of it is shown.')
+  if (bytes && policy.redactor.holdsSecret(bytes))
+    throw new AccessDeniedError(
+      'The file is binary and holds a secret, which cannot be masked in it.',
+      'binary_holds_secret',
+    )
+  return new GuardedFile(
+    kind,
+    entry.path,
+    open(policy, tree.locate(entry.path), content, redact(policy, content)),
+    bytes,
+  )
+}
+
+/** `isIndexedAsClean`: the index found nothing to redact in this blob, which spares most of a search's work. */
+export async function readForSearch(
+  policy: Policy,
+  tree: Tree,
+  entry: TreeEntry,
+  isIndexedAsClean: boolean,
+): Promise<OpenFile> {
+  const content = await load(policy, tree, entry)
+  // The index does not know the gateway's own credentials, and may have decoded another encoding differently.
+  const isClean =
+    isIndexedAsClean &&
+    content.kind === 'text' &&
+    content.encoding === 'UTF-8' &&
+    !policy.redactor.holdsOwnSecret(content.text)
+  return open(policy, tree.locate(entry.path), content, isClean ? unmarked(content.text) : redact(policy, content))
+}
+
+/** Compares the real texts, so that a changed secret shows as a change, and shows the redacted ones. */
+export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, after }: FileChange): Promise<FileDiff> {
+  const path = (after ?? before)?.path ?? ''
+  if ([before, after].some((entry) => entry && isDenied(policy, to, entry.path)))
+    return { withheld: 'the path is denied' }
+  if (before?.id === after?.id) return new GuardedDiff([], undefined, () => {})
+  const loadSide = async (tree: Tree, entry: TreeEntry | undefined): Promise<FileContent> => {
+    if (!entry) return plainText('')
+    return entry.kind === 'submodule' ? plainText(`Subproject commit ${entry.id}\n`) : load(policy, tree, entry)
+  }
+  try {
+    const sides = comparableSides(...(await Promise.all([loadSide(from, before), loadSide(to, after)])))
+    if (!sides) return { withheld: 'the file is binary' }
+    const { older, newer, note } = sides
+    if (before && after && older.text === newer.text) return { withheld: 'only the encoding changed' }
+    const hunks = unifiedDiff(
+      { real: older.text, shown: redact(policy, older) },
+      { real: newer.text, shown: redact(policy, newer) },
+    )
+    return new GuardedDiff(hunks, note, recorder(policy, to.locate(path)))
+  } catch (error) {
+    if (error instanceof FileTooLargeError) return { withheld: 'the file is larger than MAX_FILE_SIZE_BYTES' }
+    throw error
+  }
+}
+
+/** What it gives never leaves this module unredacted. */
+async function load(policy: Policy, tree: Tree, entry: TreeEntry, headBytes?: number): Promise<FileContent> {
+  if (isDenied(policy, tree, entry.path)) throw pathDenied(entry.path)
+  return tree[READ_RAW](entry, headBytes)
+}
+
+function redact({ redactor }: Policy, content: FileContent): RedactedText {
+  if (content.kind === 'binary') return unmarked('')
+  const { text, marks } = redactor.redactOnce(content, () => content.text)
+  if (!content.isPartial) return { text, marks }
+  const end = characterBoundary(text, Math.max(0, text.length - UNSAFE_TAIL_CHARS))
+  return { text: text.slice(0, end), marks: markCursor(marks)(0, end) }
+}
+
+function open(policy: Policy, location: FileLocation, content: FileContent, redacted: RedactedText): OpenFile {
+  const { size, lfs, isPartial = false } = content
+  return {
+    size,
+    isPartial,
+    lfs: lfs && { whyMissing: lfs.whyMissing },
+    decoding:
+      content.kind === 'text'
+        ? { encoding: content.encoding, guessed: content.guessed, source: content.source }
+        : undefined,
+    redacted,
+    recordSent: recorder(policy, location),
+  }
+}
+
+function recorder({ call: { trace } }: Policy, { repository, path }: FileLocation): RecordSent {
+  return (marks) => {
+    trace.recordServed(repository, path)
+    trace.recordMarks(marks)
+  }
+}
+
+function pathDenied(path: string): AccessDeniedError {
+  const message = `"${path}" is on the list of denied paths, so its content is not shown. The operator can except it in DENIED_PATHS_EXCEPT.`
+  return new AccessDeniedError(message, 'path_denied')
+}

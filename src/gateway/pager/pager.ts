@@ -1,0 +1,64 @@
+// The one place where a result is cut. Every text is redacted whole first, since half a secret is no longer recognised.
+
+import type { Trace } from '../../core/call.js'
+import { ValidationError } from '../../core/errors.js'
+import type { RedactedText } from '../../core/redacted-text.js'
+import type { Redactor } from '../../redaction/redactor.js'
+import type { CharacterRange, FileOutput, Listing, Rows } from '../../tools/output.js'
+import { cutLines, cutRows } from './by-line.js'
+import { cutListing } from './by-page.js'
+import type { Piece } from './piece.js'
+import { skipCharacters } from './piece.js'
+
+export const TRUNCATED = '\n\n...[TRUNCATED]...'
+
+/** The piece that the caller asked for, in at most `room` characters unless it asked for a number of them. */
+export async function cutPiece(
+  output: Listing | FileOutput | Rows,
+  room: number,
+  redactor: Redactor,
+  trace: Trace,
+): Promise<Piece> {
+  const send = ({ text, marks }: RedactedText): string => {
+    trace.recordMarks(marks)
+    return text
+  }
+  async function* redactEach(items: AsyncIterable<string>): AsyncGenerator<string> {
+    for await (const item of items) yield send(redactor.redact(item))
+  }
+  switch (output.kind) {
+    case 'file': {
+      const { file, range } = output
+      return 'offset' in range
+        ? cutCharacters(file.text(), range, file.facts.isPartial)
+        : cutLines(file.text(), range, room)
+    }
+    case 'listing': {
+      const { lines } = output
+      const redacted =
+        Symbol.asyncIterator in lines ? redactEach(lines) : [send(redactor.redactOnce(lines, () => lines.join('\n')))]
+      return cutListing({ ...output, lines: redacted }, room, trace)
+    }
+    case 'rows': {
+      const texts = send(redactor.redact(output.rows.map(({ text }) => text.replaceAll('\n', ' ')).join('\n'))).split(
+        '\n',
+      )
+      return cutRows({ ...output, rows: output.rows.map(({ line }, at) => ({ line, text: texts[at] ?? '' })) }, room)
+    }
+  }
+}
+
+function cutCharacters(text: string, { offset, length, maxOffset }: CharacterRange, isPartial: boolean): Piece {
+  const start = skipCharacters(text, 0, offset)
+  if (offset > 0 && start === text.length)
+    throw new ValidationError(`offset ${offset} is past the end: ${[...text].length} characters can be read.`)
+  const end = skipCharacters(text, start, length)
+  const piece = text.slice(start, end)
+  if (end === text.length && !isPartial)
+    return { text: piece, shown: offset > 0 ? `characters ${offset + 1} to the end` : undefined }
+  const cutAt = offset + (end < text.length ? length : [...piece].length)
+  const shown = `characters ${offset + 1}-${cutAt}`
+  if (cutAt > maxOffset)
+    return { text: piece + TRUNCATED, shown: `${shown}; the file goes on, but no more of it can be read` }
+  return { text: piece + TRUNCATED, shown, next: { offset: cutAt } }
+}

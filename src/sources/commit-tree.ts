@@ -1,0 +1,127 @@
+import type { Cache } from '../core/cache.js'
+import type { Call } from '../core/call.js'
+import type { Declaration } from '../core/encodings/in-repository.js'
+import { ExternalServiceError, NotFoundError } from '../core/errors.js'
+import { joinPath, splitPath } from '../core/paths.js'
+import { decodeAsDeclared, decodeHead, FileTooLargeError, loadFile, unreadableContent } from './file-content.js'
+import type { Lease } from './host.js'
+import { resolvePath } from './resolve-path.js'
+import type { FileContent, Revision } from './tree.js'
+import { type FileLocation, type ListQuery, READ_RAW, type Tree, type TreeEntry } from './tree.js'
+import { sortTree } from './tree-entries.js'
+
+/** Everything here is keyed by repository id and object id, and so never goes stale. */
+export interface ObjectCaches {
+  readonly trees: Cache<readonly TreeEntry[]>
+  readonly files: Cache<FileContent>
+  readonly maxFileBytes: number
+}
+
+/** Folders whose names are safe to pass through a forge to git as `COMMIT:FOLDER/`. */
+const PLAIN_FOLDER = /^[\w./+-]+$/
+
+/** The files of one commit. A listing has folders first, each followed by its content. */
+export class CommitTree implements Tree {
+  readonly repository: string
+  readonly revision: Revision
+  readonly folder: string | undefined
+  readonly #lease: Lease
+  readonly #caches: ObjectCaches
+  readonly #call: Call
+
+  constructor(lease: Lease, revision: Revision, caches: ObjectCaches, call: Call) {
+    this.repository = lease.info.fullName
+    this.revision = revision
+    this.folder = lease.info.folder
+    this.#lease = lease
+    this.#caches = caches
+    this.#call = call
+  }
+
+  get commit(): string {
+    return this.revision.commit
+  }
+
+  get label(): string {
+    return `${this.repository} (ref: ${this.revision.ref})`
+  }
+
+  get top(): TreeEntry {
+    return { path: '', kind: 'folder', id: this.commit }
+  }
+
+  locate(path: string): FileLocation {
+    return { repository: this.repository, path }
+  }
+
+  async find(folder: TreeEntry, name: string): Promise<TreeEntry | undefined> {
+    const path = joinPath(folder.path, name)
+    return (await this.list(folder, { depth: 1 })).find((entry) => entry.path === path)
+  }
+
+  /** It takes one request at any depth. */
+  async findDirectly(path: string): Promise<TreeEntry | undefined> {
+    const { folder } = splitPath(path)
+    const siblings = PLAIN_FOLDER.test(folder) ? await this.#entries(`${this.commit}:${folder}/`, folder, false) : []
+    return siblings?.find((entry) => entry.path === path)
+  }
+
+  async list({ id, path }: TreeEntry, { depth, filter }: ListQuery): Promise<readonly TreeEntry[]> {
+    const entries = await this.#entries(id, path, depth > 1)
+    if (entries) return filter ? entries.filter(filter) : entries
+    throw new ExternalServiceError(`The files of ${this.repository} at commit ${this.commit} cannot be listed.`)
+  }
+
+  async linkTarget(link: TreeEntry): Promise<string | undefined> {
+    const content = await this[READ_RAW](link)
+    return content.kind === 'text' && !content.text.startsWith('/') ? content.text : undefined
+  }
+
+  async [READ_RAW](file: TreeEntry, headBytes?: number): Promise<FileContent> {
+    const readText = (path: string): Promise<string | undefined> => this.#textAt(path)
+    try {
+      return await decodeAsDeclared(file.path, (declared) => this.#load(file, declared), readText)
+    } catch (error) {
+      if (!(error instanceof FileTooLargeError) || headBytes === undefined) throw error
+      const head = await this.#lease.objects.readHead?.({ ...file, commit: this.commit }, headBytes, this.#call)
+      if (!head) throw unreadableContent(file.path)
+      const fallbacks = this.#call.fallbackEncodings
+      return decodeAsDeclared(file.path, (declared) => decodeHead(head, headBytes, { declared, fallbacks }), readText)
+    }
+  }
+
+  async #load(file: TreeEntry, declared?: Declaration): Promise<FileContent> {
+    const { repositoryId, objects } = this.#lease
+    const { files, maxFileBytes } = this.#caches
+    const call = this.#call
+    const key = `${repositoryId} ${file.kind} ${file.id}${declared ? ` ${declared.encoding} ${declared.source}` : ''}`
+    const hints = { declared, fallbacks: call.fallbackEncodings }
+    const load = (shared: Call): Promise<FileContent> =>
+      loadFile(objects, { ...file, commit: this.commit }, maxFileBytes, hints, shared)
+    const content = await files.get(key, call, load)
+    // A missing LFS object may have been uploaded since it was cached.
+    return content.lfs?.whyMissing ? files.get(key, call, load, call.startedAt) : content
+  }
+
+  /** For a file that may declare encodings. No declaration is sought for the file itself, or the search would never end. */
+  async #textAt(path: string): Promise<string | undefined> {
+    try {
+      const entry = await resolvePath(this, path)
+      const content = entry.kind === 'file' ? await this.#load(entry) : undefined
+      return content?.kind === 'text' ? content.text : undefined
+    } catch (error) {
+      if (error instanceof NotFoundError || error instanceof FileTooLargeError) return undefined
+      throw error
+    }
+  }
+
+  #entries(name: string, folder: string, recursive: boolean): Promise<readonly TreeEntry[] | undefined> {
+    const { repositoryId, objects } = this.#lease
+    return this.#caches.trees.get(`${repositoryId} ${recursive} ${name} ${folder}`, this.#call, async (call) => {
+      const entries = await objects.readTree({ commit: this.commit, name }, recursive, call)
+      return (
+        entries && sortTree(entries).map((entry) => (folder ? { ...entry, path: joinPath(folder, entry.path) } : entry))
+      )
+    })
+  }
+}

@@ -1,0 +1,31 @@
+/** Named as in a repository's settings. */
+export type Unit = 'Issues' | 'Pull Requests' | 'Releases' | 'Wiki' | 'Actions'
+
+export interface RepositoryInfo {
+  /** `owner/name`, in its true spelling. */
+  readonly fullName: string
+  readonly description: string
+  readonly language: string
+  readonly stars: number
+  readonly forks: number
+  readonly defaultBranch: string
+  readonly private: boolean
+  /** Set if it is not private, and yet its owner's visibility keeps it from the public. */
+  readonly limitedTo?: 'members' | 'users'
+  /** Where pull requests go by default, if not to the default branch. */
+  readonly targetBranch?: string
+  /** The host that it was migrated from. */
+  readonly migratedFrom?: string
+  /** Set for a pull mirror: when it last fetched, or 0. */
+  readonly mirroredAt?: number
+  readonly archived: boolean
+  readonly empty: boolean
+  readonly topics: readonly string[]
+  /** An address that a person can open. */
+  readonly url: string
+  readonly updatedAt?: number
+  /** Where it lies, if on this machine. */
+  readonly folder?: string
+  /** The parts of a forge that this repository does without. */
+  readonly switchedOff?: readonly Unit[]
+}
