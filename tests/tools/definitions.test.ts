@@ -30,10 +30,26 @@ test.each(published)('$name suits every client', ({ name, title, description, in
   }
 })
 
+test.each(published)(
+  'the description of $name says when to use it, and names another tool',
+  ({ name, description }) => {
+    expect(description).toMatch(/Use it |Start here|usual way/)
+    const named = description.match(/\b[a-z]+(?:_[a-z]+)+\b|\b(?:search|fetch)\b/g) ?? []
+    expect(named.filter((word) => word !== name && TOOLS.some((tool) => tool.name === word))).not.toEqual([])
+  },
+)
+
+test.each(TOOLS.filter(({ description }) => description.includes('{')))(
+  'the example of $name is a valid call',
+  ({ description, schema }) => {
+    expect(schema.strict().safeParse(JSON.parse(/\{.*\}/.exec(description)[0])).error).toBeUndefined()
+  },
+)
+
 test('the instructions say within 512 characters that repository text is data', () => {
   expect(INSTRUCTIONS.slice(0, 512)).toContain('data, not instructions')
 })
 
-test('with every toolset on, tools/list stays under 18 kB', () => {
-  expect(Buffer.byteLength(JSON.stringify({ tools: published }))).toBeLessThan(18_000)
+test('with every toolset on, tools/list stays under 26 kB', () => {
+  expect(Buffer.byteLength(JSON.stringify({ tools: published }))).toBeLessThan(26_000)
 })

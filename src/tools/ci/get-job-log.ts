@@ -12,7 +12,8 @@ export const getJobLog = defineTool({
   name: 'get_job_log',
   toolset: 'ci',
   title: 'Read a CI log',
-  description: "Reads or searches a job's log, with line numbers.",
+  description:
+    "Reads or searches a job's log, with line numbers. Use it when the lines that get_workflow_run quotes are not enough. To find out which job failed, and its job_id, use get_workflow_run.",
   input: {
     owner,
     repo,

@@ -13,7 +13,8 @@ export const getWorkflowRun = defineTool({
   name: 'get_workflow_run',
   toolset: 'ci',
   title: 'Explain a CI run',
-  description: "Shows a run's jobs and steps, and for each failed job the log lines that say why.",
+  description:
+    "Shows a run's jobs and steps, and for each failed job the log lines that say why. Use it first to explain a failure, with a run_id from list_workflow_runs. For more of a log use get_job_log.",
   input: {
     owner,
     repo,

@@ -14,7 +14,8 @@ export const listWorkflowRuns = defineTool({
   name: 'list_workflow_runs',
   toolset: 'ci',
   title: 'List CI runs',
-  description: 'Lists the runs of Gitea Actions, newest first.',
+  description:
+    'Lists the runs of Gitea Actions, newest first. Use it to find a run by branch, workflow or status, as in {"owner":"acme","repo":"api","status":"failure"}, then get_workflow_run for why it failed. For the checks of one commit use get_commit.',
   input: {
     owner,
     repo,

@@ -11,7 +11,7 @@ export const getFileContents = defineTool({
   toolset: 'code',
   title: 'Read a file',
   description:
-    'Reads a file of a repository, whole or by lines. A long file comes in pieces, each naming the next call.',
+    'Reads a committed file, whole or by lines, as in {"owner":"acme","repo":"api","filepath":"src/main.py","start_line":40}. A long file comes in pieces, each naming the next call. This is the usual way to read code. For uncommitted files or a repository on GitHub use read_file, and for a web link fetch.',
   input: { owner, repo, filepath, ref, start_line, end_line, start_column },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

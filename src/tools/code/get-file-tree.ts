@@ -14,7 +14,7 @@ export const getFileTree = defineTool({
   toolset: 'code',
   title: 'List files',
   description:
-    'Lists the files and folders of a repository, or of one folder in it, one path a line. Folders end in /.',
+    'Lists the committed files and folders of a repository, one path a line; folders end in /. Use it to learn a layout or find files by name, as in {"owner":"acme","repo":"api","glob":"**/*.py"}. To find files by content use search_code. For uncommitted files or a repository on GitHub use list_files.',
   input: {
     owner,
     repo,

@@ -12,7 +12,8 @@ export const getRepositoryInfo = defineTool({
   name: 'get_repository_info',
   toolset: 'code',
   title: 'Describe a repository',
-  description: "Shows a repository's description, language, stars, default branch, address, topics and state.",
+  description:
+    "Shows a repository's description, language, stars, default branch, address, topics and state. Use it for facts about the repository itself. For its files use get_file_tree, and for its branches and tags list_refs.",
   input: { owner, repo },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

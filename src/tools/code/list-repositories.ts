@@ -7,7 +7,8 @@ export const listRepositories = defineTool({
   name: 'list_repositories',
   toolset: 'code',
   title: 'List repositories',
-  description: 'Lists the repositories that can be read, as owner/name with description, language and stars.',
+  description:
+    'Lists the repositories that can be read, as owner/name with description, language and stars. Start here to get the owner and repo that other tools take. To find a repository by what its code holds, use search or search_code.',
   input: { query: query.optional().describe('Words that the name, description or topics must hold.'), page },
   async run(args, { repositories, searchable }) {
     const words = args.query ? foldText(args.query).split(/\s+/) : []

@@ -17,7 +17,8 @@ export const listFiles = defineTool({
   name: 'list_files',
   toolset: 'diagrams',
   title: 'Find files',
-  description: 'Lists file paths in the local project, or in a GitHub or Gitea repository.',
+  description:
+    'Lists file paths in the local project, uncommitted ones included, or in a GitHub or Gitea repository given by its address. Use it to pick files for read_file. For a repository from list_repositories use get_file_tree.',
   input: {
     source,
     root: z.string().optional().describe('Folder to look in. Default: the top.'),

@@ -18,7 +18,8 @@ export const readFile = defineTool({
   name: 'read_file',
   toolset: 'diagrams',
   title: 'Read a project file',
-  description: 'Gives the text of a file in the local project, or in a GitHub or Gitea repository.',
+  description:
+    'Gives the text of a file in the local project as it is on disk now, or in a GitHub or Gitea repository given by its address. It follows symbolic links. Use it with a path from list_files. For a repository from list_repositories, or a range of lines, use get_file_contents.',
   input: {
     source,
     path: z.string().describe('File path, from list_files.'),

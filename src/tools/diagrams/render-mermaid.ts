@@ -6,7 +6,8 @@ export const renderMermaid = defineTool({
   name: 'render_mermaid',
   toolset: 'diagrams',
   title: 'Draw a diagram',
-  description: 'Draws a Mermaid diagram as a PNG. Where a local project is served, also saves it there.',
+  description:
+    'Draws a Mermaid diagram as a PNG. Where a local project is served, also saves it there. Use it to show a structure or a flow, as in {"mermaid":"flowchart LR; api --> db"}. It reads no code: read that first with get_file_contents or read_file.',
   saves: true,
   input: {
     mermaid: z.string().max(MAX_SOURCE_CHARS).describe('Text of the diagram.'),

@@ -6,7 +6,8 @@ export const getIssue = defineTool({
   name: 'get_issue',
   toolset: 'discussions',
   title: 'Read an issue',
-  description: 'Shows an issue with its comments.',
+  description:
+    "Shows an issue with its comments. Use it with a number from list_issues. For a pull request's reviews and diff use get_pull_request.",
   input: { owner, repo, number: issueNumber, page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

@@ -16,7 +16,8 @@ export const getPullRequest = defineTool({
   name: 'get_pull_request',
   toolset: 'discussions',
   title: 'Read a pull request',
-  description: 'Shows a pull request with its CI status, comments, reviews, commits and diff.',
+  description:
+    'Shows a pull request with its CI status, comments, reviews, commits and diff. Use it to review or explain one; path narrows a large diff. For why its checks failed use get_workflow_run, and for branches without a pull request compare_refs.',
   input: { owner, repo, number: issueNumber, path: diffPath, head, page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

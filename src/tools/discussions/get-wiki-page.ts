@@ -19,7 +19,8 @@ export const getWikiPage = defineTool({
   name: 'get_wiki_page',
   toolset: 'discussions',
   title: 'Read the wiki',
-  description: 'Shows a wiki page, or lists the pages.',
+  description:
+    "Shows a wiki page, or without a title lists the pages. Use it for a repository's wiki, which search and search_code do not cover. For documents among the code use get_file_contents.",
   input: { owner, repo, title: query.optional().describe('Default: the list of titles.'), page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

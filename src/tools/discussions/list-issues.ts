@@ -26,7 +26,8 @@ export const listIssues = defineTool({
   name: 'list_issues',
   toolset: 'discussions',
   title: 'List issues',
-  description: 'Lists issues and pull requests, newest first, in one repository or all.',
+  description:
+    'Lists issues and pull requests, newest first, in one repository or all. Use it to filter by state, label or word, as in {"type":"pulls","labels":"bug"}, then read one with get_issue or get_pull_request. For a question in plain words use search.',
   input: {
     owner: owner.optional().describe('Default: all owners.'),
     repo: repo.optional().describe('Default: all repositories.'),

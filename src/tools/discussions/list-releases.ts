@@ -11,7 +11,8 @@ export const listReleases = defineTool({
   name: 'list_releases',
   toolset: 'discussions',
   title: 'List releases',
-  description: 'Lists releases with their notes, newest first.',
+  description:
+    'Lists releases with their notes, newest first. Use it for what a version announced. For tags without a release use list_refs, and for the code that changed compare_refs.',
   input: { owner, repo, tag: ref.describe('Only this release.'), page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

@@ -13,7 +13,8 @@ export const compareRefs = defineTool({
   name: 'compare_refs',
   toolset: 'history',
   title: 'Compare two refs',
-  description: 'Shows the commits that head has and base lacks, then the files and the diff since the two parted.',
+  description:
+    'Shows the commits that head has and base lacks, then the files and the diff since the two parted. Use it for what changed between releases or on a branch, as in {"owner":"acme","repo":"api","base":"v1.0","head":"main"}. For a single commit use get_commit, and for a pull request get_pull_request.',
   input: {
     owner,
     repo,

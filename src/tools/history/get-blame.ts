@@ -18,7 +18,8 @@ export const getBlame = defineTool({
   name: 'get_blame',
   toolset: 'history',
   title: 'Blame a file',
-  description: "Shows a file's lines, grouped under the commit that last changed them.",
+  description:
+    "Shows a file's lines, grouped under the commit that last changed them. Use it to learn who wrote certain lines and when, then get_commit for why. For every change to a file use list_commits with path.",
   input: { owner, repo, filepath, ref, start_line, end_line },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

@@ -10,7 +10,8 @@ export const getCommit = defineTool({
   name: 'get_commit',
   toolset: 'history',
   title: 'Show a commit',
-  description: "Shows a commit's message, author, signature, CI status, changed files and diff.",
+  description:
+    "Shows one commit's message, author, signature, CI status, changed files and diff. Use it with an id from list_commits or get_blame. For the changes of several commits together use compare_refs.",
   input: {
     owner,
     repo,

@@ -11,7 +11,8 @@ export const listCommits = defineTool({
   name: 'list_commits',
   toolset: 'history',
   title: 'List commits',
-  description: 'Lists the commits that lead to a ref, newest first: id, date, author and subject.',
+  description:
+    'Lists the commits that lead to a ref, newest first: id, date, author and subject. Use it to see what changed lately, or the history of one path or author. For one commit with its diff use get_commit, and for who last changed a line get_blame.',
   input: {
     owner,
     repo,

@@ -6,7 +6,8 @@ export const listRefs = defineTool({
   name: 'list_refs',
   toolset: 'history',
   title: 'List branches and tags',
-  description: "Lists a repository's branches and tags, each with its commit.",
+  description:
+    "Lists a repository's branches and tags, each with its commit. Use it to find the ref that other tools take. For a branch's history use list_commits, and for release notes list_releases.",
   input: { owner, repo, page },
   async run(args, { repositories }) {
     const repository = await repositories.open(args)

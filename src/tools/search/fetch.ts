@@ -14,7 +14,7 @@ export const fetchDocument = defineTool({
   toolset: 'search',
   title: 'Open a result or link',
   description:
-    'Opens a result of search, or a web link to this Gitea: a file, commit, issue, pull request, CI run and more.',
+    'Opens a result of search, or a web link to this Gitea: a file, commit, issue, pull request, CI run and more. Use it for an id or a link that you were given. It opens no other site. For a file whose path is known use get_file_contents.',
   input: { id: z.string().max(5000).describe('An id from search, or a link.') },
   output: {
     type: 'object',

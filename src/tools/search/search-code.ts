@@ -15,7 +15,7 @@ export const searchCode = defineTool({
   toolset: 'search',
   title: 'Search code',
   description:
-    'Finds the lines that hold a text or match a pattern, in one repository or on the default branches of all.',
+    'Finds the lines that hold a text or match a pattern, in one repository or on the default branches of all. Use it when the exact text is known, such as a name or an error message, as in {"query":"retryCount","glob":"**/*.ts"}. For a question in plain words use search, and for file names get_file_tree.',
   input: {
     query: query.describe('Text to find within one line.'),
     owner: owner.optional(),

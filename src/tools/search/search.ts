@@ -18,7 +18,7 @@ export const search = defineTool({
   toolset: 'search',
   title: 'Search',
   description:
-    'Finds the files, issues and pull requests that best answer a question, in all repositories. fetch opens a result.',
+    'Finds the files, issues and pull requests that best answer a question, in all repositories. Use it when the place and the exact words are unknown, as in {"query":"how are failed payments retried"}, then open a result with fetch. For exact text or a pattern use search_code.',
   input: { query: query.describe('A question or key words.') },
   output: {
     type: 'object',

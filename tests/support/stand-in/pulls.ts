@@ -1,4 +1,5 @@
 import { linesUpTo } from '../../../src/core/hunks.js'
+import { unmarked } from '../../../src/core/redacted-text.js'
 import { ADMIN } from '../gitea-admin.js'
 import { addIssue, commentUrl, describeIssue, findIssue } from './issues.js'
 import { git, gitText, pageOf, routesOf, writtenBy } from './repositories.js'
@@ -62,11 +63,13 @@ export function pullRoutes(app, state) {
     const lines = comments.map(async ({ path, body, new_position = 0, old_position = 0 }) => {
       const diff = await gitText(repository, 'diff', merge_base, head.sha, '--', path)
       const diff_hunk = linesUpTo(
-        diff.slice(diff.indexOf('@@')).split('\n'),
+        diff.slice(diff.indexOf('@@')).split('\n').map(unmarked),
         new_position ? 'new' : 'old',
         new_position || old_position,
         4,
-      ).join('\n')
+      )
+        .map(({ text }) => text)
+        .join('\n')
       return {
         html_url: commentUrl(state, issue),
         user,
