@@ -32,7 +32,7 @@ export class Analyser {
     const text = this.#screen(content.text)
     return {
       ...blob,
-      state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'screened',
+      state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted',
       isGenerated: saysItIsGenerated(text),
       words: wordTokens(text),
       pieces: [text, composedLines(text)].flatMap((form) => [...piecesOf(foldedBytes(form))]).map(trigramTokens),

@@ -1,17 +1,18 @@
 import { mkdirSync, statSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { setFlagsFromString } from 'node:v8'
-import { runInNewContext } from 'node:vm'
 import Database from 'libsql'
 import { errorCode } from '../../core/errors.js'
 
 /** Part of the file's name, so that an index of another layout is never opened. */
 export const LAYOUT = 2
 
-/** `clean` text is the same after masking; `screened` text is not, and `guessed` text, whose encoding is a guess, may not be. The other states are not searched. */
+/**
+ * The first three states are searched. Redaction leaves `clean` text as it is, and changes `redacted` text. It may
+ * change `guessed` text, whose encoding is a guess. The index stores a state's position in this list.
+ */
 export const BLOB_STATES = [
   'clean',
-  'screened',
+  'redacted',
   'guessed',
   'binary',
   'too large',
@@ -22,18 +23,24 @@ export const BLOB_STATES = [
 export type BlobState = (typeof BLOB_STATES)[number]
 export const FIRST_SKIPPED_STATE = BLOB_STATES.indexOf('binary')
 
+const SETTINGS = `
+  PRAGMA disk.secure_delete = ON; PRAGMA disk.auto_vacuum = FULL; PRAGMA disk.journal_mode = WAL;
+  PRAGMA disk.synchronous = NORMAL; PRAGMA disk.journal_size_limit = 1000000; PRAGMA disk.cache_size = -8000;
+  PRAGMA temp_store = MEMORY;
+`
+
 // No text is stored: the FTS5 tables hold only which rows have which tokens.
 const SCHEMA = `
-  CREATE TABLE IF NOT EXISTS blobs (n INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, size INTEGER, state INTEGER, generated INTEGER);
-  CREATE TABLE IF NOT EXISTS pieces (n INTEGER PRIMARY KEY, blob INTEGER NOT NULL);
-  CREATE TABLE IF NOT EXISTS paths (n INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
-  CREATE TABLE IF NOT EXISTS commits (n INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, git_dir TEXT, is_default INTEGER);
-  CREATE TABLE IF NOT EXISTS files (commit_n INTEGER, path INTEGER, blob INTEGER, PRIMARY KEY (commit_n, path)) WITHOUT ROWID;
-  CREATE INDEX IF NOT EXISTS files_by_blob ON files (blob);
-  CREATE INDEX IF NOT EXISTS files_by_path ON files (path);
-  CREATE VIRTUAL TABLE IF NOT EXISTS piece_trigrams USING fts5(tokens, content='', contentless_delete=1, detail=none, tokenize=ascii);
-  CREATE VIRTUAL TABLE IF NOT EXISTS blob_words USING fts5(tokens, content='', contentless_delete=1, tokenize=ascii);
-  CREATE VIRTUAL TABLE IF NOT EXISTS path_words USING fts5(name, folders, content='', contentless_delete=1, tokenize=ascii);
+  CREATE TABLE IF NOT EXISTS disk.blobs (n INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, size INTEGER, state INTEGER, generated INTEGER);
+  CREATE TABLE IF NOT EXISTS disk.pieces (n INTEGER PRIMARY KEY, blob INTEGER NOT NULL);
+  CREATE TABLE IF NOT EXISTS disk.paths (n INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
+  CREATE TABLE IF NOT EXISTS disk.commits (n INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, git_dir TEXT, is_default INTEGER);
+  CREATE TABLE IF NOT EXISTS disk.files (commit_n INTEGER, path INTEGER, blob INTEGER, PRIMARY KEY (commit_n, path)) WITHOUT ROWID;
+  CREATE INDEX IF NOT EXISTS disk.files_by_blob ON files (blob);
+  CREATE INDEX IF NOT EXISTS disk.files_by_path ON files (path);
+  CREATE VIRTUAL TABLE IF NOT EXISTS disk.piece_trigrams USING fts5(tokens, content='', contentless_delete=1, detail=none, tokenize=ascii);
+  CREATE VIRTUAL TABLE IF NOT EXISTS disk.blob_words USING fts5(tokens, content='', contentless_delete=1, tokenize=ascii);
+  CREATE VIRTUAL TABLE IF NOT EXISTS disk.path_words USING fts5(name, folders, content='', contentless_delete=1, tokenize=ascii);
 `
 
 /** The code of the error for an index that was deleted or replaced while a commit was being added. */
@@ -41,25 +48,33 @@ export const REPLACED = 'INDEX_REPLACED'
 
 type Value = string | number
 
-/** libsql keeps a closed file open until its statements are collected, which a thread with a small heap may never do. */
-function collectGarbage(): void {
-  setFlagsFromString('--expose-gc')
-  runInNewContext('gc()')
+interface Connection {
+  readonly database: Database.Database
+  readonly inode: number
+  readonly watchTimer: NodeJS.Timeout
 }
 
-/** The index file, reopened if it has been deleted or replaced. Only worker threads use it. */
+const WATCH_MS = 1000
+
+/**
+ * The index file, for worker threads. Once it has been deleted or replaced, it is closed within `WATCH_MS`, which frees
+ * its disk space, and the next transaction opens the new one.
+ *
+ * libsql cannot finalize a statement, and keeps a closed connection's files open until its statements are garbage
+ * collected. So the file is attached to an in-memory database, as `disk`: detaching closes it at once.
+ */
 export class IndexDatabase {
   readonly #path: string
   readonly #statements = new Map<string, Database.Statement>()
-  #open: { readonly database: Database.Database; readonly inode: number } | undefined
+  #open: Connection | undefined
 
   constructor(path: string) {
     this.#path = path
   }
 
-  /** Everything that the work reads is of one moment, and everything that it writes lands together. */
+  /** The work reads one consistent snapshot, and its writes are committed together. */
   transaction<T>(kind: 'DEFERRED' | 'IMMEDIATE', work: () => T): T {
-    if (this.#open && statSync(this.#path, { throwIfNoEntry: false })?.ino !== this.#open.inode) this.close()
+    this.#closeIfReplaced()
     this.#open ??= this.#connect()
     try {
       this.exec(`BEGIN ${kind}`)
@@ -69,7 +84,7 @@ export class IndexDatabase {
     } catch (error) {
       if (this.#open.database.inTransaction) this.exec('ROLLBACK')
       // A connection stays read-only after the cause has passed.
-      if (errorCode(error)?.startsWith('SQLITE_READONLY')) this.close()
+      if (errorCode(error)?.startsWith('SQLITE_READONLY')) this.#close()
       throw error
     }
   }
@@ -78,7 +93,7 @@ export class IndexDatabase {
     this.#open?.database.exec(sql)
   }
 
-  /** Gives the id of the row that it inserted. */
+  /** Returns the id of the inserted row. */
   run(sql: string, ...values: Value[]): number {
     return Number(this.#statement(sql).run(values).lastInsertRowid)
   }
@@ -89,11 +104,18 @@ export class IndexDatabase {
     return JSON.parse((found[0] as { json: string }).json)
   }
 
-  close(): void {
-    this.#statements.clear()
-    this.#open?.database.close()
+  #closeIfReplaced(): void {
+    if (this.#open && inodeOf(this.#path) !== this.#open.inode) this.#close()
+  }
+
+  #close(): void {
+    if (!this.#open) return
+    const { database, watchTimer } = this.#open
     this.#open = undefined
-    setImmediate(collectGarbage)
+    this.#statements.clear()
+    clearInterval(watchTimer)
+    database.exec('DETACH disk')
+    database.close()
   }
 
   #statement(sql: string): Database.Statement {
@@ -102,30 +124,26 @@ export class IndexDatabase {
     return statement
   }
 
-  #connect(): { database: Database.Database; inode: number } {
+  #connect(): Connection {
     mkdirSync(dirname(this.#path), { recursive: true, mode: 0o700 })
-    const database = this.#openFile()
+    const database = new Database(':memory:')
     try {
-      database.exec(
-        'PRAGMA busy_timeout = 20000; PRAGMA secure_delete = ON; PRAGMA auto_vacuum = FULL; PRAGMA journal_mode = WAL',
-      )
-      database.exec(
-        'PRAGMA synchronous = NORMAL; PRAGMA journal_size_limit = 1000000; PRAGMA cache_size = -8000; PRAGMA temp_store = MEMORY',
-      )
-      database.exec(SCHEMA)
-      return { database, inode: statSync(this.#path).ino }
+      // The path is quoted, not bound: after a failure, a prepared statement would keep the file open.
+      database.exec(`PRAGMA busy_timeout = 20000; ATTACH '${this.#path.replaceAll("'", "''")}' AS disk`)
+      database.exec(SETTINGS + SCHEMA)
+      const inode = statSync(this.#path).ino
+      return { database, inode, watchTimer: setInterval(() => this.#closeIfReplaced(), WATCH_MS).unref() }
     } catch (error) {
       database.close()
       throw error
     }
   }
+}
 
-  /** libsql gives this one failure no code. */
-  #openFile(): Database.Database {
-    try {
-      return new Database(this.#path)
-    } catch (error) {
-      throw Object.assign(error as Error, { code: 'SQLITE_CANTOPEN' })
-    }
+function inodeOf(path: string): number | undefined {
+  try {
+    return statSync(path).ino
+  } catch {
+    return undefined
   }
 }
