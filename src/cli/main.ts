@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8'
 import { GatewayError } from '../core/errors.js'
 import { createProgram } from './program.js'
 
-// V8 lets a heap grow to several times its live size on a machine with much memory, however small our container is.
+// On a host with much memory, V8 lets the heap grow to several times its live size, however small the container.
 setFlagsFromString('--heap-growing-percent=25')
 
 try {

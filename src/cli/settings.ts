@@ -23,7 +23,7 @@ export function settingsOfProcess(flags: Flags, { readsDefaultFile = true } = {}
   })
 }
 
-/** For a command that reads only some settings: a key can be made while the rest is still unfinished. */
+/** Checks only the named settings, so that a key can be made while the others are still unfinished. */
 export function someSettings(flags: Flags, names: readonly string[]): Settings {
   const { settings, problems } = settingsOfProcess(flags)
   refuseProblems(problems.filter(({ setting }) => setting === ENV_FILE || names.includes(setting)))

@@ -5,7 +5,7 @@ export interface GitObject {
   readonly id: string
   readonly type: string
   readonly size: number
-  /** Empty in the mode that asks for sizes only. */
+  /** Empty with `--batch-check`, which asks only for the type and size. */
   readonly content: Buffer
 }
 
@@ -16,14 +16,14 @@ interface Waiter {
   readonly reject: (error: Error) => void
 }
 
-/** One long-lived `git cat-file`, which answers questions in the order asked, and ends when its input does. */
+/** One long-lived `git cat-file` process. It answers queries in order, and exits when its input ends. */
 export class GitBatch {
   readonly #child: ChildProcessWithoutNullStreams
   readonly #withContent: boolean
   readonly #waiters: Waiter[] = []
   #chunks: Buffer[] = []
-  #buffered = 0
-  #needed = 0
+  #bytesBuffered = 0
+  #bytesNeeded = 0
   #ended = false
 
   constructor(gitDir: string, mode: BatchMode) {
@@ -39,8 +39,8 @@ export class GitBatch {
     return this.#ended
   }
 
-  ask(name: string): Promise<GitObject | undefined> {
-    // A line break would ask two questions, and shift every later answer.
+  query(name: string): Promise<GitObject | undefined> {
+    // A line break would make two queries of one, and shift every later reply.
     if (/[\r\n\0]/.test(name)) return Promise.resolve(undefined)
     return new Promise((resolve, reject) => {
       this.#waiters.push({ resolve, reject })
@@ -48,7 +48,7 @@ export class GitBatch {
     })
   }
 
-  /** Questions already asked are still answered. */
+  /** Queries that were already sent are still answered. */
   end(): void {
     this.#ended = true
     this.#child.stdin.end()
@@ -56,17 +56,17 @@ export class GitBatch {
 
   #receive(chunk: Buffer): void {
     this.#chunks.push(chunk)
-    this.#buffered += chunk.length
-    if (this.#buffered < this.#needed) return
-    let rest = Buffer.concat(this.#chunks, this.#buffered)
-    for (let used = this.#answerOne(rest); used > 0; used = this.#answerOne(rest)) rest = rest.subarray(used)
+    this.#bytesBuffered += chunk.length
+    if (this.#bytesBuffered < this.#bytesNeeded) return
+    let rest = Buffer.concat(this.#chunks, this.#bytesBuffered)
+    for (let used = this.#parseReply(rest); used > 0; used = this.#parseReply(rest)) rest = rest.subarray(used)
     this.#chunks = [rest]
-    this.#buffered = rest.length
+    this.#bytesBuffered = rest.length
   }
 
-  /** How many bytes the answer took; 0 if it is not whole yet. */
-  #answerOne(bytes: Buffer): number {
-    this.#needed = 0
+  /** Resolves the oldest query, and returns the length of its reply. Returns 0 if the reply is incomplete. */
+  #parseReply(bytes: Buffer): number {
+    this.#bytesNeeded = 0
     const start = bytes.indexOf('\n') + 1
     if (start === 0) return 0
     const [, id, type, digits] =
@@ -74,7 +74,7 @@ export class GitBatch {
     const size = Number(digits)
     const end = id && this.#withContent ? start + size + 1 : start
     if (bytes.length < end) {
-      this.#needed = end
+      this.#bytesNeeded = end
       return 0
     }
     const content = bytes.subarray(start, Math.max(start, end - 1))

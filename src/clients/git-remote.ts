@@ -3,11 +3,11 @@ import { ExternalServiceError } from '../core/errors.js'
 export interface GitRemote {
   readonly url: string
   readonly token: string
-  /** Every authority to trust, since git cannot add to its own. */
+  /** Holds every certificate authority to trust, since git cannot add one to its built-in list. */
   readonly caFile: string | undefined
 }
 
-/** `local`: the fault may lie in the repository fetched into, so a fresh one is worth a try. */
+/** A `local` fault may lie in the mirror itself, so a new clone is worth a try. */
 export class FetchError extends ExternalServiceError {
   readonly fault: 'remote' | 'disk' | 'local'
 

@@ -2,14 +2,14 @@ import { LRUCache } from 'lru-cache'
 import { untilAborted } from '../core/abort.js'
 import { ExternalServiceError } from '../core/errors.js'
 import { Semaphore } from '../core/pacing.js'
+import { ChildWatchdog, killGroup } from './child-watchdog.js'
 import { type BatchMode, GitBatch, type GitObject } from './git-batch.js'
 import { gitFailure, spawnGit } from './git-process.js'
 import { fetchFailure, type GitRemote, remoteEnvironment } from './git-remote.js'
-import { killGroup, Reaper } from './reaper.js'
 
 export interface RunOptions {
   readonly signal: AbortSignal
-  /** The error for output of more than `MAX_OUTPUT_BYTES`, at which git is stopped. */
+  /** Makes the error for output above `MAX_OUTPUT_BYTES`, at which git is stopped. */
   readonly tooLarge?: () => Error
 }
 
@@ -27,11 +27,11 @@ const MAX_READERS = 16
 const READER_IDLE_MS = 30_000
 const BATCH_MODES: readonly BatchMode[] = ['--batch', '--batch-check']
 
-/** The git program: commands and fetches, capped in number, and a pool of long-lived object readers. */
+/** Runs git. It limits how many commands and fetches run at once, and keeps a pool of `cat-file` processes. */
 export class Git {
   readonly #commands = new Semaphore(MAX_COMMANDS)
   readonly #fetches = new Semaphore(MAX_FETCHES)
-  readonly #reaper = new Reaper()
+  readonly #watchdog = new ChildWatchdog()
   readonly #readers = new LRUCache<string, GitBatch>({
     max: MAX_READERS,
     ttl: READER_IDLE_MS,
@@ -40,18 +40,18 @@ export class Git {
     dispose: (reader) => reader.end(),
   })
 
-  /** The command's output. Exit code 1, which is git's "there is none", gives `undefined`. */
-  async run(gitDir: string, words: readonly string[], options: RunOptions): Promise<Buffer | undefined> {
-    const execute = (): Promise<Exit> => this.#commands.run(options.signal, () => this.#execute(gitDir, words, options))
+  /** Returns the command's output, or `undefined` for exit code 1, which is git's "there is none". */
+  async run(gitDir: string, args: readonly string[], options: RunOptions): Promise<Buffer | undefined> {
+    const execute = (): Promise<Exit> => this.#commands.run(options.signal, () => this.#execute(gitDir, args, options))
     const first = await execute()
-    // Its being killed says nothing about the repository.
+    // A git that was killed says nothing about the repository, so it gets a second try.
     const { code, stdout } = first.code === null ? await execute() : first
-    if (code === null) throw new ExternalServiceError('git could not finish, since it was killed. Try again.')
+    if (code === null) throw new ExternalServiceError('git could not finish, since it was killed.', 'Try again.')
     if (code !== 0 && code !== 1) throw gitFailure()
     return code === 0 ? stdout : undefined
   }
 
-  /** Makes every ref of a bare repository that of the remote. With `objectFormat`, it first makes the repository. */
+  /** Makes a bare repository's refs match the remote's. Given `objectFormat`, it creates the repository first. */
   mirror(gitDir: string, remote: GitRemote, signal: AbortSignal, objectFormat?: string): Promise<void> {
     const quietly = ['--quiet', '--no-write-fetch-head', '--no-auto-gc', '--no-recurse-submodules']
     const steps = [
@@ -60,20 +60,20 @@ export class Git {
       ...(objectFormat ? [] : [['gc', '--auto', '--quiet']]),
     ]
     return this.#fetches.run(signal, async () => {
-      for (const words of steps) {
-        const { code, stderr } = await this.#execute(gitDir, words, { signal }, remoteEnvironment(remote))
+      for (const args of steps) {
+        const { code, stderr } = await this.#execute(gitDir, args, { signal }, remoteEnvironment(remote))
         if (code !== 0) throw fetchFailure(stderr)
       }
     })
   }
 
-  /** An object's id, type and size, without reading it. */
+  /** Returns an object's id, type and size, without reading its content. */
   describe(gitDir: string, name: string, signal: AbortSignal): Promise<GitObject | undefined> {
-    return this.#ask(gitDir, '--batch-check', name, signal)
+    return this.#query(gitDir, '--batch-check', name, signal)
   }
 
   read(gitDir: string, name: string, signal: AbortSignal): Promise<GitObject | undefined> {
-    return this.#ask(gitDir, '--batch', name, signal)
+    return this.#query(gitDir, '--batch', name, signal)
   }
 
   /** Ends a repository's readers, which would keep its deleted files open. */
@@ -83,25 +83,20 @@ export class Git {
 
   close(): void {
     this.#readers.clear()
-    this.#reaper.close()
+    this.#watchdog.close()
   }
 
-  async #execute(
-    gitDir: string,
-    words: readonly string[],
-    options: RunOptions,
-    env?: NodeJS.ProcessEnv,
-  ): Promise<Exit> {
+  async #execute(gitDir: string, args: readonly string[], options: RunOptions, env?: NodeJS.ProcessEnv): Promise<Exit> {
     options.signal.throwIfAborted()
-    const child = spawnGit(gitDir, words, env)
-    this.#reaper.adopt(child)
+    const child = spawnGit(gitDir, args, env)
+    this.#watchdog.watch(child)
     child.stdin.end()
     const exit = new Promise<Exit>((resolve, reject) => {
       const chunks: Buffer[] = []
       let [size, stderr] = [0, '']
       child.stdout.on('data', (chunk: Buffer) => {
         size += chunk.length
-        if (size > MAX_OUTPUT_BYTES) reject((options.tooLarge ?? outputTooLarge)())
+        if (size > MAX_OUTPUT_BYTES) reject(options.tooLarge?.() ?? outputTooLarge())
         else chunks.push(chunk)
       })
       child.stderr.on('data', (chunk: Buffer) => {
@@ -113,13 +108,13 @@ export class Git {
     return untilAborted(exit, options.signal).finally(() => killGroup(child))
   }
 
-  /** A reader may have been killed, or been ended by another caller's damaged object, so a new one gets a second try. */
-  #ask(gitDir: string, mode: BatchMode, name: string, signal: AbortSignal): Promise<GitObject | undefined> {
-    const ask = (): Promise<GitObject | undefined> => {
+  /** Tries twice, since the reader may have been killed, or have exited on another caller's damaged object. */
+  #query(gitDir: string, mode: BatchMode, name: string, signal: AbortSignal): Promise<GitObject | undefined> {
+    const query = (): Promise<GitObject | undefined> => {
       signal.throwIfAborted()
-      return this.#reader(gitDir, mode).ask(name)
+      return this.#reader(gitDir, mode).query(name)
     }
-    return untilAborted(Promise.resolve().then(ask).catch(ask), signal)
+    return untilAborted(Promise.resolve().then(query).catch(query), signal)
   }
 
   #reader(gitDir: string, mode: BatchMode): GitBatch {

@@ -3,8 +3,9 @@ import { type Call, startCall } from '../core/call.js'
 import { GatewayError } from '../core/errors.js'
 import { botIdentity } from '../core/identity.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
-import { AccountBlockedError, GiteaClient, MissingScopeError, route, TokenRejectedError } from './gitea.js'
+import { GiteaClient, route } from './gitea.js'
 import { refuseMissingSecondFactor } from './gitea-account.js'
+import { AccountBlockedError, MissingScopeError, TokenRejectedError } from './gitea-replies.js'
 
 export type GiteaState =
   | { readonly state: 'connected' }
@@ -16,16 +17,16 @@ const PROBE_TIMEOUT_MS = 3000
 const user = z.object({ login: z.string() })
 
 /** The check for a second factor takes more requests, so health checks do not repeat it once it has passed. */
-const pastSecondFactor = new WeakSet<GiteaSettings>()
+const secondFactorChecked = new WeakSet<GiteaSettings>()
 
-/** Whether Gitea answers, and accepts the token. It has a client of its own, so that it never queues behind calls. */
+/** Checks that Gitea answers and accepts the token. It uses its own client, so that it never queues behind calls. */
 export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
   const client = new GiteaClient(settings, { timeoutMs: PROBE_TIMEOUT_MS, retries: false })
   const call = startCall(botIdentity(settings), new AbortController().signal)
   try {
-    if (!(await knowsBot(client, call))) return { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
-    if (!pastSecondFactor.has(settings)) await checkSecondFactor(client, call)
-    pastSecondFactor.add(settings)
+    if (!(await acceptsToken(client, call))) return { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
+    if (!secondFactorChecked.has(settings)) await checkSecondFactor(client, call)
+    secondFactorChecked.add(settings)
     return { state: 'connected' }
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error
@@ -40,7 +41,7 @@ export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
   }
 }
 
-async function knowsBot(client: GiteaClient, call: Call): Promise<boolean> {
+async function acceptsToken(client: GiteaClient, call: Call): Promise<boolean> {
   try {
     return (await client.json(route`api/v1/user`, user, call)) !== undefined
   } catch (error) {

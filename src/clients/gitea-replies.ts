@@ -1,4 +1,4 @@
-// Tells Gitea's own refusals from whatever else may answer at its address, and words both.
+// Tells Gitea's own error replies from those of a proxy at its address, and turns both into typed errors.
 import { z } from 'zod'
 import { AccessDeniedError, ExternalServiceError } from '../core/errors.js'
 import type { UpstreamReply } from './upstream.js'
@@ -18,17 +18,17 @@ export class MissingScopeError extends AccessDeniedError {
   }
 }
 
-/** Gitea is up, but something before it refused this one request. */
+/** Gitea is up, but a proxy in front of it refused this one request. */
 export class InterceptedError extends ExternalServiceError {
   constructor({ status }: UpstreamReply) {
     super(
-      `Gitea is up, but this request got an HTTP ${status} that is not Gitea's own, so nothing is known about what was asked for. ` +
-        "The gateway's operator should check whether a proxy before Gitea blocks routes or replaces error pages.",
+      `Gitea is up, but this request got an HTTP ${status} that is not Gitea's own, so nothing is known about what was asked for.`,
+      "The gateway's operator should check whether a proxy before Gitea blocks routes or replaces error pages.",
     )
   }
 }
 
-const ACCOUNT_BLOCKS: readonly (readonly [said: RegExp, meaning: string])[] = [
+const ACCOUNT_BLOCKS: readonly (readonly [pattern: RegExp, message: string])[] = [
   [
     /must change your password/i,
     'The bot must change its password before Gitea answers it. Sign in as the bot once and change it, ' +
@@ -52,25 +52,29 @@ export function parseJson(body: Buffer): unknown {
   }
 }
 
-/** An error in the form that Gitea's API has, and that some API gateways have too. */
-export function hasErrorMessage({ body }: UpstreamReply): boolean {
-  return errorBody.safeParse(parseJson(body)).success
+function parseError({ body }: UpstreamReply): z.output<typeof errorBody> | undefined {
+  return errorBody.safeParse(parseJson(body)).data
 }
 
-/** Gitea's words for an absence, should a filter before it have taken out the address. */
-export function saysNotFound({ body }: UpstreamReply): boolean {
-  return /^(not found|The target couldn't be found\.)$/.test(errorBody.safeParse(parseJson(body)).data?.message ?? '')
+/** Whether the body is JSON with a `message`, as the errors of Gitea, GitHub and some API gateways are. */
+export function hasErrorMessage(reply: UpstreamReply): boolean {
+  return parseError(reply) !== undefined
 }
 
-/** Gitea refuses this one route. The subclasses are about the token or the account, and hold for every route. */
+/** Recognises Gitea's "not found" by its message, for when a proxy has removed the `url` from the error. */
+export function saysNotFound(reply: UpstreamReply): boolean {
+  return /^(not found|The target couldn't be found\.)$/.test(parseError(reply)?.message ?? '')
+}
+
+/** Whether Gitea refused only this route. The subclasses concern the token or the account, and so every route. */
 export function isRouteRefused(error: unknown): boolean {
   return error instanceof AccessDeniedError && error.constructor === AccessDeniedError
 }
 
 /** Gitea's errors point to its API reference. A renamed owner who is hidden from the bot gets plain text instead. */
-export function isGiteasOwnError({ body }: UpstreamReply): boolean {
-  const url = errorBody.safeParse(parseJson(body)).data?.url
-  return url?.endsWith('/swagger') ?? body.toString('latin1', 0, 100).trim() === 'user does not exist'
+export function isGiteasOwnError(reply: UpstreamReply): boolean {
+  const url = parseError(reply)?.url
+  return url?.endsWith('/swagger') ?? reply.body.toString('latin1', 0, 100).trim() === 'user does not exist'
 }
 
 export function needsSecondFactor(): AccountBlockedError {
@@ -80,17 +84,17 @@ export function needsSecondFactor(): AccountBlockedError {
   )
 }
 
-/** The error for a reply that is neither a success nor an absence. */
+/** Makes the error for a reply that is neither a success nor a "not found". */
 export function errorFor(reply: UpstreamReply): Error {
   const isFromProxy =
     reply.header('www-authenticate') !== undefined || (reply.body.length > 0 && !hasErrorMessage(reply))
   if (reply.status === 401 && (isGiteasOwnError(reply) || !isFromProxy))
     return new TokenRejectedError("Gitea rejected GITEA_TOKEN. The gateway's operator needs to set a valid one.")
-  const message = errorBody.safeParse(parseJson(reply.body)).data?.message
+  const message = parseError(reply)?.message
   if (reply.status !== 403 || message === undefined) return notFromGitea(reply)
   const scope = /required[^[]*\[([\w:]+)/.exec(message)?.[1]
   if (scope) return new MissingScopeError(scope, /token scope=([\w:,-]+)/.exec(message)?.[1]?.split(',') ?? [])
-  const block = ACCOUNT_BLOCKS.find(([said]) => said.test(message))
+  const block = ACCOUNT_BLOCKS.find(([pattern]) => pattern.test(message))
   if (block) return new AccountBlockedError(block[1])
   if (!isGiteasOwnError(reply)) return notFromGitea(reply)
   return new AccessDeniedError('Gitea does not let the bot read this. An owner of the repository can give it access.')
@@ -103,7 +107,8 @@ export function isWebPage(reply: UpstreamReply): boolean {
 export function notFromGitea(reply: UpstreamReply): ExternalServiceError {
   const what = reply.header('location') ? 'a redirect elsewhere' : isWebPage(reply) ? 'a web page' : 'something else'
   return new ExternalServiceError(
-    `Gitea's API should have answered, but ${what} came (HTTP ${reply.status}). Gitea may be down: try again in a moment. ` +
+    `Gitea's API should have answered, but ${what} came (HTTP ${reply.status}).`,
+    'Gitea may be down: try again in a moment. ' +
       "If it lasts, the gateway's operator should check that GITEA_URL leads straight to Gitea, with no sign-in page before it.",
   )
 }

@@ -13,9 +13,7 @@ import {
   saysNotFound,
 } from './gitea-replies.js'
 import { ObjectStoreClient } from './object-store.js'
-import { Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
-
-export { AccountBlockedError, MissingScopeError, TokenRejectedError } from './gitea-replies.js'
+import { TRY_AGAIN, Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
 
 /** A path below Gitea's address whose variable parts are encoded. Only `route` makes one. */
 export type Route = string & { readonly encoded: unique symbol }
@@ -28,12 +26,12 @@ export interface Page<T> {
   readonly links?: string
 }
 
-type Transfer = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates'>
+type BodyOptions = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates'>
 
 const MAX_JSON_BYTES = 32 * 1024 * 1024
 const MAX_REDIRECTS = 3
-const ABSENT = new Set([400, 404, 409, 422])
-const version = z.object({ version: z.string() })
+const NOT_FOUND_STATUSES = new Set([400, 404, 409, 422])
+export const versionSchema = z.object({ version: z.string() })
 
 /** Encodes every value as one path or query part. A list becomes several path parts. */
 export function route(fixed: TemplateStringsArray, ...values: (string | number | readonly string[])[]): Route {
@@ -41,7 +39,7 @@ export function route(fixed: TemplateStringsArray, ...values: (string | number |
   return String.raw({ raw: fixed }, ...encoded) as Route
 }
 
-/** Adds the values that are set. */
+/** Appends query parameters, leaving out those that are `undefined` or empty. */
 export function withQuery(path: Route, query: Readonly<Record<string, string | number | boolean | undefined>>): Route {
   const pairs = Object.entries(query).flatMap(([name, value]) =>
     value === undefined || value === '' ? [] : `${name}=${encodeURIComponent(value)}`,
@@ -49,14 +47,14 @@ export function withQuery(path: Route, query: Readonly<Record<string, string | n
   return `${path}${path.includes('?') ? '&' : '?'}${pairs.join('&')}` as Route
 }
 
-/** Adds a last part that Gitea itself has encoded, and reads in no other spelling. */
+/** Appends a path segment that Gitea has already encoded, since Gitea accepts it in no other spelling. */
 export function withEncodedPart(path: Route, part: string): Route {
   const isDots = /^(\.|%2e){1,2}$/i.test(part)
   return `${path}/${isDots ? encodePart('..') : part.replace(/[^\w.~%+-]/gu, encodeURIComponent)}` as Route
 }
 
 function encodePart(part: string | number): string {
-  // No encoding keeps a URL parser from acting on these two.
+  // A URL parser resolves `.` and `..` however they are encoded.
   if (part === '.' || part === '..') throw new ValidationError(`"${part}" cannot be a part of a name.`)
   return encodeURIComponent(part)
 }
@@ -79,14 +77,14 @@ export class GiteaClient {
     return this.#base.href
   }
 
-  async json<T>(path: Route, shape: ZodType<T>, call: Call): Promise<T | undefined> {
-    return (await this.page(path, shape, call))?.value
+  async json<T>(path: Route, schema: ZodType<T>, call: Call): Promise<T | undefined> {
+    return (await this.page(path, schema, call))?.value
   }
 
-  async page<T>(path: Route, shape: ZodType<T>, call: Call): Promise<Page<T> | undefined> {
+  async page<T>(path: Route, schema: ZodType<T>, call: Call): Promise<Page<T> | undefined> {
     const reply = await this.#get(path, call)
     if (!reply) return undefined
-    const parsed = shape.safeParse(parseJson(reply.body))
+    const parsed = schema.safeParse(parseJson(reply.body))
     if (!parsed.success) throw notFromGitea(reply)
     const total = Number(reply.header('x-total-count'))
     return { value: parsed.data, total: Number.isSafeInteger(total) ? total : undefined, links: reply.header('link') }
@@ -96,17 +94,17 @@ export class GiteaClient {
     return (await this.#get(path, call, { maxBytes }))?.body
   }
 
-  /** At most `maxBytes` of a file, which Gitea may serve from an object store. */
+  /** Downloads at most `maxBytes` of a file, which Gitea may serve from an object store. */
   async download(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
-    const transfer = { maxBytes, truncates: true }
-    const reply = await this.#replyUnlessAbsent(path, call, transfer)
+    const bodyOptions = { maxBytes, truncates: true }
+    const reply = await this.#getUnlessNotFound(path, call, bodyOptions)
     if (!reply || reply.status === 200) return reply?.body
-    const location = URL.parse(redirectIn(reply) ?? '')
+    const location = URL.parse(redirectLocation(reply) ?? '')
     if (!location) throw errorFor(reply)
-    return this.#objectStore.download(location, { ...transfer, signal: call.signal })
+    return this.#objectStore.download(location, { ...bodyOptions, signal: call.signal })
   }
 
-  /** Plain text of any length, as it arrives. The request ends when the reader stops, or the call does. */
+  /** Streams plain text of any length. The request ends when the reader stops, or the call does. */
   async stream(path: Route, call: Call): Promise<AsyncIterable<Buffer> | undefined> {
     const reply = await this.#get(path, call, { maxBytes: MAX_JSON_BYTES, streams: true })
     const body = reply?.stream
@@ -120,12 +118,12 @@ export class GiteaClient {
         yield* body
       } catch (error) {
         call.signal.throwIfAborted()
-        throw new ExternalServiceError(`Gitea stopped sending: ${describeCause(error)}. Try again in a moment.`)
+        throw new ExternalServiceError(`Gitea stopped sending: ${describeCause(error)}.`, TRY_AGAIN)
       }
     })()
   }
 
-  /** Git's own list of a repository's refs, or `undefined` where git over HTTP is off or closed to us. */
+  /** Returns git's list of a repository's refs, or `undefined` if git over HTTP is off or closed to the caller. */
   async refAdvertisement(owner: string, name: string, call: Call): Promise<Buffer | undefined> {
     const reply = await this.#follow(route`${owner}/${name}.git/info/refs?service=git-upload-pack`, call)
     const isGit = reply.header('content-type')?.startsWith('application/x-git-upload-pack-advertisement')
@@ -139,31 +137,31 @@ export class GiteaClient {
     await Promise.all([this.#upstream.close(), this.#objectStore.close()])
   }
 
-  /** Refuses unless Gitea itself answers now. Gives its version. */
+  /** Throws unless Gitea itself answers now. Returns its version. */
   async requireUp(call: Call): Promise<string> {
     const reply = await this.#follow(route`api/v1/version`, call)
     if (reply.status !== 200) throw errorFor(reply)
-    const said = version.safeParse(parseJson(reply.body)).data
-    if (!said) throw notFromGitea(reply)
-    return said.version
+    const parsed = versionSchema.safeParse(parseJson(reply.body)).data
+    if (!parsed) throw notFromGitea(reply)
+    return parsed.version
   }
 
-  async #get(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
-    const reply = await this.#replyUnlessAbsent(path, call, transfer)
+  async #get(path: Route, call: Call, bodyOptions?: BodyOptions): Promise<UpstreamReply | undefined> {
+    const reply = await this.#getUnlessNotFound(path, call, bodyOptions)
     if (reply && reply.status !== 200) throw errorFor(reply)
     return reply
   }
 
-  /** A proxy whose Gitea is down answers 404 too, so only Gitea's own word is an absence. */
-  async #replyUnlessAbsent(path: Route, call: Call, transfer?: Transfer): Promise<UpstreamReply | undefined> {
-    const first = await this.#follow(path, call, transfer)
-    if (!ABSENT.has(first.status)) return first
+  /** A proxy answers 404 too while Gitea is down, so only Gitea's own error counts as "not found". */
+  async #getUnlessNotFound(path: Route, call: Call, bodyOptions?: BodyOptions): Promise<UpstreamReply | undefined> {
+    const first = await this.#follow(path, call, bodyOptions)
+    if (!NOT_FOUND_STATUSES.has(first.status)) return first
     if (isGiteasOwnError(first)) return undefined
     const serverVersion = await this.requireUp(call)
     // Gitea may have come back between the two requests.
-    const reply = await this.#follow(path, call, transfer)
-    if (!ABSENT.has(reply.status)) return reply
-    if (isGiteasOwnError(reply) || saysNotFound(reply) || mayLack(serverVersion, path)) return undefined
+    const reply = await this.#follow(path, call, bodyOptions)
+    if (!NOT_FOUND_STATUSES.has(reply.status)) return reply
+    if (isGiteasOwnError(reply) || saysNotFound(reply) || mayLackRoute(serverVersion, path)) return undefined
     throw new InterceptedError(reply)
   }
 
@@ -171,7 +169,7 @@ export class GiteaClient {
   async #follow(
     path: Route,
     { identity, signal, trace }: Call,
-    transfer: Transfer = { maxBytes: MAX_JSON_BYTES },
+    bodyOptions: BodyOptions = { maxBytes: MAX_JSON_BYTES },
   ): Promise<UpstreamReply> {
     const headers = { authorization: `token ${identity.giteaToken}`, 'user-agent': `aegis-mcp/${VERSION}` }
     let url = new URL(`./${path}`, this.#base)
@@ -180,16 +178,16 @@ export class GiteaClient {
         this.requestsSent += 1
         trace.giteaRequests.push(`GET ${url.pathname}${url.search}`)
       }
-      const reply = await this.#upstream.get({ url, headers, signal, onSend, ...transfer })
-      const location = redirectIn(reply)
-      const next = location && redirects < MAX_REDIRECTS ? this.#ownAddress(location, url) : undefined
+      const reply = await this.#upstream.get({ url, headers, signal, onSend, ...bodyOptions })
+      const location = redirectLocation(reply)
+      const next = location && redirects < MAX_REDIRECTS ? this.#redirectTarget(location, url) : undefined
       if (!next) return reply
       url = next
     }
   }
 
-  #ownAddress(location: string, from: URL): URL | undefined {
-    const target = URL.canParse(location, from.href) ? new URL(location, from) : undefined
+  #redirectTarget(location: string, from: URL): URL | undefined {
+    const target = URL.parse(location, from.href)
     if (target?.origin !== this.#base.origin) return undefined
     // Gitea puts its public sub-path in front, which GITEA_URL may not have.
     const [tail] = /\/api\/v1\/repos\/.*|\/[^/]+\/[^/]+\/info\/refs$/.exec(target.pathname) ?? []
@@ -197,12 +195,12 @@ export class GiteaClient {
   }
 }
 
-function redirectIn(reply: UpstreamReply): string | undefined {
+function redirectLocation(reply: UpstreamReply): string | undefined {
   return reply.status >= 300 && reply.status < 400 ? reply.header('location') : undefined
 }
 
 /** A server that lacks a route answers with a plain 404, just as a proxy does. */
-function mayLack(serverVersion: string, path: Route): boolean {
+function mayLackRoute(serverVersion: string, path: Route): boolean {
   const [, inRepository = ''] = /^api\/v1\/repos\/[^/]+\/[^/]+\/(.*)/.exec(path) ?? []
   const hasActions = Number(/^1\.(\d+)/.exec(serverVersion)?.[1]) >= 26
   if (inRepository.startsWith('actions/'))

@@ -1,8 +1,8 @@
 import type { UpstreamReply } from './upstream.js'
 
-/** What GitHub asks for where it names no time. */
+/** GitHub's documentation asks for this pause when a reply names no time. */
 const DEFAULT_PAUSE_MS = 60_000
-/** Its primary limit counts by the hour. */
+/** GitHub's primary rate limit resets every hour. */
 const MAX_PAUSE_MS = 3_660_000
 
 /** GitHub says "too many requests" with 403 or 429, for its primary and its secondary limits alike. */

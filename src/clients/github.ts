@@ -8,15 +8,15 @@ import type { GitHubSettings } from '../core/settings/diagrams.js'
 import type { Route } from './gitea.js'
 import { hasErrorMessage } from './gitea-replies.js'
 import { githubPauseMs } from './github-limits.js'
-import { Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
+import { Upstream, type UpstreamOptions, type UpstreamReply } from './upstream.js'
 
 const MAX_JSON_BYTES = 32 * 1024 * 1024
-/** Room for an error's body where a tiny file was expected. */
-const SPARE_BYTES = 64 * 1024
+/** Added to a size limit, so that an error's body fits where a tiny file was expected. */
+const ERROR_BODY_BYTES = 64 * 1024
 const MAX_REDIRECTS = 3
 const REDIRECTS = new Set([301, 302, 307, 308])
 /** 409 is an empty repository, and 422 an id that names nothing. */
-const ABSENT = new Set([404, 409, 422])
+const NOT_FOUND_STATUSES = new Set([404, 409, 422])
 /** GitHub's secondary limit is 900 reads a minute. */
 const REQUESTS_PER_SECOND = 13
 const BURST = 100
@@ -29,9 +29,9 @@ export class GitHubClient {
   readonly #base: URL
   readonly #headers: Headers
   readonly #upstream: Upstream
-  readonly #pacer = new Throttle(REQUESTS_PER_SECOND, BURST)
+  readonly #throttle = new Throttle(REQUESTS_PER_SECOND, BURST)
   /** With a token, "not modified" does not count against the hourly limit. */
-  readonly #tagged = new LRUCache<string, { etag: string; body: Buffer }>({
+  readonly #etagCache = new LRUCache<string, { etag: string; body: Buffer }>({
     maxSize: 8 * 1024 * 1024,
     sizeCalculation: ({ body }) => body.length + 500,
   })
@@ -47,27 +47,27 @@ export class GitHubClient {
     this.#upstream = new Upstream({ name: 'GitHub', retries: true, pauseAskedMs: githubPauseMs, ...options })
   }
 
-  async json<T>(path: Route, shape: ZodType<T>, call: Call): Promise<T | undefined> {
-    const kept = this.#tagged.get(path)
-    const reply = await this.#follow(path, kept ? { 'if-none-match': kept.etag } : {}, MAX_JSON_BYTES, call)
-    const body = reply.status === 304 && kept ? kept.body : bodyOf(reply)
+  async json<T>(path: Route, schema: ZodType<T>, call: Call): Promise<T | undefined> {
+    const cached = this.#etagCache.get(path)
+    const reply = await this.#follow(path, cached ? { 'if-none-match': cached.etag } : {}, MAX_JSON_BYTES, call)
+    const body = reply.status === 304 && cached ? cached.body : bodyOf(reply)
     if (!body) return undefined
     const etag = reply.header('etag')
-    if (etag) this.#tagged.set(path, { etag, body })
+    if (etag) this.#etagCache.set(path, { etag, body })
     try {
-      return shape.parse(JSON.parse(body.toString()))
+      return schema.parse(JSON.parse(body.toString()))
     } catch {
       throw notFromGitHub(reply)
     }
   }
 
   async commitId(path: Route, call: Call): Promise<string | undefined> {
-    const reply = await this.#follow(path, { accept: 'application/vnd.github.sha' }, SPARE_BYTES, call)
+    const reply = await this.#follow(path, { accept: 'application/vnd.github.sha' }, ERROR_BODY_BYTES, call)
     return bodyOf(reply)?.toString().trim()
   }
 
   async blob(path: Route, size: number, call: Call): Promise<Buffer | undefined> {
-    return bodyOf(await this.#follow(path, RAW, size + SPARE_BYTES, call))
+    return bodyOf(await this.#follow(path, RAW, size + ERROR_BODY_BYTES, call))
   }
 
   async blobHead(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
@@ -86,16 +86,10 @@ export class GitHubClient {
     { signal }: Call,
     truncates: boolean = false,
   ): Promise<UpstreamReply> {
-    const wanted: Omit<UpstreamRequest, 'url'> = {
-      headers: { ...this.#headers, ...headers },
-      maxBytes,
-      truncates,
-      signal,
-      onSend: () => {},
-    }
+    const request = { headers: { ...this.#headers, ...headers }, maxBytes, truncates, signal }
     for (let url = new URL(`./${path}`, this.#base), left = MAX_REDIRECTS; ; left -= 1) {
-      await this.#pacer.wait(signal)
-      const reply = await this.#upstream.get({ ...wanted, url })
+      await this.#throttle.wait(signal)
+      const reply = await this.#upstream.get({ ...request, url })
       const location = left > 0 && REDIRECTS.has(reply.status) && reply.header('location')
       if (!location || !URL.canParse(location, url.href)) return reply
       url = new URL(location, url)
@@ -107,7 +101,7 @@ export class GitHubClient {
 function bodyOf(reply: UpstreamReply): Buffer | undefined {
   if (reply.status === 200) return reply.body
   // A proxy's 404 has no message in JSON.
-  if (ABSENT.has(reply.status) && hasErrorMessage(reply)) return undefined
+  if (NOT_FOUND_STATUSES.has(reply.status) && hasErrorMessage(reply)) return undefined
   if (reply.status === 401)
     throw new AccessDeniedError('GitHub wants a valid GITHUB_TOKEN. The operator needs to set one.')
   if (reply.status !== 403 && reply.status !== 451) throw notFromGitHub(reply)
@@ -118,5 +112,5 @@ function bodyOf(reply: UpstreamReply): Buffer | undefined {
 
 function notFromGitHub({ status }: UpstreamReply): ExternalServiceError {
   const what = REDIRECTS.has(status) ? 'a redirect that is not followed' : 'something else'
-  return new ExternalServiceError(`Instead of GitHub's answer, ${what} came (HTTP ${status}). Check GITHUB_API_URL.`)
+  return new ExternalServiceError(`Instead of GitHub's answer, ${what} came (HTTP ${status}).`, 'Check GITHUB_API_URL.')
 }

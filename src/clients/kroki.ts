@@ -3,18 +3,18 @@ import { withDeadline } from '../core/abort.js'
 import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
 import { Semaphore } from '../core/pacing.js'
 import type { KrokiSettings } from '../core/settings/diagrams.js'
-import { createAgent, takeReply, type UpstreamReply } from './upstream.js'
+import { createAgent, readReply, type UpstreamReply } from './upstream.js'
 
 const MAX_CONCURRENT = 4
 const PNG_SIGNATURE = '89504e470d0a1a0a'
 const HEADERS = { 'content-type': 'text/plain; charset=utf-8', accept: 'image/png, text/plain' }
 
-export type KrokiAnswer = { readonly png: Buffer } | { readonly syntaxError: string }
+export type KrokiResult = { readonly png: Buffer } | { readonly syntaxError: string }
 
 export class KrokiClient {
   readonly #settings: KrokiSettings
   readonly #agent: Dispatcher
-  readonly #slots = new Semaphore(MAX_CONCURRENT)
+  readonly #concurrency = new Semaphore(MAX_CONCURRENT)
 
   constructor(settings: KrokiSettings, verifiesTls: boolean) {
     this.#settings = settings
@@ -22,18 +22,18 @@ export class KrokiClient {
   }
 
   /** A picture of more than `maxBytes` is cut there. */
-  async mermaid(source: string, maxBytes: number, signal: AbortSignal): Promise<KrokiAnswer> {
+  async mermaid(source: string, maxBytes: number, signal: AbortSignal): Promise<KrokiResult> {
     const { url, timeoutMs } = this.#settings
     const post = async (deadline: AbortSignal): Promise<UpstreamReply> => {
       const options = { method: 'POST', headers: HEADERS, body: source, signal: deadline, dispatcher: this.#agent }
       try {
-        return await takeReply(await request(`${url}/mermaid/png`, options), maxBytes)
+        return await readReply(await request(`${url}/mermaid/png`, options), maxBytes)
       } catch (error) {
         throw outage(`could not be reached: ${describeCause(error)}`)
       }
     }
     const late = (): Error => outage(`did not answer within ${timeoutMs / 1000} s (KROKI_TIMEOUT)`)
-    return readAnswer(await this.#slots.run(signal, () => withDeadline(signal, timeoutMs, late, post)))
+    return parseReply(await this.#concurrency.run(signal, () => withDeadline(signal, timeoutMs, late, post)))
   }
 
   close(): Promise<void> {
@@ -41,7 +41,7 @@ export class KrokiClient {
   }
 }
 
-function readAnswer({ status, body }: UpstreamReply): KrokiAnswer {
+function parseReply({ status, body }: UpstreamReply): KrokiResult {
   if (status === 200 && body.toString('hex', 0, 8) === PNG_SIGNATURE) return { png: body }
   if (status === 200) throw outage('sent something that is not a PNG')
   const message = messageIn(body)
@@ -49,7 +49,7 @@ function readAnswer({ status, body }: UpstreamReply): KrokiAnswer {
     throw new ValidationError('The diagram is larger than Kroki accepts. Split it.')
   if (message.includes('The source image cannot be decoded'))
     throw new ValidationError("Kroki could not load a node's image. Remove its img, or give the image as a data: URL.")
-  if (status === 408) throw new ExternalServiceError('Kroki ran out of time on the diagram. Try again, or split it.')
+  if (status === 408) throw new ExternalServiceError('Kroki ran out of time on the diagram.', 'Try again, or split it.')
   // Kroki also answers 400 when its Mermaid companion has failed.
   if (status !== 400 || /^\w*:? ?An error occurred while converting/.test(message))
     throw outage(`failed with HTTP ${status}`)
@@ -64,6 +64,7 @@ function messageIn(body: Buffer): string {
 
 function outage(what: string): ExternalServiceError {
   return new ExternalServiceError(
-    `Kroki ${what}. The diagram itself was not judged. Try again later; the operator can check KROKI_BASE_URL.`,
+    `Kroki ${what}.`,
+    'The diagram itself was not judged. Try again later; the operator can check KROKI_BASE_URL.',
   )
 }

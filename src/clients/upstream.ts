@@ -12,20 +12,20 @@ export interface UpstreamOptions {
   readonly retries: boolean
   /** Default: true. */
   readonly verifiesTls?: boolean
-  /** For a service with ways of its own to say "too many requests": the pause that the reply asks for, if it is one. */
+  /** Returns the pause that a reply asks for, if the service has its own way to say "too many requests". */
   readonly pauseAskedMs?: (reply: UpstreamReply) => number | undefined
 }
 
 export interface UpstreamRequest {
   readonly url: URL
-  readonly headers: Readonly<Record<string, string>>
+  readonly headers?: Readonly<Record<string, string>>
   readonly maxBytes: number
   readonly signal: AbortSignal
-  /** Told of every attempt that leaves. */
-  readonly onSend: () => void
-  /** Asks for the body of a 200 as `stream`. It holds no slot, and only `signal` bounds it. */
+  /** Called for every attempt that is sent. */
+  readonly onSend?: () => void
+  /** Returns the body of a 200 as `stream`. Only `signal` limits it, and it does not count as a running request. */
   readonly streams?: boolean
-  /** Hangs up at `maxBytes`, and gives what has come. Without this, a longer body is an error. */
+  /** Stops reading at `maxBytes`, and returns that much. Without this, a longer body is an error. */
   readonly truncates?: boolean
 }
 
@@ -42,11 +42,12 @@ export class ServerError extends ExternalServiceError {
   readonly status: number
 
   constructor(service: string, status: number) {
-    super(`${service} failed with HTTP ${status}. Try again in a moment.`)
+    super(`${service} failed with HTTP ${status}.`, TRY_AGAIN)
     this.status = status
   }
 }
 
+export const TRY_AGAIN = 'Try again in a moment.'
 const MAX_CONCURRENT = 8
 const REQUESTS_PER_SECOND = 200
 const BURST = 100
@@ -55,25 +56,25 @@ const RETRY_DELAYS_MS = [100, 400]
 const MAX_PAUSE_WAIT_MS = 10_000
 const MAX_PAUSE_MS = 300_000
 
-/** GET, and nothing else, from one service: capped, paced, retried, and bounded in time and size. */
+/** Sends GET requests to one service, with retries and with limits on their number, rate, duration and size. */
 export class Upstream {
   readonly #options: UpstreamOptions
   readonly #agent: Dispatcher
-  readonly #slots = new Semaphore(MAX_CONCURRENT)
-  readonly #pacer = new Throttle(REQUESTS_PER_SECOND, BURST)
+  readonly #concurrency = new Semaphore(MAX_CONCURRENT)
+  readonly #throttle = new Throttle(REQUESTS_PER_SECOND, BURST)
 
   constructor(options: UpstreamOptions) {
     this.#options = options
     this.#agent = createAgent(options.verifiesTls ?? true)
   }
 
-  async get(wanted: UpstreamRequest): Promise<UpstreamReply> {
+  async get(outgoing: UpstreamRequest): Promise<UpstreamReply> {
     for (let attempt = 0; ; attempt += 1) {
-      const outcome = await this.#slots.run(wanted.signal, () => this.#attempt(wanted))
+      const outcome = await this.#concurrency.run(outgoing.signal, () => this.#attempt(outgoing))
       if (!(outcome instanceof Error)) return outcome
       const delay = this.#options.retries ? RETRY_DELAYS_MS[attempt] : undefined
       if (delay === undefined) throw outcome
-      await sleep(delay, wanted.signal)
+      await sleep(delay, outgoing.signal)
     }
   }
 
@@ -81,56 +82,51 @@ export class Upstream {
     return this.#agent.destroy()
   }
 
-  /** The reply, or a failure that is worth another try. */
-  async #attempt(wanted: UpstreamRequest): Promise<UpstreamReply | ExternalServiceError> {
-    if (this.#pacer.pauseLeftMs > MAX_PAUSE_WAIT_MS) {
-      const leftMs = this.#pacer.pauseLeftMs
-      throw this.#failure(
-        `is limiting requests. Try again in ${Math.ceil(leftMs / 1000)} s, at ${formatTime(Date.now() + leftMs)}`,
-      )
+  /** Returns the reply, or an error that is worth a retry. Any other error is thrown. */
+  async #attempt(outgoing: UpstreamRequest): Promise<UpstreamReply | ExternalServiceError> {
+    const leftMs = this.#throttle.pauseLeftMs
+    if (leftMs > MAX_PAUSE_WAIT_MS) {
+      const advice = `Try again in ${Math.ceil(leftMs / 1000)} s, at ${formatTime(Date.now() + leftMs)}.`
+      throw this.#failure('is limiting requests', advice)
     }
-    await this.#pacer.wait(wanted.signal)
+    await this.#throttle.wait(outgoing.signal)
     const { timeoutMs } = this.#options
-    const late = (): Error => this.#failure(`did not answer within ${timeoutMs / 1000} s. Try again in a moment`)
+    const late = (): Error => this.#failure(`did not answer within ${timeoutMs / 1000} s`, TRY_AGAIN)
     try {
-      const reply = await withDeadline(wanted.signal, timeoutMs, late, (signal) => this.#send(wanted, signal))
+      const reply = await withDeadline(outgoing.signal, timeoutMs, late, (signal) => this.#send(outgoing, signal))
       const pauseMs = this.#options.pauseAskedMs?.(reply)
       if (pauseMs === undefined && reply.status !== 429 && reply.status < 500) return reply
-      this.#pacer.pause(pauseMs ?? retryAfterMs(reply.header('retry-after')))
+      this.#throttle.pause(pauseMs ?? retryAfterMs(reply.header('retry-after')))
       if (reply.status >= 500) return new ServerError(this.#options.name, reply.status)
-      return this.#failure('is limiting requests. Try again in a moment')
+      return this.#failure('is limiting requests', TRY_AGAIN)
     } catch (error) {
-      wanted.signal.throwIfAborted()
+      outgoing.signal.throwIfAborted()
       if (error instanceof GatewayError) throw error
-      return this.#failure(`could not be reached: ${describeCause(error)}. Try again in a moment`)
+      return this.#failure(`could not be reached: ${describeCause(error)}`, TRY_AGAIN)
     }
   }
 
-  async #send(wanted: UpstreamRequest, signal: AbortSignal): Promise<UpstreamReply> {
-    const { url, headers, maxBytes, onSend } = wanted
-    onSend()
+  async #send(outgoing: UpstreamRequest, signal: AbortSignal): Promise<UpstreamReply> {
+    const { url, headers, maxBytes, onSend } = outgoing
+    onSend?.()
     const response = await request(url, { method: 'GET', headers, signal, dispatcher: this.#agent })
-    const header = (name: string): string | undefined => response.headers[name]?.toString()
-    if (wanted.streams && response.statusCode === 200) {
+    if (outgoing.streams && response.statusCode === 200) {
       // An error before the first read would otherwise end the process. The reader still gets it.
-      const stream = addAbortSignal(
-        wanted.signal,
-        response.body.on('error', () => {}),
-      )
-      return { status: 200, header, body: Buffer.alloc(0), stream }
+      response.body.on('error', () => {})
+      return { ...replyOf(response, Buffer.alloc(0)), stream: addAbortSignal(outgoing.signal, response.body) }
     }
-    const reply = await takeReply(response, wanted.truncates ? maxBytes : maxBytes + 1)
+    const reply = await readReply(response, outgoing.truncates ? maxBytes : maxBytes + 1)
     if (reply.body.length > maxBytes)
       throw this.#failure(`sent more than the ${maxBytes} bytes that one reply may have`)
     return reply
   }
 
-  #failure(what: string): ExternalServiceError {
-    return new ExternalServiceError(`${this.#options.name} ${what}.`)
+  #failure(what: string, advice?: string): ExternalServiceError {
+    return new ExternalServiceError(`${this.#options.name} ${what}.`, advice)
   }
 }
 
-/** Honours the proxy variables. Time limits are the caller's. */
+/** The agent honours the proxy variables. It sets no time limits, since callers have their own deadlines. */
 export function createAgent(verifiesTls: boolean): Dispatcher {
   const tls = { rejectUnauthorized: verifiesTls }
   return new EnvHttpProxyAgent({
@@ -145,8 +141,8 @@ function retryAfterMs(header: string = '0'): number {
   return Math.min(milliseconds || 0, MAX_PAUSE_MS)
 }
 
-/** With at most `maxBytes` of the body. */
-export async function takeReply(response: Dispatcher.ResponseData, maxBytes: number): Promise<UpstreamReply> {
+/** Reads at most `maxBytes` of the body. */
+export async function readReply(response: Dispatcher.ResponseData, maxBytes: number): Promise<UpstreamReply> {
   const chunks: Buffer[] = []
   let size = 0
   for await (const chunk of response.body) {
@@ -154,9 +150,9 @@ export async function takeReply(response: Dispatcher.ResponseData, maxBytes: num
     size += chunk.length
     if (size >= maxBytes) break
   }
-  return {
-    status: response.statusCode,
-    header: (name) => response.headers[name]?.toString(),
-    body: Buffer.concat(chunks, Math.min(size, maxBytes)),
-  }
+  return replyOf(response, Buffer.concat(chunks, Math.min(size, maxBytes)))
+}
+
+function replyOf({ statusCode, headers }: Dispatcher.ResponseData, body: Buffer): UpstreamReply {
+  return { status: statusCode, header: (name) => headers[name]?.toString(), body }
 }

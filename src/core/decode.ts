@@ -8,22 +8,22 @@ import type { Declaration } from './encodings/in-repository.js'
 export interface DecodedText {
   readonly text: string
   readonly encoding: string
-  /** No byte-order mark, valid UTF-8 or declaration settled it. */
+  /** True if no byte-order mark, valid UTF-8 or declaration settled the encoding. */
   readonly guessed: boolean
   /** It is valid UTF-8, but perhaps by accident. */
   readonly isDoubtful?: boolean
-  /** Where a code page is named. */
+  /** Where the code page was named, if it was. */
   readonly source?: Declaration['source'] | 'the file itself' | 'FALLBACK_ENCODINGS'
 }
 
-/** For bytes that are not Unicode. */
+/** Helps to choose a code page for bytes that are not Unicode. */
 export interface EncodingHints {
   /** What the repository says about the file. */
   readonly declared?: Declaration
   readonly fallbacks?: readonly string[]
 }
 
-type Choice = Omit<DecodedText, 'text'>
+type EncodingChoice = Omit<DecodedText, 'text'>
 
 const SAMPLE_BYTES = 8000
 const MAX_ACCIDENTAL_PAIRS = 8
@@ -37,31 +37,31 @@ const BYTE_ORDER_MARKS: readonly (readonly [hex: string, encoding: string])[] = 
   ['feff', 'UTF-16BE'],
 ]
 
-/** The text that the bytes hold, without a byte-order mark, or `undefined` if they are binary. */
+/** Returns the text without a byte-order mark, or `undefined` if the bytes are binary. */
 export function decodeText(bytes: Buffer, hints: EncodingHints = {}): DecodedText | undefined {
   const marked = markedEncoding(bytes)
   if (!marked && !bytes.includes(0)) {
     if (isUtf8(bytes)) return decodeUtf8(bytes, hints)
-    if (!readsAsText(bytes.toString('latin1'))) return undefined
+    if (!looksLikeText(bytes.toString('latin1'))) return undefined
     const choice = findCodePage(bytes, hints)
     return { ...choice, text: iconv.decode(bytes, choice.encoding) }
   }
-  const encoding = marked ?? guessAroundZeros(bytes)
+  const encoding = marked ?? guessWithNulBytes(bytes)
   if (encoding === undefined) return undefined
   const text = iconv.decode(bytes, encoding)
-  return readsAsText(text) ? { text, encoding, guessed: !marked } : undefined
+  return looksLikeText(text) ? { text, encoding, guessed: !marked } : undefined
 }
 
-/** For a reader to know how far to trust the text. Plain UTF-8 needs no word. */
-export function describeEncoding({ encoding, guessed, source }: Choice): string | undefined {
+/** Tells a reader how far to trust the decoding. Returns `undefined` for plain UTF-8. */
+export function describeEncoding({ encoding, guessed, source }: EncodingChoice): string | undefined {
   if (source) return `${encoding} (${guessed ? 'from' : 'declared in'} ${source})`
   if (guessed) return `${encoding} (a guess: the file is not marked, and not valid UTF-8 text)`
   return encoding === 'UTF-8' ? undefined : encoding
 }
 
 export function markedEncoding(bytes: Buffer): string | undefined {
-  const head = bytes.toString('hex', 0, 4)
-  return BYTE_ORDER_MARKS.find(([mark]) => head.startsWith(mark))?.[1]
+  const firstBytes = bytes.toString('hex', 0, 4)
+  return BYTE_ORDER_MARKS.find(([mark]) => firstBytes.startsWith(mark))?.[1]
 }
 
 /** Unmarked UTF-16 shows as zeros in every other byte, where the text is ASCII. */
@@ -75,27 +75,27 @@ export function guessUtf16(bytes: Buffer): string | undefined {
   return even > 0.4 && odd < 0.1 ? 'UTF-16BE' : undefined
 }
 
-/** Source code now and then holds a literal NUL. */
-function guessAroundZeros(bytes: Buffer): string | undefined {
+/** A NUL byte means UTF-16, a binary file, or the rare source file with a literal NUL. */
+function guessWithNulBytes(bytes: Buffer): string | undefined {
   return guessUtf16(bytes) ?? (isUtf8(bytes) ? 'UTF-8' : undefined)
 }
 
-/** A word or two in GBK is now and then valid UTF-8: 状态 reads as a Hebrew sign and an accent. */
+/** Checks for GBK and the like, a word or two of which can be valid UTF-8: 状态 reads as a Hebrew sign and an accent. */
 function decodeUtf8(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints): DecodedText {
   const plain = { text: bytes.toString(), encoding: 'UTF-8', guessed: false }
   if (!mayBeAccidental(plain.text, bytes.length)) return plain
-  const own = encodingDeclaredIn(bytes)
-  const choices: Choice[] = [
-    ...(own ? [{ encoding: own, guessed: false, source: 'the file itself' } as const] : []),
+  const inFile = encodingDeclaredIn(bytes)
+  const choices: EncodingChoice[] = [
+    ...(inFile ? [{ encoding: inFile, guessed: false, source: 'the file itself' } as const] : []),
     ...(declared ? [{ ...declared, guessed: false }] : []),
     ...fallbacks.map((encoding) => ({ encoding, guessed: true, source: 'FALLBACK_ENCODINGS' }) as const),
   ]
-  const readings = choices.map((choice) => ({ ...choice, text: iconv.decode(bytes, choice.encoding) }))
-  const inPairs = readings.find(({ text, encoding }) => text.length === plain.text.length && fits(bytes, encoding))
-  return inPairs ?? { ...plain, isDoubtful: true }
+  const decodings = choices.map((choice) => ({ ...choice, text: iconv.decode(bytes, choice.encoding) }))
+  const doubleByte = decodings.find(({ text, encoding }) => text.length === plain.text.length && fits(bytes, encoding))
+  return doubleByte ?? { ...plain, isDoubtful: true }
 }
 
-/** A few characters of two bytes each, none of which make a word or a common sign. */
+/** Whether the non-ASCII text is only a few two-byte characters, which form no word and no common sign. */
 function mayBeAccidental(text: string, size: number): boolean {
   const extraBytes = size - text.length
   if (extraBytes === 0 || extraBytes > MAX_ACCIDENTAL_PAIRS) return false
@@ -103,11 +103,11 @@ function mayBeAccidental(text: string, size: number): boolean {
   return runs.every((run) => /^[\x80-\u07ff]+$/.test(run) && !ORDINARY_RUN.test(run))
 }
 
-/** What is declared goes before what the operator expects, and that before a guess. */
-function findCodePage(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints): Choice {
-  const sample = linesBeyondAscii(bytes)
-  const own = encodingDeclaredIn(bytes)
-  if (own && fits(sample, own)) return { encoding: own, guessed: false, source: 'the file itself' }
+/** Prefers a declared code page to one in `FALLBACK_ENCODINGS`, and that to a guess. */
+function findCodePage(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints): EncodingChoice {
+  const sample = nonAsciiLines(bytes)
+  const inFile = encodingDeclaredIn(bytes)
+  if (inFile && fits(sample, inFile)) return { encoding: inFile, guessed: false, source: 'the file itself' }
   if (declared && fits(sample, declared.encoding)) return { ...declared, guessed: false }
   if (isMostlyUtf8(sample)) return { encoding: 'UTF-8', guessed: true }
   const listed = chooseCodePage(sample, fallbacks)
@@ -115,8 +115,8 @@ function findCodePage(bytes: Buffer, { declared, fallbacks = [] }: EncodingHints
   return { encoding: guessCodePage(sample), guessed: true }
 }
 
-/** The ASCII lines of source code would drown the few that hold evidence. */
-function linesBeyondAscii(bytes: Buffer): Buffer {
+/** Samples only the lines with non-ASCII bytes, which the many ASCII lines of source code would outweigh. */
+function nonAsciiLines(bytes: Buffer): Buffer {
   let sample = ''
   for (const line of bytes.toString('latin1').split('\n')) {
     const first = line.search(/[\x80-\xff]/)
@@ -131,7 +131,7 @@ function isMostlyUtf8(sample: Buffer): boolean {
   return others.filter((character) => character === '\ufffd').length * 4 <= others.length
 }
 
-function readsAsText(text: string): boolean {
+function looksLikeText(text: string): boolean {
   const half = SAMPLE_BYTES / 2
   const sample = text.length <= SAMPLE_BYTES ? text : text.slice(0, half) + text.slice(-half)
   // biome-ignore lint/suspicious/noControlCharactersInRegex: these are the control codes that text does not use

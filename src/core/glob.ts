@@ -1,15 +1,15 @@
-// Globs come from callers, so they are matched without regular expressions, whose backtracking one could make endless.
+// Globs come from callers, so they are not compiled to regular expressions, which could backtrack without end.
 import { ValidationError } from './errors.js'
 
 export const MAX_GLOB_LENGTH = 500
-export const MAX_GLOB_ALTERNATIVES = 64
+const MAX_GLOB_ALTERNATIVES = 64
 
 export type PathMatcher = (path: string) => boolean
 
-const ANY_RUN = Symbol('any run')
-type Step<Item> = typeof ANY_RUN | ((item: Item) => boolean)
+const WILDCARD = Symbol('any number of items')
+type Step<Item> = typeof WILDCARD | ((item: Item) => boolean)
 
-/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\` escapes. Case-sensitive; dotfiles match, and accents however they are composed. */
+/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\`. Case matters, composition does not, and dotfiles match. */
 export function compileGlob(glob: string): PathMatcher {
   if (glob.length > MAX_GLOB_LENGTH) throw new ValidationError(`is longer than ${MAX_GLOB_LENGTH} characters`)
   const patterns = expandBraces(glob.normalize()).map(compilePattern)
@@ -21,16 +21,16 @@ export function compileGlob(glob: string): PathMatcher {
 
 function expandBraces(glob: string): string[] {
   const done: string[] = []
-  const open = [glob]
-  for (let next = open.pop(); next !== undefined; next = open.pop()) {
+  const pending = [glob]
+  for (let next = pending.pop(); next !== undefined; next = pending.pop()) {
     const group = /(?<!\\)\{([^{}]*,[^{}]*)\}/.exec(next)
     if (group) {
       const [before, after] = [next.slice(0, group.index), next.slice(group.index + group[0].length)]
-      open.push(...(group[1] ?? '').split(',').map((choice) => before + choice + after))
+      pending.push(...(group[1] ?? '').split(',').map((choice) => before + choice + after))
     } else {
       done.push(next)
     }
-    if (done.length + open.length > MAX_GLOB_ALTERNATIVES) {
+    if (done.length + pending.length > MAX_GLOB_ALTERNATIVES) {
       throw new ValidationError(`has more than ${MAX_GLOB_ALTERNATIVES} alternatives`)
     }
   }
@@ -41,7 +41,7 @@ function compilePattern(pattern: string): Step<string>[] {
   const parts = pattern.split('/').filter((part) => part !== '' && part !== '.')
   // `src/**` means what is inside `src`, not `src` itself.
   if (parts.at(-1) === '**') parts.push('*')
-  return parts.map((part) => (part === '**' ? ANY_RUN : compileName(part)))
+  return parts.map((part) => (part === '**' ? WILDCARD : compileName(part)))
 }
 
 function compileName(part: string): (name: string) => boolean {
@@ -52,7 +52,7 @@ function compileName(part: string): (name: string) => boolean {
 }
 
 function compileToken(token: string): Step<string> {
-  if (token === '*') return ANY_RUN
+  if (token === '*') return WILDCARD
   if (token === '?') return () => true
   if (token.length > 2 && token.startsWith('[')) return compileClass(token.slice(1, -1))
   const literal = token.replace(/^\\(?=.)/su, '')
@@ -65,24 +65,24 @@ function compileClass(body: string): (character: string) => boolean {
   return (character) => ranges.some(([, low = '', high = low]) => low <= character && character <= high) !== negated
 }
 
-/** Only the latest `ANY_RUN` is ever retried, which bounds the work by steps times items. */
+/** Only the latest `WILDCARD` is ever retried, which bounds the work by steps times items. */
 function matches<Item>(steps: readonly Step<Item>[], items: ArrayLike<Item>): boolean {
-  let [step, item, runStep, runEnd] = [0, 0, -1, 0]
+  let [step, item, wildcardStep, wildcardEnd] = [0, 0, -1, 0]
   while (item < items.length) {
     const current = steps[step]
-    if (current === ANY_RUN) {
-      runStep = step++
-      runEnd = item
+    if (current === WILDCARD) {
+      wildcardStep = step++
+      wildcardEnd = item
     } else if (current?.(items[item] as Item)) {
       step += 1
       item += 1
-    } else if (runStep >= 0) {
-      step = runStep + 1
-      item = ++runEnd
+    } else if (wildcardStep >= 0) {
+      step = wildcardStep + 1
+      item = ++wildcardEnd
     } else {
       return false
     }
   }
-  while (steps[step] === ANY_RUN) step += 1
+  while (steps[step] === WILDCARD) step += 1
   return step === steps.length
 }

@@ -3,13 +3,13 @@ import { sleep } from './abort.js'
 import { ProcessLock } from './process-lock.js'
 
 export interface Locks {
-  /** Waits for the lock, which can be cancelled, and runs the work under it. The work's signal aborts if it is lost. */
+  /** Runs the work under the lock. `signal` cancels the wait, and the work's signal also aborts if the lock is lost. */
   hold<T>(name: string, signal: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T>
 }
 
 const POLL_MS = 50
 
-/** Between the processes of one machine. The system frees these when their holder dies. */
+/** Locks between the processes of one machine. The system releases them when their holder dies. */
 export class FileLocks implements Locks {
   readonly #folder: string
 

@@ -3,9 +3,9 @@ import iconv from 'iconv-lite'
 import { decodeText } from './decode.js'
 import { MAX_LOG_LINE } from './log-lines.js'
 
-/** The guess sees this much, from the first line that is not UTF-8. A fixed size makes every reading of a log alike. */
-const EVIDENCE_BYTES = 64 * 1024
-/** No encoding fits a line that is shown into more bytes. */
+/** The guess uses this much, from the first line that is not UTF-8. A fixed size gives the same guess on every read. */
+const SAMPLE_BYTES = 64 * 1024
+/** A line of more bytes is too long to show, whatever its encoding. */
 const MAX_LINE_BYTES = 4 * MAX_LOG_LINE
 /** Gitea cuts a line at this length, also within a character. */
 const CUT_LINE_BYTES = 64 * 1024
@@ -22,16 +22,18 @@ export class LogDecoder {
   }
 
   async *toUtf8(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-    let held: Buffer = Buffer.alloc(0)
+    let buffered: Buffer = Buffer.alloc(0)
     for await (const chunk of chunks) {
-      held = held.length > 0 ? Buffer.concat([held, chunk]) : chunk
+      buffered = buffered.length > 0 ? Buffer.concat([buffered, chunk]) : chunk
       const end =
-        held.length > MAX_LINE_BYTES && !held.includes(LINE_FEED) ? held.length : held.lastIndexOf(LINE_FEED) + 1
-      const ready = this.#convert(held.subarray(0, end), false)
-      held = held.subarray(ready.used)
+        buffered.length > MAX_LINE_BYTES && !buffered.includes(LINE_FEED)
+          ? buffered.length
+          : buffered.lastIndexOf(LINE_FEED) + 1
+      const ready = this.#convert(buffered.subarray(0, end), false)
+      buffered = buffered.subarray(ready.used)
       if (ready.used > 0) yield ready.bytes
     }
-    if (held.length > 0) yield this.#convert(held, true).bytes
+    if (buffered.length > 0) yield this.#convert(buffered, true).bytes
   }
 
   /** Converts whole lines, but stops before a guess that more of the log could still change. */
@@ -40,9 +42,9 @@ export class LogDecoder {
     const converted: Buffer[] = []
     let used = 0
     for (const line of splitLines(bytes)) {
-      if (isLegacy(line)) {
-        if (!this.guessedEncoding && !isLast && bytes.length - used < EVIDENCE_BYTES) break
-        this.guessedEncoding ??= guessEncoding(bytes.subarray(used, used + EVIDENCE_BYTES), this.#fallbacks)
+      if (isInCodePage(line)) {
+        if (!this.guessedEncoding && !isLast && bytes.length - used < SAMPLE_BYTES) break
+        this.guessedEncoding ??= guessEncoding(bytes.subarray(used, used + SAMPLE_BYTES), this.#fallbacks)
         converted.push(Buffer.from(iconv.decode(line, this.guessedEncoding)))
       } else converted.push(line)
       used += line.length
@@ -51,7 +53,7 @@ export class LogDecoder {
   }
 }
 
-/** Each with its line feed. */
+/** Yields each line with its line feed. */
 function* splitLines(bytes: Buffer): Generator<Buffer> {
   for (let start = 0; start < bytes.length; ) {
     const end = bytes.indexOf(LINE_FEED, start) + 1 || bytes.length
@@ -60,19 +62,19 @@ function* splitLines(bytes: Buffer): Generator<Buffer> {
   }
 }
 
-function isLegacy(line: Buffer): boolean {
+function isInCodePage(line: Buffer): boolean {
   return line.length < CUT_LINE_BYTES && !isUtf8(line)
 }
 
 /** Time stamps and terminal codes would only blur the guess, or make the lines look binary. */
 function guessEncoding(sample: Buffer, fallbacks: readonly string[]): string {
   // The sample may end within a character of a line that is UTF-8.
-  const whole = sample.subarray(0, sample.length < EVIDENCE_BYTES ? undefined : sample.lastIndexOf(LINE_FEED) + 1)
-  const evidence = Buffer.concat([...splitLines(whole)].filter(isLegacy))
+  const whole = sample.subarray(0, sample.length < SAMPLE_BYTES ? undefined : sample.lastIndexOf(LINE_FEED) + 1)
+  const cleaned = Buffer.concat([...splitLines(whole)].filter(isInCodePage))
     .toString('latin1')
     .replace(/^\d{4}-\S+Z /gm, '')
     .replace(/[^\n -\xff]/g, '')
-  const encoding = decodeText(Buffer.from(evidence, 'latin1'), { fallbacks })?.encoding
-  // A line feed is found as one byte, which it is not in these.
+  const encoding = decodeText(Buffer.from(cleaned, 'latin1'), { fallbacks })?.encoding
+  // Lines are split at the byte 0x0a, which would cut the characters of UTF-16 and UTF-32 apart.
   return encoding && !/^UTF-(16|32)/i.test(encoding) ? encoding : 'windows-1252'
 }

@@ -1,12 +1,12 @@
 import { StringDecoder } from 'node:string_decoder'
 
-/** Twice what Gitea keeps of a line. */
+/** This is twice the length at which Gitea cuts a line. */
 export const MAX_LOG_LINE = 128 * 1024
 const TOO_LONG = `[A line of over ${MAX_LOG_LINE} characters is left out.]`
 
-/** With its line feed, which is quicker to find than the start of a line. */
+/** The pattern starts at the preceding line feed, which is quicker to find than the start of a line. */
 const TIME_STAMP = /\n\ufeff?\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z ?/g
-/** Colours and cursor moves; titles and links; character sets; then any other control but tab and line ends. */
+/** Matches colours and cursor moves, titles and links, character sets, and all controls but tab and line ends. */
 const TERMINAL_CODE = new RegExp(
   [
     '\\x1b\\[[0-?]{0,64}[ -/]{0,4}[@-~]',
@@ -17,26 +17,26 @@ const TERMINAL_CODE = new RegExp(
   'g',
 )
 
-/** A log's lines in batches, without time stamps and terminal codes. Only a line feed ends a line. */
+/** Yields a log's lines in batches, without time stamps and terminal codes. Only a line feed ends a line. */
 export async function* logLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<string[]> {
   const decoder = new StringDecoder('utf8')
-  let open = ''
+  let partial = ''
   for await (const chunk of chunks) {
     const text = decoder.write(chunk)
     const end = text.lastIndexOf('\n')
     if (end === -1) {
-      if (open.length <= MAX_LOG_LINE) open += text
+      if (partial.length <= MAX_LOG_LINE) partial += text
       continue
     }
-    yield tidy(open + text.slice(0, end))
-    open = text.slice(end + 1)
+    yield cleanLines(partial + text.slice(0, end))
+    partial = text.slice(end + 1)
   }
-  open += decoder.end()
-  if (open !== '') yield tidy(open)
+  partial += decoder.end()
+  if (partial !== '') yield cleanLines(partial)
 }
 
-/** A line that is too long goes whole: half a secret would no longer be recognised. */
-function tidy(text: string): string[] {
+/** A line that is too long is dropped, not cut, because half a secret would no longer be recognised. */
+function cleanLines(text: string): string[] {
   const bounded =
     text.length <= MAX_LOG_LINE
       ? text

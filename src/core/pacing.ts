@@ -63,9 +63,9 @@ export class Throttle {
 
   async wait(signal: AbortSignal): Promise<void> {
     const now = performance.now()
-    const turn = Math.max(this.#nextAt, now - this.#burstMs)
-    this.#nextAt = turn + this.#intervalMs
-    const waitMs = Math.max(turn, this.#pausedUntil) - now
+    const sendAt = Math.max(this.#nextAt, now - this.#burstMs)
+    this.#nextAt = sendAt + this.#intervalMs
+    const waitMs = Math.max(sendAt, this.#pausedUntil) - now
     if (waitMs > 0) await sleep(Math.ceil(waitMs), signal)
   }
 }

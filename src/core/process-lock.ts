@@ -18,7 +18,7 @@ export class ProcessLock {
     this.#path = path
   }
 
-  /** Never waits. False while anyone holds the lock, this object included. Throws if the file cannot be used. */
+  /** Returns false at once while anyone holds the lock, this object included. Throws if the file cannot be used. */
   tryAcquire(): boolean {
     if (this.#held) return false
     try {
@@ -31,7 +31,7 @@ export class ProcessLock {
     }
     this.#held = true
     if (statSync(this.#path, { throwIfNoEntry: false })?.ino === this.#open.inode) return true
-    // The file was deleted, so a lock on it keeps no newcomer out.
+    // The file was deleted, so this lock would not exclude a process that opens the path now.
     this.close()
     return this.tryAcquire()
   }
@@ -42,7 +42,7 @@ export class ProcessLock {
     this.#open?.database.exec('ROLLBACK')
   }
 
-  /** Releases the lock and its file. A later `tryAcquire` opens it afresh. */
+  /** Releases the lock and closes its file. A later `tryAcquire` opens it again. */
   close(): void {
     this.#open?.database.close()
     this.#open = undefined
@@ -52,7 +52,7 @@ export class ProcessLock {
   #connect(): { database: Database.Database; inode: number } {
     mkdirSync(dirname(this.#path), { recursive: true, mode: 0o700 })
     try {
-      // Whoever can read the file can keep others from locking it.
+      // The file is private, because anyone who can read it can keep others from locking it.
       writeFileSync(this.#path, '', { flag: 'wx', mode: 0o600 })
     } catch (error) {
       if (errorCode(error) !== 'EEXIST') throw error

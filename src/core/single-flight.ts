@@ -1,7 +1,7 @@
 import { abortLeftovers, untilAborted } from './abort.js'
 
 interface Flight<T> {
-  /** On the `performance.now()` clock. */
+  /** When the job began, on the `performance.now()` clock. */
   readonly startedAt: number
   readonly result: Promise<T>
   readonly controller: AbortController

@@ -1,23 +1,23 @@
-/** Joins streams that are each in order into one. None is read further than the next item takes. */
+/** Merges sorted streams into one sorted stream. It reads no more than one item ahead in each. */
 export async function* mergeSorted<T>(
   streams: readonly AsyncIterable<T>[],
   compare: (left: T, right: T) => number,
 ): AsyncGenerator<T> {
   const iterators = streams.map((stream) => stream[Symbol.asyncIterator]())
-  const headOf = async (rest: AsyncIterator<T>): Promise<{ item: T; rest: AsyncIterator<T> }[]> => {
+  const nextOf = async (rest: AsyncIterator<T>): Promise<{ item: T; rest: AsyncIterator<T> }[]> => {
     const next = await rest.next()
     return next.done ? [] : [{ item: next.value, rest }]
   }
-  const heads = (await Promise.all(iterators.map(headOf))).flat()
+  const candidates = (await Promise.all(iterators.map(nextOf))).flat()
   for (;;) {
-    const first = heads.sort((left, right) => compare(left.item, right.item)).shift()
+    const first = candidates.sort((left, right) => compare(left.item, right.item)).shift()
     if (!first) return
     yield first.item
-    heads.push(...(await headOf(first.rest)))
+    candidates.push(...(await nextOf(first.rest)))
   }
 }
 
-/** The first items of a stream, which is read no further. */
+/** Yields the first `count` items, and reads no further. */
 export async function* take<T>(stream: AsyncIterable<T>, count: number): AsyncGenerator<T> {
   let taken = 0
   for await (const item of stream) {

@@ -5,15 +5,15 @@ import { ExternalServiceError, errorCode } from './errors.js'
 // biome-ignore lint/suspicious/noExplicitAny: any list of parameters
 type Methods<Api> = { [Name in keyof Api]: (...args: any[]) => unknown }
 
-interface Question {
+interface WorkerRequest {
   readonly id: number
   readonly method: string
   readonly args: unknown[]
-  /** Shared memory, set to 1 once nobody waits for the answer. A message would queue behind the question. */
+  /** Set to 1 once nobody waits for the reply. It is shared memory, since a message would queue behind the request. */
   readonly abandoned: Uint8Array
 }
 
-interface Reply {
+interface WorkerReply {
   readonly id: number
   readonly value?: unknown
   readonly failure?: { readonly message: string; readonly code: string | undefined }
@@ -23,25 +23,25 @@ const IDLE_MS = 60_000
 /** V8 would otherwise size each thread's heap for the whole machine. */
 const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 256 }
 
-/** In a worker: answers the questions of its `WorkerClient`. */
+/** Called in a worker thread, to answer the requests of its `WorkerClient` with the methods of `api`. */
 export function serveWorker<Api extends Methods<Api>>(api: Api): void {
-  parentPort?.on('message', ({ id, method, args, abandoned }: Question) => {
+  parentPort?.on('message', ({ id, method, args, abandoned }: WorkerRequest) => {
     try {
       const value = Atomics.load(abandoned, 0) === 1 ? undefined : api[method as keyof Api](...args)
-      parentPort?.postMessage({ id, value } satisfies Reply)
+      parentPort?.postMessage({ id, value } satisfies WorkerReply)
     } catch (error) {
-      parentPort?.postMessage({ id, failure: { message: String(error), code: errorCode(error) } } satisfies Reply)
+      parentPort?.postMessage({ id, failure: { message: String(error), code: errorCode(error) } } satisfies WorkerReply)
     }
   })
 }
 
-/** A worker thread that starts when first asked, and ends when idle. It skips a question that was cancelled while it waited. */
+/** A worker thread that starts on first use and ends when idle. It skips requests that were cancelled in its queue. */
 export class WorkerClient<Api extends Methods<Api>> {
   readonly #script: URL
   readonly #data: unknown
-  readonly #waiting = new Map<number, (reply: Reply) => void>()
+  readonly #pending = new Map<number, { resolve(value: unknown): void; reject(error: Error): void }>()
   #worker: Worker | undefined
-  #idle: NodeJS.Timeout | undefined
+  #idleTimer: NodeJS.Timeout | undefined
   #lastId = 0
 
   /** `script` is a path below `dist/`, since a worker needs JavaScript even when tests run us from source. */
@@ -57,43 +57,42 @@ export class WorkerClient<Api extends Methods<Api>> {
   ): Promise<ReturnType<Api[Name]>> {
     signal.throwIfAborted()
     const id = ++this.#lastId
-    const answered = new Promise<Reply>((resolve) => this.#waiting.set(id, resolve))
-    this.#worker ??= this.#start()
     const abandoned = new Uint8Array(new SharedArrayBuffer(1))
-    this.#worker.postMessage({ id, method, args, abandoned } satisfies Question)
-    const { value, failure } = await untilAborted(answered, signal).finally(() => Atomics.store(abandoned, 0, 1))
-    if (failure?.code === STOPPED) throw new ExternalServiceError(failure.message)
-    if (failure) throw Object.assign(new Error(failure.message), { code: failure.code })
-    return value as ReturnType<Api[Name]>
+    this.#worker ??= this.#start()
+    this.#worker.postMessage({ id, method, args, abandoned } satisfies WorkerRequest)
+    const reply = new Promise<ReturnType<Api[Name]>>((resolve, reject) => this.#pending.set(id, { resolve, reject }))
+    return untilAborted(reply, signal).finally(() => Atomics.store(abandoned, 0, 1))
   }
 
-  /** Whatever it is doing. The next question starts another. */
+  /** Ends the thread at once, and fails the pending requests. The next request starts a new thread. */
   async stop(): Promise<void> {
     const worker = this.#worker
     this.#worker = undefined
-    clearTimeout(this.#idle)
-    for (const [id, answer] of this.#waiting)
-      answer({ id, failure: { message: 'The work was interrupted. Try again.', code: STOPPED } })
-    this.#waiting.clear()
+    clearTimeout(this.#idleTimer)
+    for (const { reject } of this.#pending.values())
+      reject(new ExternalServiceError('The work was interrupted.', 'Try again.'))
+    this.#pending.clear()
     await worker?.terminate()
   }
 
   #start(): Worker {
     const worker = new Worker(this.#script, { workerData: this.#data, resourceLimits: HEAP_LIMITS, execArgv: [] })
-    const idle = setTimeout(() => (this.#waiting.size === 0 ? void this.stop() : idle.refresh()), IDLE_MS).unref()
-    this.#idle = idle
+    const idleTimer = setTimeout(
+      () => (this.#pending.size === 0 ? void this.stop() : idleTimer.refresh()),
+      IDLE_MS,
+    ).unref()
+    this.#idleTimer = idleTimer
     return worker
-      .on('message', (reply: Reply) => {
-        this.#waiting.get(reply.id)?.(reply)
-        this.#waiting.delete(reply.id)
-        idle.refresh()
+      .on('message', ({ id, value, failure }: WorkerReply) => {
+        const pending = this.#pending.get(id)
+        this.#pending.delete(id)
+        if (failure) pending?.reject(Object.assign(new Error(failure.message), { code: failure.code }))
+        else pending?.resolve(value)
+        idleTimer.refresh()
       })
       .on('error', (error) => {
-        for (const [id, answer] of this.#waiting)
-          answer({ id, failure: { message: String(error), code: errorCode(error) } })
+        for (const { reject } of this.#pending.values()) reject(error)
       })
       .on('exit', () => this.#worker === worker && void this.stop())
   }
 }
-
-const STOPPED = 'WORKER_STOPPED'

@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { type GiteaClient, MissingScopeError, route } from '../../clients/gitea.js'
+import { type GiteaClient, route } from '../../clients/gitea.js'
+import { MissingScopeError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import { nameOf } from '../../core/links.js'

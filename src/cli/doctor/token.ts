@@ -1,5 +1,6 @@
 import { z } from 'zod'
-import { type GiteaClient, MissingScopeError, type Route, route } from '../../clients/gitea.js'
+import { type GiteaClient, type Route, route } from '../../clients/gitea.js'
+import { MissingScopeError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { AccessDeniedError } from '../../core/errors.js'
 import type { Settings } from '../../core/settings/settings.js'

@@ -9,8 +9,8 @@ const COMMON = [
   ...['iso-8859-2', 'iso-8859-5', 'iso-8859-7', 'koi8-r', 'koi8-u', 'cp866', 'cp874'],
   ...['gb18030', 'big5', 'cp932', 'euc-jp', 'cp949'],
 ]
-/** Most such files are western, so another code page has to score this many times as well. */
-const WESTERN_ODDS = 1.25
+/** Most files in a code page are western, so another code page must score this many times higher to win. */
+const WESTERN_BIAS = 1.25
 const BETTER_KNOWN_AS: Record<string, string> = { CP932: 'Shift_JIS', CP949: 'EUC-KR', CP874: 'windows-874' }
 const SIGNS_OF_GARBLING = new RegExp(
   [
@@ -23,34 +23,34 @@ const SIGNS_OF_GARBLING = new RegExp(
   'gu',
 )
 
-/** Of the listed code pages that fit, the one that reads most like a language; else the first. */
+/** Picks the listed code page that fits and reads most like a language, or else the first that fits. */
 export function chooseCodePage(sample: Buffer, listed: readonly string[]): string | undefined {
   const fitting = listed.filter((encoding) => fits(sample, encoding))
   if (fitting.length < 2) return fitting[0]
-  const readings = fitting.map((encoding) => iconv.decode(sample, encoding))
-  const places = rank(sample).map(({ encoding }) => readings.indexOf(iconv.decode(sample, encoding)))
-  return fitting[places.find((place) => place >= 0) ?? 0]
+  const decodings = fitting.map((encoding) => iconv.decode(sample, encoding))
+  const positions = rank(sample).map(({ encoding }) => decodings.indexOf(iconv.decode(sample, encoding)))
+  return fitting[positions.find((position) => position >= 0) ?? 0]
 }
 
 export function guessCodePage(sample: Buffer): string {
   // The detector passes over EUC-JP where a text is nearly all kana.
-  if (fits(sample, 'EUC-JP') && share(iconv.decode(sample, 'EUC-JP'), /[ぁ-ヶー]{3,}/gu) > 0.5) return 'EUC-JP'
+  if (fits(sample, 'EUC-JP') && nonAsciiShare(iconv.decode(sample, 'EUC-JP'), /[ぁ-ヶー]{3,}/gu) > 0.5) return 'EUC-JP'
   const ranked = rank(sample, COMMON).filter(
     ({ encoding }) => fits(sample, encoding) && !looksGarbled(iconv.decode(sample, encoding)),
   )
   const [best] = ranked
   if (!best) return WESTERN
   const western = ranked.find(({ encoding }) => encoding === WESTERN)
-  const isWestern = (western && western.confidence * WESTERN_ODDS >= best.confidence) || hasOnlyWesternSigns(sample)
+  const isWestern = (western && western.confidence * WESTERN_BIAS >= best.confidence) || hasOnlyWesternSigns(sample)
   return isWestern ? WESTERN : best.encoding
 }
 
 function looksGarbled(text: string): boolean {
-  return share(text, SIGNS_OF_GARBLING) > 0.2
+  return nonAsciiShare(text, SIGNS_OF_GARBLING) > 0.2
 }
 
-/** Of the characters that are not ASCII. */
-function share(text: string, pattern: RegExp): number {
+/** The length of the pattern's matches, relative to the number of non-ASCII characters. */
+function nonAsciiShare(text: string, pattern: RegExp): number {
   return (text.match(pattern)?.join('').length ?? 0) / (text.match(/\P{ASCII}/gu)?.length ?? 1)
 }
 
@@ -61,7 +61,7 @@ function hasOnlyWesternSigns(sample: Buffer): boolean {
 }
 
 function rank(sample: Buffer, includeEncodings?: readonly string[]): { encoding: string; confidence: number }[] {
-  // Its models take time and memory, and most gateways never meet such a file.
+  // The detector is loaded on first use: its models take time and memory, and most gateways never need them.
   const { chardet }: typeof Detector = createRequire(import.meta.url)('jschardet')
   return chardet.detectAll(sample, { includeEncodings, ignoreThreshold: true }).flatMap(({ encoding, confidence }) => {
     const name = encoding && codePageNamed(BETTER_KNOWN_AS[encoding] ?? encoding.replace('Windows', 'windows'))

@@ -1,9 +1,9 @@
 import { codePageNamed } from './code-pages.js'
 
-const HEAD_BYTES = 2048
-const TAIL_BYTES = 300
+const START_BYTES = 2048
+const END_BYTES = 300
 const DECLARATIONS = [
-  // Python, Ruby and Emacs, in a comment on one of the first two lines.
+  // Python, Ruby and Emacs declare it in a comment on one of the first two lines.
   /^(?:.*\n)?[ \t]*(?:#|\/\/|\/\*|--|;|%).*?coding[:=][ \t]*([\w.-]+)/,
   /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/,
   /^@charset "([\w.:-]+)/,
@@ -17,7 +17,7 @@ const DECLARATIONS = [
 
 /** The code page that a file names for itself, near its start or in a Vim mode line at its end. */
 export function encodingDeclaredIn(bytes: Buffer): string | undefined {
-  const tail = bytes.toString('latin1', Math.max(HEAD_BYTES, bytes.length - TAIL_BYTES))
-  const text = bytes.toString('latin1', 0, HEAD_BYTES) + tail
+  const end = bytes.toString('latin1', Math.max(START_BYTES, bytes.length - END_BYTES))
+  const text = bytes.toString('latin1', 0, START_BYTES) + end
   return DECLARATIONS.map((pattern) => codePageNamed(pattern.exec(text)?.[1] ?? '')).find(Boolean)
 }

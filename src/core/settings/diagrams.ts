@@ -15,11 +15,11 @@ export interface KrokiSettings {
 
 export interface DiagramSettings {
   readonly maxFileChars: number
-  /** From the top of `PROJECT_ROOT`, with `/`. */
+  /** Relative to `PROJECT_ROOT`, with `/` between its parts. */
   readonly outFolder: string
   readonly github: GitHubSettings
   readonly kroki: KrokiSettings | undefined
-  /** For GitHub and Kroki only. */
+  /** Applies to GitHub and Kroki only. Gitea's certificate is always verified. */
   readonly verifiesTls: boolean
   readonly chromiumPath: string | undefined
 }

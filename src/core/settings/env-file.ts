@@ -30,7 +30,7 @@ export function parseEnvFile(bytes: Buffer): EnvFile {
 }
 
 /** Values are literal: nothing is expanded, and a backslash is a backslash, as in a Windows path. */
-export function parseEnvText(text: string): EnvFile {
+function parseEnvText(text: string): EnvFile {
   const assignments = new Map<string, Assignment>()
   const problems: string[] = []
   let number = 0
@@ -38,12 +38,12 @@ export function parseEnvText(text: string): EnvFile {
     number += 1
     // biome-ignore lint/suspicious/noControlCharactersInRegex: DOS editors end a file with Ctrl-Z
     if (/^[\s\x1a]*(#|$)/.test(line)) continue
-    const [head, name] = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(?:\s+(?![\s#]))?/.exec(line) ?? []
-    const found = head === undefined ? undefined : findValue(line.slice(head.length))
-    if (head === undefined || name === undefined) problems.push(`line ${number} is not NAME=value`)
+    const [prefix, name] = /^\s*(?:export\s+)?([A-Za-z_][\w.-]*)\s*=(?:\s+(?![\s#]))?/.exec(line) ?? []
+    const found = prefix === undefined ? undefined : findValue(line.slice(prefix.length))
+    if (prefix === undefined || name === undefined) problems.push(`line ${number} is not NAME=value`)
     else if (!found) problems.push(`line ${number}: the quotes around the value of ${name} do not close at its end`)
     else {
-      const start = index + head.length + found.offset
+      const start = index + prefix.length + found.offset
       assignments.set(name, { value: found.value, start, end: start + found.value.length })
     }
   }
@@ -57,7 +57,7 @@ function findValue(rest: string): { value: string; offset: number } | undefined 
   return end > 0 && /^\s*(#|$)/.test(rest.slice(end + 1)) ? { value: rest.slice(1, end), offset: 1 } : undefined
 }
 
-/** The file with one value changed, or added at the end. Every other byte stays as it was. */
+/** Returns the file with one value changed, or added at the end. Every other byte stays as it was. */
 export function setEnvValue(bytes: Buffer, name: string, value: string): Buffer {
   const encoding = losslessEncoding(bytes)
   const text = iconv.decode(bytes, encoding, { stripBOM: false })
@@ -68,7 +68,7 @@ export function setEnvValue(bytes: Buffer, name: string, value: string): Buffer 
   return iconv.encode(`${text}${gap}${name}=${value}${lineEnd}`, encoding)
 }
 
-/** An encoding that gives the same bytes back. Latin-1 does for any code page, and the names are ASCII in all. */
+/** Finds an encoding that round-trips the bytes. Latin-1 does so for any code page, and names are ASCII in all. */
 function losslessEncoding(bytes: Buffer): string {
   const encoding = markedEncoding(bytes) ?? guessUtf16(bytes) ?? 'UTF-8'
   const survives = iconv.encode(iconv.decode(bytes, encoding, { stripBOM: false }), encoding).equals(bytes)

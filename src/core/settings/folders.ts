@@ -20,11 +20,11 @@ function absolute(path: string | undefined): string | undefined {
 
 /** Whether `path` is `folder` or lies below it. */
 export function isWithin(folder: string, path: string): boolean {
-  const way = relative(folder, path)
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way)
+  const relativePath = relative(folder, path)
+  return relativePath !== '..' && !relativePath.startsWith(`..${sep}`) && !isAbsolute(relativePath)
 }
 
-/** With links resolved, as far as the path exists. */
+/** Resolves the links in a path, as far as the path exists. */
 export function realPath(path: string): string {
   try {
     return realpathSync(path)

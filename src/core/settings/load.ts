@@ -21,10 +21,10 @@ export interface LoadedSettings {
   readonly problems: readonly Problem[]
 }
 
-/** Stands for the settings file in a problem that concerns no one setting. */
+/** Takes the place of a setting's name in a problem with the settings file itself. */
 export const ENV_FILE = '--env-file'
 
-/** Flag, then environment, then the settings file, then default. */
+/** A flag wins over the environment, that over the settings file, and that over the default. */
 export function loadSettings({ flags, env, envFile, workingFolder, home }: SettingsSources): LoadedSettings {
   const path = envFile && resolve(workingFolder, envFile.path)
   const file = path ? readEnvFile(path, envFile.required) : { values: {}, problems: [] }

@@ -4,7 +4,7 @@ import { decodeText } from '../decode.js'
 import { describeCause, ValidationError } from '../errors.js'
 import type { Parser } from './values.js'
 
-/** One place that settings come from. Relative paths in it start at `folder`. */
+/** One source of settings. Relative paths in it start at `folder`. */
 export interface Layer {
   readonly values: Readonly<Record<string, string | undefined>>
   readonly folder: string

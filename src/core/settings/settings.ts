@@ -29,12 +29,12 @@ export interface AuthSettings {
   readonly maxFailures: number
   readonly failureWindowMs: number
   readonly blockValidKeys: boolean
-  /** 0 is off. */
+  /** 0 switches the rate limit off. */
   readonly requestsPerMinute: number
 }
 
 export interface GuardSettings {
-  /** `undefined` allows all. */
+  /** `undefined` allows every repository. */
   readonly allowedRepositories: readonly string[] | undefined
   readonly deniedRepositories: readonly string[]
   readonly deniedPaths: readonly string[]
@@ -44,7 +44,7 @@ export interface GuardSettings {
 
 export interface Settings {
   readonly mode: 'gitea' | 'local'
-  /** Set in Gitea mode. */
+  /** `undefined` in local mode. */
   readonly gitea: GiteaSettings | undefined
   /** `undefined` where nothing local is served. */
   readonly projectRoot: string | undefined
@@ -74,7 +74,7 @@ export interface Settings {
   readonly files: readonly string[]
 }
 
-export interface Places {
+export interface BasePaths {
   readonly workingFolder: string
   /** The folder of the settings file, or the working folder without one. */
   readonly baseFolder: string
@@ -87,11 +87,11 @@ export interface Places {
 const SERVER_AUDIT_LOG = '/var/log/aegis-mcp/audit.log'
 const CHAT_ORIGINS = ['https://chatgpt.com', 'https://chat.openai.com', 'https://claude.ai', 'https://claude.com']
 
-export function readSettings(read: SettingsReader, places: Places): Settings {
+export function readSettings(read: SettingsReader, paths: BasePaths): Settings {
   const giteaMode = read.has('GITEA_URL')
   const auditLog = read.path('AUDIT_LOG_PATH')
-  const defaultAuditLogs = [...(giteaMode ? [SERVER_AUDIT_LOG] : []), join(places.stateFolder, 'audit.log')]
-  const projectRoot = readProjectRoot(read, places, giteaMode)
+  const defaultAuditLogs = [...(giteaMode ? [SERVER_AUDIT_LOG] : []), join(paths.stateFolder, 'audit.log')]
+  const projectRoot = readProjectRoot(read, paths, giteaMode)
   return {
     mode: giteaMode ? 'gitea' : 'local',
     gitea: readGitea(read),
@@ -112,13 +112,13 @@ export function readSettings(read: SettingsReader, places: Places): Settings {
     leaseMs: read.value('ACCESS_TTL_SECONDS', parse.secondsAsMs(0, 86_400)) ?? 5000,
     auditLogPaths: auditLog ? [auditLog] : defaultAuditLogs,
     auditHmacKey: read.secret('AUDIT_HMAC_KEY', parse.signingKey),
-    cacheFolder: read.path('CACHE_DIR') ?? places.cacheFolder,
+    cacheFolder: read.path('CACHE_DIR') ?? paths.cacheFolder,
     cacheMaxBytes: read.value('CACHE_MAX_BYTES', parse.integer(0)) ?? 5 * 2 ** 30,
     indexMaxRepositories: read.value('INDEX_MAX_REPOS', parse.integer(1)) ?? 200,
     redisUrl: read.secret('REDIS_URL', parse.redisUrl),
-    keysFolder: read.path('KEYS_DIR') ?? join(places.baseFolder, 'keys'),
-    stateFolder: places.stateFolder,
-    files: [...(places.envFile ? [places.envFile] : []), ...read.secretFiles],
+    keysFolder: read.path('KEYS_DIR') ?? join(paths.baseFolder, 'keys'),
+    stateFolder: paths.stateFolder,
+    files: [...(paths.envFile ? [paths.envFile] : []), ...read.secretFiles],
   }
 }
 
@@ -137,14 +137,12 @@ function readGitea(read: SettingsReader): GiteaSettings | undefined {
   return url && token ? { url, token, storageHosts } : undefined
 }
 
-function readProjectRoot(read: SettingsReader, places: Places, giteaMode: boolean): string | undefined {
+function readProjectRoot(read: SettingsReader, paths: BasePaths, giteaMode: boolean): string | undefined {
   const root = read.path('PROJECT_ROOT')
   if (root !== undefined && !isFolder(root)) read.report('PROJECT_ROOT', 'is not a folder')
+  if (root !== undefined || giteaMode) return root
   // Desktop clients start servers in / or the home folder, which nobody means to share.
-  return (
-    root ??
-    (giteaMode || isWithin(realPath(places.workingFolder), realPath(places.home)) ? undefined : places.workingFolder)
-  )
+  return isWithin(realPath(paths.workingFolder), realPath(paths.home)) ? undefined : paths.workingFolder
 }
 
 function isFolder(path: string): boolean {

@@ -79,7 +79,7 @@ export function token(text: string): string {
 }
 
 export function apiKey(text: string): string {
-  // Here it would have no limits, and outlive its revocation.
+  // In MCP_API_KEYS, a scoped key would have no limits, and would still work after being revoked.
   if (SCOPED_KEY.test(text)) return refuse('holds a scoped key, which works from KEYS_DIR alone')
   if (text.length >= MIN_KEY_LENGTH) return token(text)
   return refuse(`holds a key of fewer than ${MIN_KEY_LENGTH} characters; make one with "aegis-mcp keys generate"`)
@@ -89,7 +89,7 @@ export function signingKey(text: string): string {
   return text.length >= MIN_SIGNING_KEY_LENGTH ? text : refuse(`must have ${MIN_SIGNING_KEY_LENGTH} characters or more`)
 }
 
-/** An http or https address without a trailing slash. */
+/** Parses an http or https address, and drops its trailing slash. */
 export function baseUrl(text: string): string {
   const url = /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) ? new URL(text) : undefined
   if (!url) return refuse('must be an address that starts with http:// or https://')
@@ -102,10 +102,8 @@ export function giteaUrl(text: string): string {
 }
 
 export function redisUrl(text: string): string {
-  const valid = /^rediss?:\/\/([^%\s]|%[0-7][0-9a-f])+$/i.test(text) && URL.canParse(text)
-  return valid
-    ? text
-    : refuse('must be an address that starts with redis:// or rediss://, its password percent-encoded')
+  if (/^rediss?:\/\/([^%\s]|%[0-7][0-9a-f])+$/i.test(text) && URL.canParse(text)) return text
+  return refuse('must be an address that starts with redis:// or rediss://, its password percent-encoded')
 }
 
 export function origin(text: string): string {
@@ -125,12 +123,11 @@ export function domain(text: string): string {
   return valid ? text.toLowerCase() : refuse('must be a host name alone, such as mcp.example.org')
 }
 
-/** A host name with its port, if that is not the usual one. A whole address is taken for its host. */
+/** Parses a host name, with its port unless that is the default. Of a whole address, only the host is kept. */
 export function host(text: string): string {
   const url = URL.parse(text.includes('://') ? text : `https://${text}`)
-  return url && /^[\w.:[\]-]+$/.test(url.host)
-    ? url.host
-    : refuse('must list hosts, such as s3.example.org or minio:9000')
+  if (url && /^[\w.:[\]-]+$/.test(url.host)) return url.host
+  return refuse('must list hosts, such as s3.example.org or minio:9000')
 }
 
 export function codePage(text: string): string {

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import type { Socket } from 'node:net'
 
-/** Keeps the last line that it was sent, and acts on it when its input ends, however we died. */
+/** Kills the process groups on the last line that it was sent once its input ends, which happens however we exit. */
 const SCRIPT = 'while read -r line; do groups=$line; done; for group in $groups; do kill -KILL "-$group"; done'
 
 export const HAS_PROCESS_GROUPS = process.platform !== 'win32'
@@ -16,41 +16,41 @@ export function killGroup(child: ChildProcess): void {
   }
 }
 
-/** Sees to it that children do not outlive us, even after `kill -9`, which no handler of ours would hear of. */
-export class Reaper {
+/** Ensures that child processes do not outlive the gateway, even after `kill -9`, which runs no handler of ours. */
+export class ChildWatchdog {
   readonly #children = new Set<ChildProcess>()
-  #watcher: ChildProcess | undefined
+  #shell: ChildProcess | undefined
 
-  adopt(child: ChildProcess): void {
+  watch(child: ChildProcess): void {
     if (child.pid === undefined) return
     this.#children.add(child)
-    this.#tell()
+    this.#sendPids()
     child.once('exit', () => {
       this.#children.delete(child)
-      if (this.#watcher) this.#tell()
+      if (this.#shell) this.#sendPids()
     })
   }
 
   close(): void {
     for (const child of this.#children) killGroup(child)
-    this.#watcher?.stdin?.end('\n')
-    this.#watcher = undefined
+    this.#shell?.stdin?.end('\n')
+    this.#shell = undefined
   }
 
-  #tell(): void {
+  #sendPids(): void {
     if (!HAS_PROCESS_GROUPS) return
-    this.#watcher ??= this.#startWatcher()
-    this.#watcher.stdin?.write(`${[...this.#children].map(({ pid }) => pid).join(' ')}\n`)
+    this.#shell ??= this.#startShell()
+    this.#shell.stdin?.write(`${[...this.#children].map(({ pid }) => pid).join(' ')}\n`)
   }
 
-  #startWatcher(): ChildProcess {
-    const watcher = spawn('/bin/sh', ['-c', SCRIPT], { env: {}, detached: true, stdio: ['pipe', 'ignore', 'ignore'] })
+  #startShell(): ChildProcess {
+    const shell = spawn('/bin/sh', ['-c', SCRIPT], { env: {}, detached: true, stdio: ['pipe', 'ignore', 'ignore'] })
     const forget = (): void => {
-      if (this.#watcher === watcher) this.#watcher = undefined
+      if (this.#shell === shell) this.#shell = undefined
     }
-    const input = watcher.stdin as Socket | null
+    const input = shell.stdin as Socket | null
     input?.on('error', forget).unref()
-    watcher.on('error', forget).on('exit', forget).unref()
-    return watcher
+    shell.on('error', forget).on('exit', forget).unref()
+    return shell
   }
 }
