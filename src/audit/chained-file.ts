@@ -1,14 +1,14 @@
 import { closeSync, fstatSync, mkdirSync, openSync, statSync, writeSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { ValidationError } from '../core/errors.js'
-import { type Head, ORIGIN, type Sealer } from './chain.js'
+import { type ChainHasher, type ChainHead, GENESIS } from './chain.js'
 import type { AuditEntry } from './entry.js'
 import { formatEntry } from './format.js'
 import { HeadFile } from './head-file.js'
+import { HEAD_LOST_REASON, PARTIAL_LINE_REASON, PartialLinesDigest } from './partial-lines.js'
 import { headOfRotated, readTail } from './tail.js'
-import { HEAD_LOST, TORN_LINE, TornDigest } from './torn.js'
 
-/** These pass for regular files when output is redirected to one. */
+/** These paths look like regular files when output is redirected to one, so they are refused by name. */
 const STANDARD_STREAM = /^\/dev\/(std(in|out|err)$|fd\/)|^\/proc\//
 
 export function openLogFile(path: string): number {
@@ -18,38 +18,39 @@ export function openLogFile(path: string): number {
   return openSync(path, 'a+', 0o640)
 }
 
-/** The log file and the chain's end, as one writer knows them. Make it and use it only under the lock. */
+/** An open log file, with the head of its chain. It must be created and used only under the log's lock. */
 export class ChainedFile {
   readonly #path: string
-  readonly #sealer: Sealer
+  readonly #hasher: ChainHasher
   readonly #file: number
   readonly #inode: number
   readonly #headFile: HeadFile
   #size: number
-  #blank: boolean
-  #head: Head
-  /** What has to go before the next entry, to mend the file's end. */
+  #hasNoEntries: boolean
+  #head: ChainHead
+  /** What must be written before the next entry, to repair the end of the file after a crash. */
   #repairs: { readonly newline: string; readonly entries: readonly string[] } | undefined
 
-  constructor(path: string, headPath: string, sealer: Sealer) {
+  constructor(path: string, headPath: string, hasher: ChainHasher) {
     this.#path = path
-    this.#sealer = sealer
+    this.#hasher = hasher
     this.#file = openLogFile(path)
     let headFile: HeadFile | undefined
     try {
-      headFile = new HeadFile(headPath, sealer, 'write')
+      headFile = new HeadFile(headPath, hasher, 'write')
       const { ino, size } = fstatSync(this.#file)
       const tail = readTail(this.#file, size)
       const stored = headFile.read()
-      const last = tail.head ?? headOfRotated(path) ?? ORIGIN
-      // The log is ahead after a crash between the two writes. If it is behind it was cut, and the gap must stay.
+      const last = tail.head ?? headOfRotated(path) ?? GENESIS
+      // The log is ahead of the head file after a crash between the two writes. If it is behind, it was truncated, and
+      // continuing from the head file keeps that visible.
       this.#head = stored && stored.seq >= last.seq ? stored : last
-      const entries = repairEntries(tail.torn, this.#head.seq > 0 && !stored?.authentic)
+      const entries = repairEntries(tail.partialLines, this.#head.seq > 0 && !stored?.authentic)
       this.#repairs = { newline: tail.lacksNewline ? '\n' : '', entries: entries.map(formatEntry) }
       this.#headFile = headFile
       this.#inode = ino
       this.#size = size
-      this.#blank = tail.blank
+      this.#hasNoEntries = tail.hasNoEntries
     } catch (error) {
       headFile?.close()
       closeSync(this.#file)
@@ -57,7 +58,7 @@ export class ChainedFile {
     }
   }
 
-  get head(): Head {
+  get head(): ChainHead {
     return this.#head
   }
 
@@ -67,15 +68,15 @@ export class ChainedFile {
     return now?.ino === this.#inode && now.size === this.#size && this.#headFile.isAsWritten()
   }
 
-  /** Says how many of the entries are in the file. After a failure, close this and make another. */
+  /** Returns how many of the entries were written. After a failure, close this object and create another. */
   append(entries: readonly string[]): { written: number; failure?: unknown } {
     const repairs = this.#repairs?.entries ?? []
     let text = this.#repairs?.newline ?? ''
     this.#repairs = undefined
-    const heads: Head[] = []
+    const heads: ChainHead[] = []
     for (const entry of [...repairs, ...entries]) {
-      const { line, head } = this.#sealer.seal(entry, heads.at(-1) ?? this.#head, this.#blank)
-      this.#blank = false
+      const { line, head } = this.#hasher.chainEntry(entry, heads.at(-1) ?? this.#head, this.#hasNoEntries)
+      this.#hasNoEntries = false
       text += line
       heads.push(head)
     }
@@ -88,9 +89,9 @@ export class ChainedFile {
       failure = error
     }
     this.#size += done
-    const whole = failure ? countWholeLines(bytes, done) : heads.length
-    if (whole > 0) this.#advance(heads[whole - 1] ?? this.#head)
-    return { written: Math.max(0, whole - repairs.length), failure }
+    const complete = failure ? countCompleteLines(bytes, done) : heads.length
+    if (complete > 0) this.#advance(heads[complete - 1] ?? this.#head)
+    return { written: Math.max(0, complete - repairs.length), failure }
   }
 
   close(): void {
@@ -98,7 +99,7 @@ export class ChainedFile {
     this.#headFile.close()
   }
 
-  #advance(head: Head): void {
+  #advance(head: ChainHead): void {
     this.#head = head
     try {
       this.#headFile.write(head)
@@ -108,23 +109,20 @@ export class ChainedFile {
   }
 }
 
-function repairEntries(torn: readonly Buffer[], headLost: boolean): AuditEntry[] {
+function repairEntries(partialLines: readonly Buffer[], headLost: boolean): AuditEntry[] {
   const entries: AuditEntry[] = []
-  if (torn.length > 0) {
-    const digest = new TornDigest()
-    for (const line of torn) digest.add(line)
-    entries.push({
-      event: 'security_event',
-      reason: TORN_LINE,
-      details: { lines: torn.length, sha256: digest.finish() },
-    })
+  if (partialLines.length > 0) {
+    const digest = new PartialLinesDigest()
+    for (const line of partialLines) digest.add(line)
+    const details = { lines: digest.lines, sha256: digest.finish() }
+    entries.push({ event: 'security_event', reason: PARTIAL_LINE_REASON, details })
   }
-  if (headLost) entries.push({ event: 'security_event', reason: HEAD_LOST })
+  if (headLost) entries.push({ event: 'security_event', reason: HEAD_LOST_REASON })
   return entries
 }
 
-/** A line that lacks only its newline is whole. A newline at the very start ends an earlier line. */
-function countWholeLines(bytes: Buffer, length: number): number {
+/** Counts a line that lacks only its newline too. A newline in the first byte ends an earlier line. */
+function countCompleteLines(bytes: Buffer, length: number): number {
   let count = 0
   for (let at = bytes.indexOf('\n', 1); at !== -1 && at <= length; at = bytes.indexOf('\n', at + 1)) count += 1
   return count

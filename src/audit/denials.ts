@@ -2,12 +2,12 @@ import type { Metrics } from '../core/metrics.js'
 import type { AuditEntry } from './entry.js'
 import type { AuditLog } from './log.js'
 
-export const DENIAL_PERIOD_MS = 60_000
-export const MAX_DENIALS_PER_PERIOD = 500
+const DENIAL_PERIOD_MS = 60_000
+const MAX_DENIALS_PER_PERIOD = 500
 
 const OVERFLOW: AuditEntry = { event: 'access_denied', result: 'error', reason: 'too_many_denials_to_list' }
 
-/** Records refused requests, which anyone can cause, so that no flood of them can fill the disk. */
+/** Records refused requests. Anyone can cause those, so the number of entries in each period is limited. */
 export class Denials {
   readonly #log: AuditLog
   readonly #metrics: Metrics
@@ -21,10 +21,10 @@ export class Denials {
     this.#log = log
   }
 
-  /** Writes the entry, or only counts it once the period has had its share. */
+  /** Writes the entry, or only counts it once the period's limit is reached. */
   async record(entry: AuditEntry): Promise<void> {
     this.#count(entry)
-    if (this.#admit()) await this.#log.append(entry)
+    if (this.#reserveEntry()) await this.#log.append(entry)
   }
 
   /** Writes the first of its kind in a period. The others become one entry with a count, when the period ends. */
@@ -34,7 +34,7 @@ export class Denials {
     const known = this.#repeats.get(kind)
     if (known) {
       known.count += 1
-    } else if (this.#admit()) {
+    } else if (this.#reserveEntry()) {
       this.#repeats.set(kind, { entry, count: 0 })
       await this.#log.append(entry)
     }
@@ -57,10 +57,10 @@ export class Denials {
     if (event === 'access_denied') this.#metrics.countRefusal(reason)
   }
 
-  #admit(): boolean {
-    const admitted = this.#written < MAX_DENIALS_PER_PERIOD
-    if (admitted) this.#written += 1
+  #reserveEntry(): boolean {
+    const isAllowed = this.#written < MAX_DENIALS_PER_PERIOD
+    if (isAllowed) this.#written += 1
     else this.#unlisted += 1
-    return admitted
+    return isAllowed
   }
 }

@@ -1,6 +1,6 @@
 export const AUDIT_FORMAT_VERSION = 1
 
-/** An entry as its author gives it. docs/audit-log.md describes the fields. */
+/** An entry before it gets its time stamp and its chain fields. The manual describes the fields. */
 export interface AuditEntry {
   readonly event: 'tool_invocation' | 'access_denied' | 'security_event'
   readonly correlation_id?: string
@@ -22,7 +22,7 @@ export interface AuditEntry {
   readonly error?: string
   readonly error_kind?: string
   readonly reason?: string
-  /** How many like events this entry stands for. */
+  /** How many identical events this entry stands for. */
   readonly count?: number
   readonly details?: Readonly<Record<string, string | number | boolean>>
 }

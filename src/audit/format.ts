@@ -4,7 +4,7 @@ import { escapeInvisible } from './invisible.js'
 
 const PLAIN_TEXT = /^[ !#-[\]-~]*$/
 
-/** A line up to where the chain's fields go, so without its closing brace. The fixed fields come first, in one order. */
+/** Formats a line without the chain's fields and the closing brace. The fixed fields come first, in a fixed order. */
 export function formatEntry(entry: AuditEntry): string {
   const fields = {
     timestamp: new Date().toISOString(),
@@ -17,11 +17,11 @@ export function formatEntry(entry: AuditEntry): string {
     result: entry.result ?? null,
     client_ip: entry.client_ip ?? null,
   }
-  const ours = spacedFields(entry, fields)
-  return `{${spacedFields(fields)}${ours && ', '}${ours}, "version": ${AUDIT_FORMAT_VERSION}`
+  const others = spacedFields(entry, fields)
+  return `{${spacedFields(fields)}${others && ', '}${others}, "version": ${AUDIT_FORMAT_VERSION}`
 }
 
-/** With a space after each colon and comma, since people grep for `"result": "error"`. */
+/** Writes JSON with a space after each colon and comma, since people grep for `"result": "error"`. */
 function spacedJson(value: unknown): string {
   if (typeof value === 'string') return quote(value)
   if (typeof value !== 'object' || value === null) return JSON.stringify(value)

@@ -1,13 +1,13 @@
 import { showCodePoint } from '../core/text.js'
 
-/** What a terminal, an editor or a browser would act on, or not show: controls, bidirectional marks, tags. */
+/** Matches what a terminal, an editor or a browser would act on or hide: controls, bidirectional marks and tags. */
 const INVISIBLE = /[\p{Cc}\p{Cf}\p{Cs}\u2028\u2029]/gu
 
 export function showInvisible(text: string): string {
   return text.replace(INVISIBLE, showCodePoint)
 }
 
-/** Keeps the JSON's meaning. A line break in it can only be layout, and stays. */
+/** Escapes invisible characters without changing the JSON's meaning. A raw line break is only layout, and stays. */
 export function escapeInvisible(json: string): string {
   return json.replace(INVISIBLE, (character) =>
     character === '\n' ? character : character.split('').map(escapeUnit).join(''),

@@ -2,7 +2,7 @@ import { closeSync } from 'node:fs'
 import { describeCause, ExternalServiceError, GatewayError, ValidationError } from '../core/errors.js'
 import type { Logger } from '../core/logger.js'
 import { ProcessLock } from '../core/process-lock.js'
-import { formatHead, type Head, MAX_SEAL_BYTES, Sealer } from './chain.js'
+import { ChainHasher, type ChainHead, formatHead, MAX_CHAIN_FIELDS_BYTES } from './chain.js'
 import { ChainedFile, openLogFile } from './chained-file.js'
 import { type AuditEntry, MAX_LINE_BYTES } from './entry.js'
 import { formatEntry } from './format.js'
@@ -13,7 +13,7 @@ export const LOCK_WAIT_MS = 3000
 export const HEAD_PERIOD_MS = 60_000
 const LOCK_RETRY_MS = 1
 
-interface Waiting {
+interface QueuedEntry {
   readonly formatted: string
   readonly since: number
   readonly resolve: (written: boolean) => void
@@ -23,13 +23,13 @@ interface Waiting {
 export class AuditLog {
   readonly path: string
   readonly #logger: Logger
-  readonly #sealer: Sealer
+  readonly #hasher: ChainHasher
   readonly #headPath: string
   readonly #lock: ProcessLock
   readonly #timer: NodeJS.Timeout
   #file: ChainedFile | undefined
-  #queue: Waiting[] = []
-  #unannounced: Head | undefined
+  #queue: QueuedEntry[] = []
+  #unloggedHead: ChainHead | undefined
   #failing = false
 
   /** Opens the first of the paths that can be written. */
@@ -37,7 +37,7 @@ export class AuditLog {
     const causes: string[] = []
     for (const path of paths) {
       try {
-        return new AuditLog(path, logger, new Sealer(hmacKey))
+        return new AuditLog(path, logger, new ChainHasher(hmacKey))
       } catch (error) {
         causes.push(`${path} (${causeOf(error)})`)
       }
@@ -47,22 +47,22 @@ export class AuditLog {
     )
   }
 
-  private constructor(path: string, logger: Logger, sealer: Sealer) {
+  private constructor(path: string, logger: Logger, hasher: ChainHasher) {
     this.path = path
     this.#logger = logger
-    this.#sealer = sealer
-    // Each file is tried now, so that a path that will not do is refused at the start.
+    this.#hasher = hasher
+    // Each file is opened once now, so that an unusable path is refused at the start.
     closeSync(openLogFile(path))
     const { head, lock } = auditSidecarPaths(path)
     this.#headPath = head
-    new HeadFile(head, sealer, 'write').close()
+    new HeadFile(head, hasher, 'write').close()
     this.#lock = new ProcessLock(lock)
     this.#lock.tryAcquire()
     this.#lock.release()
     this.#timer = setInterval(() => this.checkpoint(), HEAD_PERIOD_MS).unref()
   }
 
-  /** Whether the entry was written. The entries of one turn of the event loop share a lock and a write. */
+  /** Resolves to whether the entry was written. Entries from one turn of the event loop share a lock and a write. */
   append(entry: AuditEntry): Promise<boolean> {
     const formatted = formatEntry(entry)
     if (isTooLong(formatted)) {
@@ -74,11 +74,11 @@ export class AuditLog {
     })
   }
 
-  /** Puts the chain's head in the ordinary log, and lets go of the files. The next entry opens them afresh. */
+  /** Writes the chain's head to the ordinary log, and closes the files. The next entry opens them again. */
   checkpoint(): void {
-    if (this.#unannounced)
-      this.#logger.info({ audit_head: formatHead(this.#unannounced) }, 'The head of the audit chain')
-    this.#unannounced = undefined
+    if (this.#unloggedHead)
+      this.#logger.info({ audit_head: formatHead(this.#unloggedHead) }, 'The head of the audit chain')
+    this.#unloggedHead = undefined
     this.#closeFile()
   }
 
@@ -101,11 +101,11 @@ export class AuditLog {
 
   #writeAndRelease(): void {
     try {
-      // Looked at under the lock, so that no process writes to a rotated file once another has begun the next.
+      // This is checked under the lock, so that no process writes to a rotated file once another has begun the next.
       if (!this.#file?.isCurrent()) this.#closeFile()
-      this.#file ??= new ChainedFile(this.path, this.#headPath, this.#sealer)
+      this.#file ??= new ChainedFile(this.path, this.#headPath, this.#hasher)
       const { written, failure } = this.#file.append(this.#queue.map(({ formatted }) => formatted))
-      if (written > 0) this.#unannounced = this.#file.head
+      if (written > 0) this.#unloggedHead = this.#file.head
       for (const { resolve } of this.#queue.splice(0, written)) resolve(true)
       if (failure) throw failure
       if (this.#failing) this.#logger.info('The audit log can be written again')
@@ -137,8 +137,8 @@ export class AuditLog {
 }
 
 function isTooLong(formatted: string): boolean {
-  const room = MAX_LINE_BYTES - MAX_SEAL_BYTES
-  return formatted.length * 3 > room && Buffer.byteLength(formatted) > room
+  const maxBytes = MAX_LINE_BYTES - MAX_CHAIN_FIELDS_BYTES
+  return formatted.length * 3 > maxBytes && Buffer.byteLength(formatted) > maxBytes
 }
 
 function causeOf(error: unknown): string {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs'
 import { parseHead } from '../audit/chain.js'
 import { showInvisible } from '../audit/invisible.js'
-import { standInFor } from '../audit/verify/rotated.js'
+import { rotatedInsteadOf } from '../audit/rotated.js'
 import type { VerifyOptions } from '../audit/verify/verify.js'
 import { NotFoundError, ValidationError } from '../core/errors.js'
 import { type Flags, someSettings } from './settings.js'
@@ -33,14 +33,14 @@ export function auditInput(
   return { paths, options: { hmacKey: auditHmacKey, head, keyedFrom: Number(chain.keyedFrom ?? 0) } }
 }
 
-/** Rotation leaves no log until the next entry. Until then, the file that it moved away is the log. */
+/** After a rotation there is no log until the next entry, so the rotated file is read instead. */
 function configuredLog(candidates: readonly string[]): string[] {
   for (const path of candidates) {
     if (existsSync(path)) return [path]
-    const standIn = standInFor(path)
-    if (!standIn) continue
-    console.error(showInvisible(`There is no ${path}, as after a rotation. Reading ${standIn}.`))
-    return [standIn]
+    const rotated = rotatedInsteadOf(path)
+    if (!rotated) continue
+    console.error(showInvisible(`There is no ${path}, as after a rotation. Reading ${rotated}.`))
+    return [rotated]
   }
   return []
 }

@@ -4,7 +4,7 @@ import { renderPage } from '../audit/page/page.js'
 import { buildReport, type Filter } from '../audit/report/report.js'
 import { parseSince } from '../audit/report/since.js'
 import { renderTerminal } from '../audit/report/terminal.js'
-import { describeVerdict } from '../audit/verify/describe.js'
+import { describeResult } from '../audit/verify/result.js'
 import { describeCause, ValidationError } from '../core/errors.js'
 import { auditInput, type ChainFlags } from './audit-input.js'
 import type { Flags } from './settings.js'
@@ -17,18 +17,18 @@ interface ReportFlags extends ChainFlags {
   readonly html?: string
 }
 
-export async function report(flags: Flags, files: readonly string[], asked: ReportFlags): Promise<void> {
+export async function report(flags: Flags, files: readonly string[], reportFlags: ReportFlags): Promise<void> {
   // `--html audit.log*` must not overwrite a log.
-  if (asked.html !== undefined && !/\.html?$/i.test(asked.html))
+  if (reportFlags.html !== undefined && !/\.html?$/i.test(reportFlags.html))
     throw new ValidationError('--html takes the name of the page to write, ending in .html.')
-  const filter = filterOf(asked)
-  const { paths, options } = auditInput(flags, files, asked)
+  const filter = filterOf(reportFlags)
+  const { paths, options } = auditInput(flags, files, reportFlags)
   const built = await buildReport(paths, filter, options)
-  if (asked.html) {
-    writePage(asked.html, renderPage(built))
-    console.log(`Wrote ${asked.html}. ${describeVerdict(built.chain)[0]}`)
+  if (reportFlags.html) {
+    writePage(reportFlags.html, renderPage(built))
+    console.log(`Wrote ${reportFlags.html}. ${describeResult(built.chain)[0]}`)
   } else {
-    console.log(asked.json ? escapeInvisible(JSON.stringify(built, null, 2)) : renderTerminal(built))
+    console.log(reportFlags.json ? escapeInvisible(JSON.stringify(built, null, 2)) : renderTerminal(built))
   }
 }
 

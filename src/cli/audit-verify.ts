@@ -1,13 +1,13 @@
 import { showInvisible } from '../audit/invisible.js'
-import { describeVerdict } from '../audit/verify/describe.js'
+import { describeResult } from '../audit/verify/result.js'
 import { verifyLog } from '../audit/verify/verify.js'
 import { auditInput, type ChainFlags } from './audit-input.js'
 import type { Flags } from './settings.js'
 
 export async function verify(flags: Flags, files: readonly string[], chain: ChainFlags): Promise<void> {
   const { paths, options } = auditInput(flags, files, chain)
-  const verdict = await verifyLog(paths, options)
-  console.log(describeVerdict(verdict).map(showInvisible).join('\n'))
-  if (verdict.whole && verdict.head) console.log(`Head: ${verdict.head}`)
-  process.exitCode = verdict.whole ? 0 : 1
+  const result = await verifyLog(paths, options)
+  console.log(describeResult(result).map(showInvisible).join('\n'))
+  if (result.whole && result.head) console.log(`Head: ${result.head}`)
+  process.exitCode = result.whole ? 0 : 1
 }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pino } from 'pino'
-import { ORIGIN, Sealer } from '../../src/audit/chain.js'
+import { ChainHasher, GENESIS } from '../../src/audit/chain.js'
 import { formatEntry } from '../../src/audit/format.js'
 import { AuditLog } from '../../src/audit/log.js'
 import { scratch } from '../support/scratch.js'
@@ -29,12 +29,12 @@ export async function runWriter(path, count, key = undefined) {
 }
 
 /** Chained lines, with the timestamps that the entries give. */
-export function chainOf(entries, key = undefined, from = ORIGIN) {
-  const sealer = new Sealer(key)
+export function chainOf(entries, key = undefined, from = GENESIS) {
+  const hasher = new ChainHasher(key)
   let head = from
   return entries.map(({ timestamp, ...entry }) => {
     const formatted = formatEntry(entry).replace(/\d[^"]+/, (now) => timestamp ?? now)
-    const sealed = sealer.seal(formatted, head, head === ORIGIN)
+    const sealed = hasher.chainEntry(formatted, head, head === GENESIS)
     head = sealed.head
     return sealed.line.trimEnd()
   })

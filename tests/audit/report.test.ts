@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { MAX_LISTED } from '../../src/audit/report/recent.js'
+import { MAX_LISTED } from '../../src/audit/report/recent-events.js'
 import { buildReport } from '../../src/audit/report/report.js'
 import { parseSince } from '../../src/audit/report/since.js'
 import { MAX_NAMES, Tally } from '../../src/audit/report/tally.js'

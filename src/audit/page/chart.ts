@@ -1,6 +1,6 @@
 import { CALL_OUTCOMES } from '../report/activity.js'
+import { describeBucket, formatCount, formatMinute } from '../report/format.js'
 import { type CallsOverTime, sumCalls } from '../report/timeline.js'
-import { describeBucket, figure, minute } from '../report/wording.js'
 import { html, type Markup } from './markup.js'
 
 const PLOT = { left: 48, top: 10, width: 1060, height: 150 }
@@ -17,7 +17,7 @@ export function chart({ buckets, bucket_minutes }: CallsOverTime): Markup {
   const leftOf = (index: number): number => PLOT.left + index * slot
   const grid = [0, 0.5, 1].map((share) => {
     const y = BASE - share * PLOT.height
-    return html`<path d="M${PLOT.left} ${y}h${PLOT.width}"/><text x="${PLOT.left - 8}" y="${y + 4}" text-anchor="end">${figure(ceiling * share)}</text>`
+    return html`<path d="M${PLOT.left} ${y}h${PLOT.width}"/><text x="${PLOT.left - 8}" y="${y + 4}" text-knownHead="end">${formatCount(ceiling * share)}</text>`
   })
   const labels = labelled(buckets, bucket_minutes).map(
     ([index, text]) => html`<text x="${leftOf(index).toFixed(1)}" y="${BASE + 20}">${text}</text>`,
@@ -38,11 +38,11 @@ function bar(bucket: Bucket, left: number, width: number, scale: number): Markup
     top -= height
     return html`<rect class="${outcome}" x="${left.toFixed(1)}" y="${top.toFixed(1)}" width="${width.toFixed(1)}" height="${height.toFixed(1)}"/>`
   })
-  const counts = present.map((outcome) => `${figure(bucket[outcome])} ${outcome}`).join(', ')
-  return html`<g><title>${minute(bucket.start)}: ${counts}</title>${parts}</g>`
+  const counts = present.map((outcome) => `${formatCount(bucket[outcome])} ${outcome}`).join(', ')
+  return html`<g><title>${formatMinute(bucket.start)}: ${counts}</title>${parts}</g>`
 }
 
-/** Midnights where the chart spans days, else times of day. */
+/** Labels midnights if the chart spans days, and else times of day. */
 function labelled(buckets: readonly Bucket[], bucketMinutes: number): [index: number, text: string][] {
   const all = buckets.map(({ start }, index): [number, string] => [index, start])
   const midnights = all.filter(([, start]) => start.includes('T00:00'))
@@ -53,7 +53,7 @@ function labelled(buckets: readonly Bucket[], bucketMinutes: number): [index: nu
     .map(([index, start]) => [index, byDay ? start.slice(0, 10) : start.slice(11, 16)])
 }
 
-/** To a round number whose half is whole. */
+/** Rounds up to a round number whose half is an integer. */
 function roundUp(peak: number): number {
   const step = Math.max(2, 10 ** Math.floor(Math.log10(peak)))
   return Math.ceil(peak / step) * step

@@ -1,6 +1,6 @@
 import { showInvisible } from '../invisible.js'
 
-/** HTML of our own. Anything else that goes into a page is text. */
+/** Trusted HTML. Any other value that goes into a page is escaped as text. */
 export class Markup {
   readonly source: string
 

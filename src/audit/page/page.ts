@@ -1,20 +1,19 @@
 import { createHash } from 'node:crypto'
 import { PRODUCT_NAME } from '../../core/product.js'
+import { describeScope, headlineStats, sectionsOf } from '../report/format.js'
 import type { Report } from '../report/report.js'
-import { describeScope, headlineFigures, sectionsOf } from '../report/wording.js'
-import { describeVerdict } from '../verify/describe.js'
-import { stateOf } from '../verify/verdict.js'
+import { describeResult, stateOf } from '../verify/result.js'
 import { chart } from './chart.js'
 import { html, Markup } from './markup.js'
 import { SCRIPT } from './script.js'
 import { STYLE } from './style.js'
 import { eventsCard, rankingCard } from './tables.js'
 
-/** One file, which may run its own script and style and load nothing. */
+/** Renders one self-contained file, whose policy allows only its own script and style. */
 export function renderPage(report: Report): string {
-  const policy = `default-src 'none'; script-src ${allow(SCRIPT)}; style-src ${allow(STYLE)}; base-uri 'none'; form-action 'none'`
-  const [headline, ...facts] = describeVerdict(report.chain)
-  const figures = headlineFigures(report).map(
+  const policy = `default-src 'none'; script-src ${hashSource(SCRIPT)}; style-src ${hashSource(STYLE)}; base-uri 'none'; form-action 'none'`
+  const [headline, ...facts] = describeResult(report.chain)
+  const figures = headlineStats(report).map(
     ({ label, value, detail }) =>
       html`<div class="card"><h2>${label}</h2><strong>${value}</strong><p class="quiet">${detail}</p></div>`,
   )
@@ -34,6 +33,6 @@ ${eventsCard(report.events)}
 `.source
 }
 
-function allow(source: string): string {
+function hashSource(source: string): string {
   return `'sha256-${createHash('sha256').update(source).digest('base64')}'`
 }

@@ -1,5 +1,5 @@
-import type { EventList, ListedEvent } from '../report/recent.js'
-import { describeCut, figure, type Section } from '../report/wording.js'
+import { describeCut, formatCount, type Section } from '../report/format.js'
+import type { EventList, ListedEvent } from '../report/recent-events.js'
 import { html, type Markup } from './markup.js'
 
 export function rankingCard({ title, ranking, columns }: Section): Markup {
@@ -7,7 +7,7 @@ export function rankingCard({ title, ranking, columns }: Section): Markup {
   const rows = ranking.rows.map(
     (row) => html`<tr><td><button type="button">${row.name}</button>
 <svg class="share" aria-hidden="true"><rect width="${((row.count / peak) * 100).toFixed(1)}%" height="3" rx="1.5"/></svg></td>
-${columns.map(([, name]) => html`<td class="figure">${figure(row[name])}</td>`)}</tr>`,
+${columns.map(([, name]) => html`<td class="figure">${formatCount(row[name])}</td>`)}</tr>`,
   )
   const table = html`<div class="scroll"><table>
 <thead><tr><th>Name</th>${columns.map(([heading]) => html`<th class="figure">${heading}</th>`)}</tr></thead>
@@ -19,7 +19,7 @@ ${rows.length > 0 ? table : html`<p class="quiet">None.</p>`}</section>`
 
 export function eventsCard({ rows, total }: EventList): Markup {
   const outcomes = [...new Set(rows.map(({ outcome }) => outcome))].sort()
-  const cut = `The newest ${figure(rows.length)} of ${figure(total)}. For older ones, make a report with --key or --repo, or of fewer files.`
+  const cut = `The newest ${formatCount(rows.length)} of ${formatCount(total)}. For older ones, make a report with --key or --repo, or of fewer files.`
   return html`<section class="card" id="events"><header><h2>Events</h2><p>${total > rows.length && cut}</p></header>
 <div class="filters"><input type="search" aria-label="Filter" placeholder="Filter by file, repository, key, tool or address">
 <select aria-label="Outcome"><option value="">every outcome</option>
@@ -32,10 +32,10 @@ ${outcomes.map((outcome) => html`<option value="${outcome}">${outcome.replace('_
 function eventRow(event: ListedEvent): Markup {
   const { timestamp, outcome, key, client_ip, tool, target, files, files_read, reason, masked_secrets, count } = event
   const remarks = [
-    files_read > files.length && `and ${figure(files_read - files.length)} more files`,
+    files_read > files.length && `and ${formatCount(files_read - files.length)} more files`,
     reason,
-    count > 1 && `${figure(count)} times`,
-    masked_secrets > 0 && `${figure(masked_secrets)} masked`,
+    count > 1 && `${formatCount(count)} times`,
+    masked_secrets > 0 && `${formatCount(masked_secrets)} masked`,
   ]
   const names = files.length > 0 ? files : [target]
   return html`<tr data-outcome="${outcome}" title="${event.correlation_id}"><td>${timestamp.slice(0, 19).replace('T', ' ')}</td>

@@ -16,7 +16,7 @@ export interface Served {
 export interface Activity {
   readonly time: number
   readonly id: string | null
-  /** A pending entry is `interrupted` until its outcome is seen. `turned_away` never became a call. */
+  /** A pending call is `interrupted` until its outcome is seen. A `turned_away` request never became a call. */
   readonly outcome: CallOutcome | 'turned_away' | 'security'
   readonly key: string | null
   readonly clientIp: string | null
@@ -73,7 +73,7 @@ function readServed(value: unknown): Served[] {
 
 function text(value: unknown): string | null {
   if (typeof value !== 'string' || value === '') return null
-  // Copied, since a slice would keep all of the long text in memory.
+  // The clipped text is copied, since a slice would keep all of the long text in memory.
   return value.length <= MAX_TEXT ? value : Buffer.from(clip(value, MAX_TEXT)).toString()
 }
 

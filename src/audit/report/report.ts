@@ -1,11 +1,11 @@
 import { parseFields } from '../entry.js'
-import type { Verdict } from '../verify/verdict.js'
+import type { VerifyResult } from '../verify/result.js'
 import { type VerifyOptions, verifyLog } from '../verify/verify.js'
 import { type Activity, readActivity } from './activity.js'
-import { type Figures, Summary } from './summary.js'
+import { type Statistics, Summary } from './summary.js'
 
-/** Far more calls than are ever open at once. Past it, the older half count as interrupted. */
-export const MAX_OPEN_CALLS = 20_000
+/** Far more calls than are ever open at once. Above it, the older half are counted as interrupted. */
+const MAX_OPEN_CALLS = 20_000
 
 export interface Filter {
   readonly since?: number
@@ -13,11 +13,11 @@ export interface Filter {
   readonly repo?: string
 }
 
-/** Also the shape of `audit report --json`. */
-export interface Report extends Figures {
+/** This is also the output of `audit report --json`. */
+export interface Report extends Statistics {
   readonly filter: Readonly<Record<keyof Filter, string | null>>
-  /** Of the whole files, whatever the filter. */
-  readonly chain: Verdict
+  /** Covers the whole files, whatever the filter. */
+  readonly chain: VerifyResult
   readonly unreadable_lines: number
 }
 
@@ -26,36 +26,36 @@ export async function buildReport(paths: readonly string[], filter: Filter, opti
   const open = new Map<string, Activity>()
   let unreadable = 0
   const count = (activity: Activity): void => {
-    const narrowed = narrow(activity, filter)
-    if (narrowed) summary.add(narrowed)
+    const filtered = applyFilter(activity, filter)
+    if (filtered) summary.add(filtered)
   }
-  const giveUpOn = (calls: number): void => {
+  const countAsInterrupted = (calls: number): void => {
     for (const [id, pending] of [...open].slice(0, calls)) {
       open.delete(id)
       count(pending)
     }
   }
-  const take = (activity: Activity): void => {
+  const onActivity = (activity: Activity): void => {
     const { id, outcome } = activity
     if (id === null || outcome === 'security') count(activity)
     else if (outcome === 'interrupted') open.set(id, activity)
     else count(open.delete(id) && outcome === 'turned_away' ? { ...activity, outcome: 'refused' } : activity)
-    if (open.size > MAX_OPEN_CALLS) giveUpOn(MAX_OPEN_CALLS / 2)
+    if (open.size > MAX_OPEN_CALLS) countAsInterrupted(MAX_OPEN_CALLS / 2)
   }
 
   const chain = await verifyLog(paths, options, (line) => {
     const activity = readActivity(parseFields(line) ?? {})
-    if (activity) take(activity)
+    if (activity) onActivity(activity)
     else unreadable += 1
   })
-  giveUpOn(open.size)
+  countAsInterrupted(open.size)
   const { since, key = null, repo = null } = filter
   const shownFilter = { since: since === undefined ? null : new Date(since).toISOString(), key, repo }
   return { filter: shownFilter, chain, unreadable_lines: unreadable, ...summary.finish() }
 }
 
 /** The part of an activity that the filter asks for, if any. */
-function narrow(activity: Activity, { since, key, repo }: Filter): Activity | undefined {
+function applyFilter(activity: Activity, { since, key, repo }: Filter): Activity | undefined {
   if ((since !== undefined && activity.time < since) || (key !== undefined && activity.key !== key)) return undefined
   if (repo === undefined) return activity
   const isWanted = ({ repository }: { repository: string | null }): boolean =>

@@ -3,7 +3,7 @@ import { ValidationError } from '../../core/errors.js'
 const UNIT_MS: Readonly<Record<string, number>> = { m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 }
 const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/
 
-/** Milliseconds since 1970. Like the log itself, a time with no zone is UTC. */
+/** Returns milliseconds since 1970. A time with no zone is UTC, like the log itself. */
 export function parseTime(text: string): number | undefined {
   const [, day, time = '00:00', zone = 'Z'] = DATE.exec(text) ?? []
   const parsed = Date.parse(`${day}T${time}${zone}`)

@@ -1,9 +1,9 @@
 import type { Activity, CallOutcome } from './activity.js'
-import { type EventList, Recent } from './recent.js'
+import { type EventList, RecentEvents } from './recent-events.js'
 import { type Ranking, type Row, Tally } from './tally.js'
 import { type CallsOverTime, type Counts, noCalls, sumCalls, Timeline } from './timeline.js'
 
-export interface Figures {
+export interface Statistics {
   readonly period: { readonly from: string; readonly to: string } | null
   readonly totals: Counts & Readonly<Record<'calls' | 'turned_away' | 'files_read' | 'masked_secrets', number>>
   readonly timeline: CallsOverTime
@@ -11,17 +11,17 @@ export interface Figures {
   readonly repositories: Ranking
   readonly files: Ranking
   readonly refusals: Ranking
-  /** By the file that held them, or by the tool where a call read no file or several. */
+  /** Ranked by the file that held them, or by the tool if a call read no file or several. */
   readonly masked_secrets: Ranking
   readonly security_events: Ranking
   readonly events: EventList
 }
 
-/** Adds up what happened. */
+/** Adds up activities into the report's statistics. */
 export class Summary {
   readonly #totals = { ...noCalls(), turned_away: 0, files_read: 0, masked_secrets: 0 }
   readonly #timeline = new Timeline()
-  readonly #recent = new Recent()
+  readonly #recent = new RecentEvents()
   readonly #keys = new Tally()
   readonly #repositories = new Tally()
   readonly #files = new Tally()
@@ -44,7 +44,7 @@ export class Summary {
     else this.#addCall(activity, outcome, files)
   }
 
-  finish(): Figures {
+  finish(): Statistics {
     const timestamp = (time: number): string => new Date(time).toISOString()
     return {
       period: this.#from <= this.#to ? { from: timestamp(this.#from), to: timestamp(this.#to) } : null,
@@ -61,7 +61,7 @@ export class Summary {
   }
 
   #addCall({ time, key, tool, repository, served, masked }: Activity, outcome: CallOutcome, files: string[]): void {
-    const credit = (row: Row, filesRead: number, secrets: number): void => {
+    const addTo = (row: Row, filesRead: number, secrets: number): void => {
       row.files_read += filesRead
       row.refused += Number(outcome === 'refused')
       row.masked_secrets += secrets
@@ -70,11 +70,11 @@ export class Summary {
     this.#totals.files_read += files.length
     this.#totals.masked_secrets += masked
     this.#timeline.add(time, outcome)
-    credit(this.#keys.add(key ?? '(no key)', 1), files.length, masked)
+    addTo(this.#keys.add(key ?? '(no key)', 1), files.length, masked)
     const touched = served.length === 0 && repository ? [{ repository, paths: [] }] : served
-    // The log counts secrets by call, so they can be placed only where a call had one source.
+    // The log counts secrets by call, so they can be attributed only if the call read from one repository.
     for (const { repository: name, paths } of touched)
-      credit(this.#repositories.add(name, 1), paths.length, touched.length === 1 ? masked : 0)
+      addTo(this.#repositories.add(name, 1), paths.length, touched.length === 1 ? masked : 0)
     for (const file of files) this.#files.add(file, 1)
     if (masked > 0) this.#masked.add((files.length === 1 && files[0]) || `(${tool ?? 'no tool'})`, masked)
   }

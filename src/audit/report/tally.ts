@@ -1,7 +1,7 @@
 import { compareText } from '../../core/text.js'
 
 export const MAX_NAMES = 20_000
-export const MAX_RANKED = 100
+const MAX_RANKED = 100
 
 export interface Row {
   readonly name: string
@@ -23,7 +23,7 @@ export class Tally {
   #rows = new Map<string, Row>()
   #overflowed = false
 
-  /** Gives the row, for its other figures. */
+  /** Returns the row, so that the caller can add to its other counts. */
   add(name: string, count: number): Row {
     let row = this.#rows.get(name)
     if (!row) {

@@ -1,7 +1,7 @@
 import { CALL_OUTCOMES, type CallOutcome } from './activity.js'
 
 const MAX_BUCKETS = 72
-/** From a minute to 10 minutes, an hour, 3 and 6 hours, a day, a week. Each width holds the one before whole. */
+/** Widens a minute to 10 minutes, 1, 3 and 6 hours, a day and a week. Whole factors let buckets be merged. */
 const GROWTH = [10, 6, 3, 2, 4, 7]
 
 export type Counts = Record<CallOutcome, number>

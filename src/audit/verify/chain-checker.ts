@@ -1,150 +1,162 @@
 import { plural } from '../../core/text.js'
-import { formatHead, type Head, ORIGIN, readSeal, type Seal, Sealer, UNKEYED } from '../chain.js'
+import {
+  type ChainFields,
+  ChainHasher,
+  type ChainHead,
+  formatHead,
+  GENESIS,
+  readChainFields,
+  UNKEYED,
+} from '../chain.js'
 import { asFields, parseFields } from '../entry.js'
-import { HEAD_LOST, isTorn, TORN_LINE, TornDigest } from '../torn.js'
-import { type Anchor, missedAnchor } from './anchors.js'
-import { badLine, certain, gap, otherKey, type Suspicion, stray } from './faults.js'
+import { HEAD_LOST_REASON, isPartialLine, PARTIAL_LINE_REASON, PartialLinesDigest } from '../partial-lines.js'
+import { badLine, definiteFault, type FaultDiagnosis, gap, otherKey, outOfSequence } from './faults.js'
+import { checkKnownHeads, type KnownHead } from './known-heads.js'
+import { formatLocation, type LineLocation, type Note, type VerifyResult } from './result.js'
 import { timeOf, timeOfUnchained } from './unchained.js'
-import { type Note, type Place, showPlace, type Verdict } from './verdict.js'
 
-export const MAX_NOTES = 20
-const HEAD_LOST_MARK = Buffer.from(`"client_ip": null, "reason": "${HEAD_LOST}"`)
-const WITHOUT_KEY = new Sealer()
+const MAX_NOTES = 20
+const HEAD_LOST_TEXT = Buffer.from(`"client_ip": null, "reason": "${HEAD_LOST_REASON}"`)
+const HEAD_LOST_NOTE = 'The head file was lost, or the key changed. A cut just before here would not show.'
+const WITHOUT_KEY = new ChainHasher()
 
 /** Follows the chain through the lines that it is given, in constant memory. */
 export class ChainChecker {
-  readonly #sealer: Sealer
+  readonly #hasher: ChainHasher
   readonly #keyedFrom: number
-  readonly #anchors: readonly Anchor[]
+  readonly #knownHeads: readonly KnownHead[]
   readonly #notes: Note[] = []
   readonly #counts = { entries: 0, unchained: 0, torn: 0, beforeKey: 0, notes: 0 }
-  #first: Seal | undefined
-  #last: Head | undefined
-  #end: Place | undefined
-  #torn: { readonly place: Place; readonly digest: TornDigest; lines: number } | undefined
-  #latestUnchained: { readonly place: Place; readonly time: number } | undefined
-  #suspicion: Suspicion | undefined
+  #first: ChainFields | undefined
+  #last: ChainHead | undefined
+  #end: LineLocation | undefined
+  #partial: { readonly location: LineLocation; readonly digest: PartialLinesDigest } | undefined
+  #latestUnchained: { readonly location: LineLocation; readonly time: number } | undefined
+  #diagnosis: FaultDiagnosis | undefined
 
-  constructor(sealer: Sealer, keyedFrom: number, anchors: readonly Anchor[]) {
-    this.#sealer = sealer
+  constructor(hasher: ChainHasher, keyedFrom: number, knownHeads: readonly KnownHead[]) {
+    this.#hasher = hasher
     this.#keyedFrom = keyedFrom
-    this.#anchors = anchors
+    this.#knownHeads = knownHeads
   }
 
-  check(line: Buffer, place: Place): void {
-    const seal = readSeal(line)
-    if (!this.#suspicion) {
-      this.#suspicion = seal ? this.#checkEntry(line, seal, place) : this.#checkOther(line, place)
-      // A fault found at an earlier line has yet to see this one.
-      if (!this.#torn) return
+  check(line: Buffer, location: LineLocation): void {
+    const fields = readChainFields(line)
+    if (!this.#diagnosis) {
+      this.#diagnosis = fields ? this.#checkEntry(line, fields, location) : this.#checkOther(line, location)
+      // If the fault lies in a partial line before this one, this line is already evidence about it.
+      if (!this.#partial) return
     }
-    if (seal) this.#suspicion?.see?.(seal)
+    if (fields) this.#diagnosis?.observe?.(fields)
   }
 
   endFile(): void {
-    if (!this.#suspicion) this.#acceptTorn('No later entry records it.')
+    if (!this.#diagnosis) this.#acceptPartialLines('No later entry records it.')
   }
 
-  finish(files: readonly string[]): Verdict {
+  finish(files: readonly string[]): VerifyResult {
     const { entries, unchained, torn } = this.#counts
     const end = { file: this.#end?.file ?? files.at(-1) ?? '', line: (this.#end?.line ?? 0) + 1 }
-    const blank = entries + unchained === 0
+    const isEmpty = entries + unchained === 0
     if (entries > 0 && this.#counts.beforeKey === entries)
-      this.#suspicion ??= certain(end, 'unkeyed', `The log ends before entry ${this.#keyedFrom}, so none has the key.`)
-    const fault = (this.#suspicion ?? missedAnchor(this.#anchors, this.#first, this.#last, end, blank))?.fault() ?? null
+      this.#diagnosis ??= definiteFault(
+        end,
+        'unkeyed',
+        `The log ends before entry ${this.#keyedFrom}, so none has the key.`,
+      )
+    const fault =
+      (this.#diagnosis ?? checkKnownHeads(this.#knownHeads, this.#first, this.#last, end, isEmpty))?.fault() ?? null
     const head = this.#last ? formatHead(this.#last) : null
-    const keyed = this.#sealer.chain !== UNKEYED
+    const keyed = this.#hasher.chain !== UNKEYED
     return { whole: !fault, keyed, files, entries, head, unchained, torn, fault, notes: this.#allNotes() }
   }
 
-  #checkEntry(line: Buffer, seal: Seal, place: Place): Suspicion | undefined {
-    const previous = this.#last ?? (this.#counts.unchained > 0 || seal.seq === 1 ? ORIGIN : undefined)
-    if (this.#torn && !vouchesFor(line, this.#torn.digest)) return badLine(this.#torn.place, this.#last, true)
-    this.#acceptTorn('The next entry records it.')
+  #checkEntry(line: Buffer, fields: ChainFields, location: LineLocation): FaultDiagnosis | undefined {
+    const previous = this.#last ?? (this.#counts.unchained > 0 || fields.seq === 1 ? GENESIS : undefined)
+    if (this.#partial && !recordsPartialLines(line, this.#partial.digest))
+      return badLine(this.#partial.location, this.#last, true)
+    this.#acceptPartialLines('The next entry records it.')
 
-    const ours = seal.chain === this.#sealer.chain
-    const sealer = ours ? this.#sealer : seal.chain === UNKEYED ? WITHOUT_KEY : undefined
-    if (sealer && !sealer.matches(line, seal)) return badLine(place, this.#last, true)
-    // Once the key has been seen, nothing excuses an entry without it.
-    const beforeKey = seal.seq < this.#keyedFrom && this.#counts.beforeKey === this.#counts.entries
-    if (!ours && !beforeKey) return otherKey(place, seal, this.#sealer.chain)
+    const hasOurKey = fields.chain === this.#hasher.chain
+    const hasher = hasOurKey ? this.#hasher : fields.chain === UNKEYED ? WITHOUT_KEY : undefined
+    if (hasher && !hasher.matches(line, fields)) return badLine(location, this.#last, true)
+    // `--keyed-from` excuses only the entries before the first one that has the key.
+    const beforeKey = fields.seq < this.#keyedFrom && this.#counts.beforeKey === this.#counts.entries
+    if (!hasOurKey && !beforeKey) return otherKey(location, fields, this.#hasher.chain)
 
-    if (previous ? seal.seq > previous.seq + 1 : !seal.startsFile) return gap(place, seal, previous)
-    if (previous && (seal.seq <= previous.seq || seal.prev !== previous.hash)) return stray(place, seal, previous)
+    if (previous ? fields.seq > previous.seq + 1 : !fields.startsFile) return gap(location, fields, previous)
+    if (previous && (fields.seq <= previous.seq || fields.prev !== previous.hash))
+      return outOfSequence(location, fields, previous)
     const latest = this.#first ? undefined : this.#latestUnchained
     if (latest && latest.time > (timeOf(line) ?? Infinity))
-      return certain(latest.place, 'inserted', 'This line has no chain, yet it is dated after the chain began.')
-    const anchor = this.#anchors.find(
-      ({ seq, hash }) => (seq === seal.seq && hash !== seal.hash) || (seq === seal.seq - 1 && hash !== seal.prev),
-    )
-    if (anchor)
-      return certain(place, 'rewritten', `Entry ${anchor.seq} differs from ${anchor.source}: the chain was made anew.`)
-
-    if (line.includes(HEAD_LOST_MARK))
-      this.#note(
-        'head_lost',
-        place,
-        'The head file was lost, or the key changed. A cut just before here would not show.',
+      return definiteFault(
+        latest.location,
+        'inserted',
+        'This line has no chain, yet it is dated after the chain began.',
       )
+    const knownHead = this.#knownHeads.find(
+      ({ seq, hash }) =>
+        (seq === fields.seq && hash !== fields.hash) || (seq === fields.seq - 1 && hash !== fields.prev),
+    )
+    if (knownHead)
+      return definiteFault(
+        location,
+        'rewritten',
+        `Entry ${knownHead.seq} differs from ${knownHead.source}: the chain was made anew.`,
+      )
+
+    if (line.includes(HEAD_LOST_TEXT)) this.#note('head_lost', location, HEAD_LOST_NOTE)
     this.#counts.entries += 1
-    this.#counts.beforeKey += Number(!ours)
-    this.#first ??= seal
-    this.#last = seal
-    this.#end = place
+    this.#counts.beforeKey += Number(!hasOurKey)
+    this.#first ??= fields
+    this.#last = fields
+    this.#end = location
     return undefined
   }
 
-  #checkOther(line: Buffer, place: Place): Suspicion | undefined {
-    if (isTorn(line)) {
-      this.#torn ??= { place, digest: new TornDigest(), lines: 0 }
-      this.#torn.digest.add(line)
-      this.#torn.lines += 1
+  #checkOther(line: Buffer, location: LineLocation): FaultDiagnosis | undefined {
+    if (isPartialLine(line)) {
+      this.#partial ??= { location, digest: new PartialLinesDigest() }
+      this.#partial.digest.add(line)
       return undefined
     }
     const time = this.#last ? undefined : timeOfUnchained(line)
-    if (time === undefined) return badLine(this.#torn?.place ?? place, this.#last, false)
+    if (time === undefined) return badLine(this.#partial?.location ?? location, this.#last, false)
     this.endFile()
     this.#counts.unchained += 1
-    if (time > (this.#latestUnchained?.time ?? -Infinity)) this.#latestUnchained = { place, time }
+    if (time > (this.#latestUnchained?.time ?? -Infinity)) this.#latestUnchained = { location, time }
     return undefined
   }
 
-  #acceptTorn(proof: string): void {
-    if (!this.#torn) return
-    this.#counts.torn += this.#torn.lines
-    this.#note('crash', this.#torn.place, `A torn line, as a crash or a full disk leaves. ${proof}`)
-    this.#torn = undefined
+  #acceptPartialLines(explanation: string): void {
+    if (!this.#partial) return
+    this.#counts.torn += this.#partial.digest.lines
+    this.#note('crash', this.#partial.location, `A torn line, as a crash or a full disk leaves. ${explanation}`)
+    this.#partial = undefined
   }
 
-  #note(kind: Note['kind'], place: Place, message: string): void {
-    if (++this.#counts.notes <= MAX_NOTES) this.#notes.push({ kind, message: `${showPlace(place)}: ${message}` })
+  #note(kind: Note['kind'], location: LineLocation, message: string): void {
+    if (++this.#counts.notes <= MAX_NOTES)
+      this.#notes.push({ kind, message: `${formatLocation(location)}: ${message}` })
   }
 
   #allNotes(): Note[] {
     const { unchained, beforeKey, notes } = this.#counts
     const start = this.#first?.seq ?? 1
-    const candidates: [boolean, Note['kind'], string][] = [
-      [notes > MAX_NOTES, 'more', `Not listed: ${notes - MAX_NOTES} more torn lines or lost heads.`],
-      [
-        unchained > 0,
-        'unchained',
-        `${plural(unchained, 'unchained line')} before the chain began: nothing vouches for those.`,
-      ],
-      [start > 1, 'late_start', `These files begin at entry ${start}. Earlier entries were rotated away or deleted.`],
-      [
-        beforeKey > 0,
-        'before_key',
-        `${plural(beforeKey, 'entry', 'entries')} from before this key: it does not vouch for those.`,
-      ],
-    ]
-    return [
-      ...this.#notes,
-      ...candidates.filter(([applies]) => applies).map(([, kind, message]) => ({ kind, message })),
-    ]
+    const all = [...this.#notes]
+    const add = (kind: Note['kind'], message: string): number => all.push({ kind, message })
+    if (notes > MAX_NOTES) add('more', `Not listed: ${notes - MAX_NOTES} more torn lines or lost heads.`)
+    if (unchained > 0)
+      add('unchained', `${plural(unchained, 'unchained line')} before the chain began: nothing vouches for those.`)
+    if (start > 1)
+      add('late_start', `These files begin at entry ${start}. Earlier entries were rotated away or deleted.`)
+    if (beforeKey > 0)
+      add('before_key', `${plural(beforeKey, 'entry', 'entries')} from before this key: it does not vouch for those.`)
+    return all
   }
 }
 
-function vouchesFor(line: Buffer, torn: TornDigest): boolean {
+function recordsPartialLines(line: Buffer, digest: PartialLinesDigest): boolean {
   const fields = parseFields(line)
-  return fields?.reason === TORN_LINE && asFields(fields.details)?.sha256 === torn.finish()
+  return fields?.reason === PARTIAL_LINE_REASON && asFields(fields.details)?.sha256 === digest.finish()
 }

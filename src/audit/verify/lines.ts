@@ -9,7 +9,7 @@ const GZIP_MAGIC = 0x1f8b
 const NEWLINE = 0x0a
 const NOTHING = Buffer.alloc(0)
 
-/** Gives a file's lines, many at a time. A line too long to be an entry is passed over, and given as an empty one. */
+/** Yields a file's lines in batches. A line that is too long to be an entry is yielded as an empty one. */
 export async function* readLines(path: string): AsyncGenerator<Buffer[]> {
   let pieces: Buffer[] = []
   let length = 0

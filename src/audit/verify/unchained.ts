@@ -1,4 +1,4 @@
-import { readSeal } from '../chain.js'
+import { readChainFields } from '../chain.js'
 import { parseFields } from '../entry.js'
 import { parseTime } from '../report/since.js'
 
@@ -9,15 +9,15 @@ export function timeOf(line: Buffer): number | undefined {
   return typeof timestamp === 'string' ? parseTime(timestamp) : undefined
 }
 
-/** The time of a line as AegisGitea MCP wrote them. One of ours with its chain taken off has none. */
+/** The time of a line in the unchained format of AegisGitea MCP. One of our lines without its chain fields has none. */
 export function timeOfUnchained(line: Buffer): number | undefined {
   const fields = parseFields(line)
   if (typeof fields?.timestamp !== 'string' || typeof fields.event !== 'string') return undefined
   return OUR_FIELDS.some((name) => name in fields) ? undefined : parseTime(fields.timestamp)
 }
 
-/** Anyone can write a line outside the chain, so it must not put a call down to a key. */
+/** Removes `key` from a line outside the chain: anyone can write one, so it must not attribute a call to a key. */
 export function withoutUnchainedKey(line: Buffer): Buffer {
-  const fields = readSeal(line) ? undefined : parseFields(line)
+  const fields = readChainFields(line) ? undefined : parseFields(line)
   return fields && 'key' in fields ? Buffer.from(JSON.stringify({ ...fields, key: undefined })) : line
 }

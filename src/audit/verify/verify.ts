@@ -1,30 +1,30 @@
 import { resolve } from 'node:path'
-import { type Head, readSeal, Sealer } from '../chain.js'
-import { type Anchor, anchorsBeside } from './anchors.js'
+import { ChainHasher, type ChainHead, readChainFields } from '../chain.js'
 import { ChainChecker } from './chain-checker.js'
+import { type KnownHead, storedHeadsFor } from './known-heads.js'
 import { readLines } from './lines.js'
+import type { Note, VerifyResult } from './result.js'
 import { withoutUnchainedKey } from './unchained.js'
-import type { Note, Verdict } from './verdict.js'
 
 export interface VerifyOptions {
   readonly hmacKey?: string
   /** A head that was kept elsewhere. */
-  readonly head?: Head
+  readonly head?: ChainHead
   /** The entry at which the key was first set. */
   readonly keyedFrom?: number
 }
 
-/** Reads the files once, in the chain's order. `onLine` is given every line, after a fault too, but no unchained `key`. */
+/** Reads the files once, in the chain's order. `onLine` gets every line, even after a fault. */
 export async function verifyLog(
   paths: readonly string[],
   { hmacKey, head, keyedFrom = 0 }: VerifyOptions = {},
   onLine?: (line: Buffer) => void,
-): Promise<Verdict> {
-  const sealer = new Sealer(hmacKey)
-  // Before the log is read, since a running gateway moves both on.
-  const anchors: Anchor[] = paths.flatMap((path) => anchorsBeside(path, sealer))
-  if (head) anchors.push({ ...head, authentic: true, source: 'the head given' })
-  const checker = new ChainChecker(sealer, keyedFrom, anchors)
+): Promise<VerifyResult> {
+  const hasher = new ChainHasher(hmacKey)
+  // The head files are read first, so that a running gateway cannot move them past the end of what was read.
+  const knownHeads: KnownHead[] = paths.flatMap((path) => storedHeadsFor(path, hasher))
+  if (head) knownHeads.push({ ...head, authentic: true, source: 'the head given' })
+  const checker = new ChainChecker(hasher, keyedFrom, knownHeads)
   const files = await inChainOrder(paths)
   for (const file of files) {
     let number = 0
@@ -36,8 +36,8 @@ export async function verifyLog(
     }
     checker.endFile()
   }
-  const verdict = checker.finish(files)
-  return { ...verdict, notes: [...verdict.notes, ...notesOnEnd(verdict, anchors)] }
+  const result = checker.finish(files)
+  return { ...result, notes: [...result.notes, ...notesOnEnd(result, knownHeads)] }
 }
 
 async function inChainOrder(paths: readonly string[]): Promise<string[]> {
@@ -52,22 +52,22 @@ async function inChainOrder(paths: readonly string[]): Promise<string[]> {
 async function firstSeq(path: string): Promise<number> {
   for await (const lines of readLines(path)) {
     for (const line of lines) {
-      const seal = readSeal(line)
-      if (seal) return seal.seq
+      const fields = readChainFields(line)
+      if (fields) return fields.seq
     }
   }
   return 0
 }
 
-function notesOnEnd({ whole, entries }: Verdict, anchors: readonly Anchor[]): Note[] {
-  const [anchor] = anchors
-  if (!whole || (entries === 0 ? !anchor : anchors.some(({ authentic }) => authentic))) return []
-  const why = anchor
+function notesOnEnd({ whole, entries }: VerifyResult, knownHeads: readonly KnownHead[]): Note[] {
+  const [knownHead] = knownHeads
+  if (!whole || (entries === 0 ? !knownHead : knownHeads.some(({ authentic }) => authentic))) return []
+  const why = knownHead
     ? 'The head file is damaged, or not made with this key'
     : 'No head file can be read beside these files'
   const message =
     entries === 0
-      ? `The head file names entry ${anchor?.seq}, so the log was rotated or emptied. Add the rotated files to tell which.`
+      ? `The head file names entry ${knownHead?.seq}, so the log was rotated or emptied. Add the rotated files to tell which.`
       : `${why}, so a cut-off end would not show. Give a head from the ordinary log with --head.`
   return [{ kind: 'end_unchecked', message }]
 }

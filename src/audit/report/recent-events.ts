@@ -1,7 +1,7 @@
 import type { Activity } from './activity.js'
 
 export const MAX_LISTED = 2000
-export const MAX_LISTED_FILES = 10
+const MAX_LISTED_FILES = 10
 
 export interface ListedEvent {
   readonly timestamp: string
@@ -12,7 +12,7 @@ export interface ListedEvent {
   readonly tool: string | null
   /** The repository and path that were asked for. */
   readonly target: string | null
-  /** The first few of the `files_read`. */
+  /** The first few of the files that `files_read` counts. */
   readonly files: readonly string[]
   readonly files_read: number
   readonly reason: string | null
@@ -29,7 +29,7 @@ export interface EventList {
 type Kept = Omit<ListedEvent, 'timestamp'> & { readonly time: number }
 
 /** Keeps the newest events, in whatever order they come. */
-export class Recent {
+export class RecentEvents {
   #kept: Kept[] = []
   #total = 0
 

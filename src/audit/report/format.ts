@@ -1,4 +1,4 @@
-// What the terminal and the page both say.
+// The text that the terminal report and the HTML page share.
 import { plural } from '../../core/text.js'
 import type { Report } from './report.js'
 import type { Ranking, Row } from './tally.js'
@@ -6,7 +6,7 @@ import type { Ranking, Row } from './tally.js'
 export interface Section {
   readonly title: string
   readonly ranking: Ranking
-  readonly columns: readonly (readonly [heading: string, figure: Exclude<keyof Row, 'name'>])[]
+  readonly columns: readonly (readonly [heading: string, field: Exclude<keyof Row, 'name'>])[]
 }
 
 export function sectionsOf(report: Report): Section[] {
@@ -25,32 +25,32 @@ export function sectionsOf(report: Report): Section[] {
   ]
 }
 
-export function headlineFigures({ totals, files }: Report): { label: string; value: string; detail: string }[] {
+export function headlineStats({ totals, files }: Report): { label: string; value: string; detail: string }[] {
   const { calls, failed, interrupted, files_read, refused, turned_away, masked_secrets } = totals
   return [
     {
       label: 'Calls',
-      value: figure(calls),
-      detail: `${figure(failed)} failed, ${figure(interrupted)} interrupted`,
+      value: formatCount(calls),
+      detail: `${formatCount(failed)} failed, ${formatCount(interrupted)} interrupted`,
     },
     {
       label: 'Files read',
       value: distinct(files),
-      detail: `${figure(files_read)} ${files_read === 1 ? 'read' : 'reads'} in all`,
+      detail: `${formatCount(files_read)} ${files_read === 1 ? 'read' : 'reads'} in all`,
     },
     {
       label: 'Refusals',
-      value: figure(refused + turned_away),
-      detail: `${figure(refused)} by a guard, ${figure(turned_away)} at the door`,
+      value: formatCount(refused + turned_away),
+      detail: `${formatCount(refused)} by a guard, ${formatCount(turned_away)} at the door`,
     },
-    { label: 'Secrets masked', value: figure(masked_secrets), detail: 'before the reply left' },
+    { label: 'Secrets masked', value: formatCount(masked_secrets), detail: 'before the reply left' },
   ]
 }
 
 export function describeScope({ period, filter, unreadable_lines }: Report): string {
   const parts = [
-    period ? `${minute(period.from)} to ${minute(period.to)} UTC` : 'No entries',
-    filter.since && `since ${minute(filter.since)}`,
+    period ? `${formatMinute(period.from)} to ${formatMinute(period.to)} UTC` : 'No entries',
+    filter.since && `since ${formatMinute(filter.since)}`,
     filter.key && `key ${filter.key}`,
     filter.repo && `repository ${filter.repo}`,
     unreadable_lines > 0 && `${plural(unreadable_lines, 'unreadable line')} left out`,
@@ -69,14 +69,14 @@ export function describeBucket(minutes: number): string {
   return size === 1 ? unit : plural(size, unit)
 }
 
-export function figure(count: number): string {
+export function formatCount(count: number): string {
   return count.toLocaleString('en-US')
 }
 
-export function minute(timestamp: string): string {
+export function formatMinute(timestamp: string): string {
   return timestamp.slice(0, 16).replace('T', ' ')
 }
 
 function distinct({ distinct, approximate }: Ranking): string {
-  return `${figure(distinct)}${approximate ? '+' : ''}`
+  return `${formatCount(distinct)}${approximate ? '+' : ''}`
 }

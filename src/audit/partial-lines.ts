@@ -1,15 +1,15 @@
 import { createHash, type Hash } from 'node:crypto'
 
-export const TORN_LINE = 'torn_line'
-export const HEAD_LOST = 'chain_head_lost'
+export const PARTIAL_LINE_REASON = 'torn_line'
+export const HEAD_LOST_REASON = 'chain_head_lost'
 
 const [QUOTE, BACKSLASH, OPEN, CLOSE] = Buffer.from('"\\{}')
 
 /**
- * Whether a cut-short write can have left this line: an object that never closes, or the zeros that a power cut
- * leaves. So no torn line can be read as an entry.
+ * Whether an interrupted write can have left this line: an object that never closes, or the zeros after a power cut.
+ * Neither can be parsed as an entry.
  */
-export function isTorn(line: Buffer): boolean {
+export function isPartialLine(line: Buffer): boolean {
   if (line[0] !== OPEN) return line.length > 0 && line.every((byte) => byte === 0)
   let depth = 0
   let inString = false
@@ -23,11 +23,13 @@ export function isTorn(line: Buffer): boolean {
   return true
 }
 
-/** The digest by which a `torn_line` entry vouches for the torn lines just before it. */
-export class TornDigest {
+/** The digest in a `torn_line` entry, which ties the partial lines just before it into the chain. */
+export class PartialLinesDigest {
+  lines = 0
   readonly #hash: Hash = createHash('sha256')
 
   add(line: Buffer): void {
+    this.lines += 1
     this.#hash.update(line).update('\n')
   }
 
