@@ -39,6 +39,10 @@ export function route(fixed: TemplateStringsArray, ...values: (string | number |
   return String.raw({ raw: fixed }, ...encoded) as Route
 }
 
+export function joinRoutes(base: Route, relative: Route): Route {
+  return `${base}/${relative}` as Route
+}
+
 /** Appends query parameters, leaving out those that are `undefined` or empty. */
 export function withQuery(path: Route, query: Readonly<Record<string, string | number | boolean | undefined>>): Route {
   const pairs = Object.entries(query).flatMap(([name, value]) =>

@@ -5,13 +5,13 @@ import { describeCause, ExternalServiceError } from '../../core/errors.js'
 export interface LocalRepository {
   readonly name: string
   readonly folder: string
-  /** In a linked work tree or a submodule, a file that names the real one. */
+  /** In a linked work tree or a submodule, this is a file that names the real folder. */
   readonly gitDir: string
-  /** Tells it from an earlier repository in the same place. */
+  /** Differs from the id of an earlier repository at the same path. */
   readonly id: string
 }
 
-/** The repository at `root`, or else those directly inside it. Never one above it, and none behind a link. */
+/** Finds the repository at `root`, or else those directly inside it. It never looks above `root`, or follows links. */
 export async function discoverRepositories(root: string): Promise<LocalRepository[]> {
   try {
     const top = await realpath(root)
@@ -36,7 +36,7 @@ async function repositoryAt(folder: string): Promise<LocalRepository | undefined
   return { name, folder, gitDir, id: `${gitDir}-${marker.ino}-${marker.birthtimeMs}` }
 }
 
-/** A bare `app.git` beside a work tree `app` keeps its ending. */
+/** A bare `app.git` beside a work tree `app` keeps `.git` in its name. */
 function withDistinctNames(repositories: readonly LocalRepository[]): LocalRepository[] {
   const folderNames = new Set(repositories.map(({ folder }) => basename(folder)))
   return repositories.map((found) => (folderNames.has(found.name) ? { ...found, name: basename(found.folder) } : found))

@@ -14,13 +14,15 @@ const FIRST_BATCH = 64
 const MAX_IGNORE_LIST_BYTES = 256 * 1024
 /** Git compares at most this many added files with as many deleted ones, to find those that were also edited. */
 const RENAME_LIMIT = 1000
-/** The id of the empty tree, by the length of ids. Git knows it without its being stored. */
+const NO_PROGRAMS = ['--no-ext-diff', '--no-textconv']
+const DIFF_TREE = ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--ignore-submodules=none', ...NO_PROGRAMS]
+/** The empty tree's id for SHA-1 and SHA-256, keyed by length. Git knows it even where it is not stored. */
 const EMPTY_TREE: Record<number, string> = {
   40: '4b825dc642cb6eb9a060e54bf8d69288fbee4904',
   64: '6ef19b41225c5369f1c104d45d8d85efa9b057b53b14b4b9b939dd74decc5321',
 }
 
-/** History from a git folder. It uses plumbing wherever it can, since that ignores the settings that run programs. */
+/** Reads history from a git folder. It prefers plumbing commands, which ignore the settings that run programs. */
 export class GitHistory implements History {
   readonly #git: Git
   readonly #gitDir: string
@@ -47,7 +49,7 @@ export class GitHistory implements History {
       since !== undefined && `--max-age=${Math.max(0, Math.ceil(since / 1000))}`,
       until !== undefined && `--min-age=${Math.max(0, Math.floor(until / 1000))}`,
       ['--end-of-options', head, ...(exclude ? [`^${exclude}`] : []), '--', ...(path ? [path] : [])],
-    ].flatMap((words) => words || [])
+    ].flatMap((args) => args || [])
     for (let skip = 0, count = FIRST_BATCH; ; skip += count, count = Math.min(count * 4, 4096)) {
       const ids =
         (await this.#run(['rev-list', `--skip=${skip}`, `--max-count=${count}`, ...filters])).match(/\w+/g) ?? []
@@ -64,18 +66,9 @@ export class GitHistory implements History {
   async changes(from: string | undefined, to: string): Promise<Changes> {
     if (from && !(await this.#git.describe(this.#gitDir, from, this.#signal)))
       return { from, to, files: [], findsEditedRenames: true, isCutOff: true }
-    const options = [
-      '-r',
-      '-z',
-      '--raw',
-      '--no-abbrev',
-      '--no-ext-diff',
-      '--no-textconv',
-      '--ignore-submodules=none',
-      '-M',
-      `-l${RENAME_LIMIT}`,
-    ]
-    const files = parseRawDiff(await this.#run(['diff-tree', ...options, from ?? EMPTY_TREE[to.length] ?? '', to]))
+    const files = parseRawDiff(
+      await this.#run([...DIFF_TREE, '-M', `-l${RENAME_LIMIT}`, from ?? EMPTY_TREE[to.length] ?? '', to]),
+    )
     const [added, deleted] = [files.filter(({ before }) => !before), files.filter(({ after }) => !after)]
     return { from, to, files, findsEditedRenames: added.length * deleted.length <= RENAME_LIMIT ** 2 }
   }
@@ -109,19 +102,19 @@ export class GitHistory implements History {
     const text = (await this.#git.read(this.#gitDir, file.id, this.#signal))?.content.toString() ?? ''
     const ids = text.split('\n').flatMap((line) => line.replace(/#.*/, '').trim() || [])
     if (!ids.every(isFullId)) return 'faulty'
-    // Git passes over an unknown commit in the file, but refuses one as an option.
+    // Git skips an unknown commit in the ignore file, but fails on one that is given as an option.
     const found = await Promise.all(ids.map((id) => describe(`${id}^{commit}`)))
     return new Set(found.flatMap((object) => object?.id ?? []))
   }
 
-  async #run(words: readonly string[]): Promise<string> {
-    const output = await this.#git.run(this.#gitDir, words, { signal: this.#signal })
+  async #run(args: readonly string[]): Promise<string> {
+    const output = await this.#git.run(this.#gitDir, args, { signal: this.#signal })
     if (!output) throw gitFailure()
     return output.toString()
   }
 }
 
-/** Git folds the case of ASCII alone, so it also lets every other author through, for `isByAuthor` to judge. */
+/** Git ignores case only in ASCII, so every non-ASCII author is let through too, for `isByAuthor` to check. */
 function authorFilter(author: string): string[] {
   const literal = foldText(author).replace(/[$()*+.?[\\^{|]/g, '\\$&')
   return ['--extended-regexp', '--regexp-ignore-case', `--author=${literal}`, '--author=[^ -~]']

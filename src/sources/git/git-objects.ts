@@ -19,9 +19,10 @@ export class GitObjects implements ObjectStore {
   async findCommit(id: string, { signal }: Call): Promise<string | undefined> {
     const commit = (await this.#git.describe(this.#gitDir, `${id}^{commit}`, signal))?.id
     if (!commit) return undefined
-    // Four digits are easy to guess, and a stash or an amended commit holds what its author chose not to keep.
-    const words = ['rev-list', '--max-count=1', commit, '--not', '--exclude=refs/stash', '--all']
-    const unreachable = await this.#git.run(this.#gitDir, words, { signal })
+    // Only reachable commits are served: a short id is easy to guess, and a stash or an amended commit holds what its
+    // author chose not to keep.
+    const args = ['rev-list', '--max-count=1', commit, '--not', '--exclude=refs/stash', '--all']
+    const unreachable = await this.#git.run(this.#gitDir, args, { signal })
     return unreachable?.length === 0 ? commit : undefined
   }
 
@@ -29,8 +30,8 @@ export class GitObjects implements ObjectStore {
     const object = await this.#git.read(this.#gitDir, name.includes(':') ? name : `${name}^{tree}`, signal)
     if (object?.type !== 'tree') return undefined
     if (!recursive) return parseTree(object.content, object.id.length / 2)
-    const words = ['ls-tree', '-r', '-t', '-z', '--full-tree', object.id]
-    const listing = await this.#git.run(this.#gitDir, words, { signal, tooLarge: treeTooLarge })
+    const args = ['ls-tree', '-r', '-t', '-z', '--full-tree', object.id]
+    const listing = await this.#git.run(this.#gitDir, args, { signal, tooLarge: treeTooLarge })
     return listing && parseListing(listing)
   }
 
@@ -49,7 +50,7 @@ export class GitObjects implements ObjectStore {
   }
 }
 
-/** A tree object is a run of `MODE NAME\0` and the id in binary. */
+/** A tree object is a sequence of entries: `MODE NAME\0`, then the id in binary. */
 function parseTree(bytes: Buffer, idBytes: number): TreeEntry[] {
   const entries: TreeEntry[] = []
   for (let at = 0, end = bytes.indexOf(0); end !== -1; end = bytes.indexOf(0, at)) {

@@ -55,8 +55,8 @@ export class LocalHost implements Host {
 
   async #lease(repository: LocalRepository, { signal }: Call): Promise<Lease> {
     const { id, gitDir } = repository
-    const run = async (...words: string[]): Promise<string> =>
-      (await this.#git.run(gitDir, words, { signal }))?.toString() ?? ''
+    const run = async (...args: string[]): Promise<string> =>
+      (await this.#git.run(gitDir, args, { signal }))?.toString() ?? ''
     const [listed, head] = await Promise.all([
       run('show-ref', '--head', '--dereference'),
       run('symbolic-ref', '--quiet', 'HEAD'),

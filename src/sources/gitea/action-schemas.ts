@@ -13,29 +13,29 @@ export const OLDER_STATES: ReadonlyMap<string, RunState> = new Map([
 
 export const olderState = z.string().transform((word) => OLDER_STATES.get(word) ?? word)
 
-const progress = z.object({ status: z.string(), conclusion: z.string().optional() })
-const named = progress.extend({ name: z.string() })
-const described = z.object({
+const statusFields = z.object({ status: z.string(), conclusion: z.string().optional() })
+const named = statusFields.extend({ name: z.string() })
+const runFields = z.object({
   run_number: z.number(),
   display_title: z.string(),
   event: z.string(),
   head_sha: z.string(),
 })
 
-/** What has not started has the year 1, or 1970. */
-export const start = z
+/** Gitea gives the year 1 or 1970 for something that has not started. */
+export const startTime = z
   .string()
   .nullish()
   .transform((text) => (Date.parse(text ?? '') > 0 ? Date.parse(text ?? '') : undefined))
 
-/** 0 stands for none. */
+/** Gitea gives 0 where there is no attempt. */
 export const attempt = z
   .number()
   .optional()
   .transform((number) => number || undefined)
 
 /** Gitea's own "unknown" comes as no status, or as completed without a conclusion. */
-function stateOf({ status, conclusion }: z.output<typeof progress>): string {
+function stateOf({ status, conclusion }: z.output<typeof statusFields>): string {
   return conclusion || (status === '' || status === 'completed' ? 'unknown' : status)
 }
 
@@ -43,25 +43,25 @@ function toStep(found: z.output<typeof named>): Step {
   return { name: found.name, state: stateOf(found) }
 }
 
-function describe(found: z.output<typeof described>): Pick<Run, 'number' | 'title' | 'event' | 'commit'> {
+function toRunFields(found: z.output<typeof runFields>): Pick<Run, 'number' | 'title' | 'event' | 'commit'> {
   return { number: found.run_number, title: found.display_title, event: found.event, commit: found.head_sha }
 }
 
-/** Takes a full ref apart. Any other name is left as it is. */
-export function parseRunRef(ref: string): Pick<Run, 'ref' | 'refKind'> {
+/** Splits a full ref into its kind and its name. Any other name is left as it is. */
+function parseRunRef(ref: string): Pick<Run, 'ref' | 'refKind'> {
   const [, folder, name] = /^refs\/(heads|tags)\/(.+)/.exec(ref) ?? []
   if (name) return { ref: name, refKind: folder === 'heads' ? 'branch' : 'tag' }
   const pull = /^refs\/pull\/(\d+)\//.exec(ref)?.[1]
   return pull ? { ref: `#${pull}`, refKind: 'pull' } : { ref }
 }
 
-export const run = described
+export const run = runFields
   .extend({
-    ...progress.shape,
+    ...statusFields.shape,
     id: z.number(),
     path: z.string(),
     html_url: z.string(),
-    started_at: start,
+    started_at: startTime,
     run_attempt: attempt,
   })
   .transform((found): Run => {
@@ -69,7 +69,7 @@ export const run = described
     const [, workflow = found.path, ref = ''] =
       /^(.*?)@(refs\/.*)$/.exec(found.path) ?? /^(.*?\.ya?ml)@(.*)$/.exec(found.path) ?? []
     return {
-      ...describe(found),
+      ...toRunFields(found),
       ...parseRunRef(ref),
       id: found.id,
       workflow,
@@ -101,7 +101,7 @@ export const job = named
     }),
   )
 
-/** Each with the length of the whole list. */
+/** Gives each job with the length of the whole list. */
 export const jobs = z
   .object({ jobs: listOf(job), total_count: z.number().default(0) })
   .transform((found) => found.jobs.map((each) => ({ job: each, total: found.total_count })))
@@ -112,19 +112,19 @@ export interface Task {
   readonly job: Job
 }
 
-const task = described
+const task = runFields
   .extend({
     name: z.string(),
     status: olderState,
     head_branch: z.string(),
     workflow_id: z.string(),
     url: z.string(),
-    run_started_at: start,
+    run_started_at: startTime,
   })
   .transform(
     (found): Task => ({
       run: {
-        ...describe(found),
+        ...toRunFields(found),
         id: found.run_number,
         workflow: found.workflow_id,
         ref: found.head_branch,

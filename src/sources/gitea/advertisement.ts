@@ -15,6 +15,6 @@ export function parseAdvertisement(bytes: Buffer): Refs | undefined {
     else lines.push(bytes.toString('utf8', at + 4, at + length))
     at += length
   }
-  // One flush ends the greeting, and one the list.
+  // One flush packet ends the service line, and a second one ends the list of refs.
   return flushes === 2 ? parseRefLines(lines) : undefined
 }

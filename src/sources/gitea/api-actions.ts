@@ -1,46 +1,46 @@
 import { z } from 'zod'
-import { type GiteaClient, withQuery } from '../../clients/gitea.js'
+import { type GiteaClient, route } from '../../clients/gitea.js'
 import { isRouteRefused } from '../../clients/gitea-replies.js'
 import { ServerError } from '../../clients/upstream.js'
 import type { Call } from '../../core/call.js'
 import { IncompleteListError } from '../../core/ci-runs.js'
 import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import type { Actions, Job, JobList, Run, RunQuery } from '../forge-actions.js'
-import { ActionRoutes, FIRST_ITEM, type RunReader } from './action-routes.js'
+import { ActionRoutes, type RunReader } from './action-routes.js'
 import * as gitea from './action-schemas.js'
 import { ForgejoRuns } from './forgejo-runs.js'
 import * as forgejo from './forgejo-schemas.js'
 import { GiteaRuns } from './gitea-runs.js'
 import { TaskRuns } from './task-runs.js'
-import { type Place, requireUnit } from './units.js'
+import { type RepositoryUnits, requireUnit } from './units.js'
 
-/** How many runs are passed over in the search for a number, or for a filter that the server lacks. */
+/** The most runs that are skipped while looking for a number, or applying a filter that the server lacks. */
 export const MAX_RUNS_SEARCHED = 2000
 
-interface Support {
+interface Capabilities {
   readonly reader: RunReader
   /** Whether `jobs/ID` is sure to be a route, so that its 404 proves that there is no such job. */
-  readonly knowsJobs: boolean
+  readonly hasJobRoute: boolean
 }
 
 export class ApiActions implements Actions {
   readonly #routes: ActionRoutes
-  #support: Promise<Support> | undefined
+  #capabilities: Promise<Capabilities> | undefined
 
-  constructor(client: GiteaClient, place: Place, call: Call) {
-    requireUnit(place, 'Actions')
-    this.#routes = new ActionRoutes(client, place.fullName, call)
+  constructor(client: GiteaClient, repository: RepositoryUnits, call: Call) {
+    requireUnit(repository, 'Actions')
+    this.#routes = new ActionRoutes(client, repository.fullName, call)
   }
 
   async *runs(query: RunQuery): AsyncGenerator<Run> {
     // A run that starts meanwhile pushes one that was already seen onto the next page.
     const seen = new Set<number>()
-    let passedOver = 0
+    let skipped = 0
     for await (const run of (await this.#reader()).runs(query)) {
       if (seen.has(run.id)) continue
       seen.add(run.id)
       if (matches(run, query)) yield run
-      else if (++passedOver === MAX_RUNS_SEARCHED)
+      else if (++skipped === MAX_RUNS_SEARCHED)
         throw new IncompleteListError(`Runs older than #${run.number} were not searched.`)
     }
   }
@@ -50,7 +50,7 @@ export class ApiActions implements Actions {
   }
 
   async attempt(run: Run, attempt: number): Promise<Run | undefined> {
-    return (await this.#reader()).attempt(run, attempt)
+    return (await this.#reader()).attempt?.(run, attempt)
   }
 
   async runNumbered(number: number): Promise<Run | undefined> {
@@ -77,48 +77,46 @@ export class ApiActions implements Actions {
   }
 
   async shortfall(): Promise<string | undefined> {
-    return (await this.#reader()).shortfall()
+    return (await this.#reader()).shortfall?.()
   }
 
   async log(jobId: number, signal: AbortSignal): Promise<AsyncIterable<Buffer>> {
-    const { client, call } = this.#routes
-    const found = await client
-      .stream(this.#routes.path('jobs', jobId, 'logs'), { ...call, signal })
-      .catch(async (error) => {
-        if (isRouteRefused(error)) throw this.#routes.unitClosed()
-        throw error instanceof ServerError && error.status === 500 ? await this.#explainFailure(jobId, error) : error
-      })
+    const found = await this.#routes.stream(route`actions/jobs/${jobId}/logs`, signal).catch(async (error) => {
+      if (isRouteRefused(error)) throw this.#routes.accessDenied()
+      throw error instanceof ServerError && error.status === 500 ? await this.#explainFailure(jobId, error) : error
+    })
     if (found) return found
     throw await this.#explainAbsence(jobId)
   }
 
   /** Before 1.26 Gitea answers 500 for a job that no repository has, as it does when its storage fails. */
   async #explainFailure(jobId: number, failure: ServerError): Promise<Error> {
-    if ((await this.#supported()).knowsJobs) return (await this.job(jobId)) ? failure : this.#noSuchJob(jobId)
+    if ((await this.#detect()).hasJobRoute) return (await this.job(jobId)) ? failure : this.#noSuchJob(jobId)
     if (!(await this.#routes.version()).isBefore(25)) return failure
     return new ExternalServiceError(
-      `${failure.message} This Gitea also answers so for a job_id that it never had, and cannot be asked which it is. ` +
+      failure.message,
+      'This Gitea also answers so for a job_id that it never had, and cannot be asked which it is. ' +
         'Job ids take Gitea 1.26 or newer.',
     )
   }
 
   async #explainAbsence(jobId: number): Promise<Error> {
     const job = await this.job(jobId)
-    if (!job && (await this.#supported()).knowsJobs) return this.#noSuchJob(jobId)
+    if (!job && (await this.#detect()).hasJobRoute) return this.#noSuchJob(jobId)
     if (job?.state === 'skipped') return this.#noLog(jobId, 'the job was skipped.')
     if (job?.state === 'queued' || job?.state === 'waiting') return this.#noLog(jobId, 'the job has not started.')
     if (job) return this.#noLog(jobId, 'no runner took the job, or its log has expired or was removed.')
     return this.#noLog(
       jobId,
       'there is no such job, it has not started, its log has expired, or this server serves no logs. ' +
-        `To tell which takes ${await this.#routes.upgradeAdvice()}.`,
+        `To tell which takes ${await this.#routes.requiredVersion()}.`,
     )
   }
 
   async #noSuchJob(jobId: number): Promise<Error> {
     const advice =
       (await this.#reader()) instanceof TaskRuns
-        ? `Job ids take ${await this.#routes.upgradeAdvice()}.`
+        ? `Job ids take ${await this.#routes.requiredVersion()}.`
         : 'get_workflow_run shows the ids.'
     return this.#noLog(jobId, `there is no such job. ${advice}`)
   }
@@ -128,30 +126,30 @@ export class ApiActions implements Actions {
   }
 
   async #reader(): Promise<RunReader> {
-    return (await this.#supported()).reader
+    return (await this.#detect()).reader
   }
 
-  #supported(): Promise<Support> {
-    this.#support ??= this.#findSupport()
-    return this.#support
+  #detect(): Promise<Capabilities> {
+    this.#capabilities ??= this.#probe()
+    return this.#capabilities
   }
 
-  /** Asks the route itself, since a fork's version number says nothing about it. */
-  async #findSupport(): Promise<Support> {
+  /** Tries the route itself, since a fork's version number does not say which routes it has. */
+  async #probe(): Promise<Capabilities> {
     const routes = this.#routes
     let found: unknown
     try {
-      found = await routes.json(withQuery(routes.path('runs'), FIRST_ITEM), z.unknown())
+      found = await routes.json(route`actions/runs?limit=1&page=1`, z.unknown())
     } catch (error) {
       if (!isRouteRefused(error)) throw error
-      // Gitea 1.25 keeps the list to owners, but lets a reader ask for one job.
-      return { reader: new TaskRuns(routes), knowsJobs: true }
+      // Gitea 1.25 shows the list only to owners, but lets a reader ask for one job.
+      return { reader: new TaskRuns(routes), hasJobRoute: true }
     }
     const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejo.runs.safeParse(found).success]
-    // An empty list fits both.
+    // An empty list matches both schemas, so the version decides.
     if (asForgejo && (!asGitea || (await routes.version()).product === 'Forgejo'))
-      return { reader: new ForgejoRuns(routes), knowsJobs: false }
-    return { reader: asGitea ? new GiteaRuns(routes) : new TaskRuns(routes), knowsJobs: asGitea }
+      return { reader: new ForgejoRuns(routes), hasJobRoute: false }
+    return { reader: asGitea ? new GiteaRuns(routes) : new TaskRuns(routes), hasJobRoute: asGitea }
   }
 }
 

@@ -5,14 +5,14 @@ import type { TreeEntry } from '../tree.js'
 
 export type ReadTree = (tree: string, recursive: boolean) => Promise<readonly TreeEntry[]>
 
-/** What changed between two trees, reading only the folders that differ. It finds renames without edits alone. */
+/** Compares two trees, reading only the folders that differ. It finds a rename only if the file was not edited. */
 export async function compareTrees(from: string | undefined, to: string, readTree: ReadTree): Promise<FileChange[]> {
   async function compare(folder: string, before: string | undefined, after: string | undefined): Promise<FileChange[]> {
     const recursive = before === undefined || after === undefined
     const list = async (tree: string | undefined): Promise<Map<string, TreeEntry>> => {
       const entries = tree === undefined ? [] : await readTree(tree, recursive)
       const placed = entries.map((entry) => ({ ...entry, path: joinPath(folder, entry.path) }))
-      // A file and a folder of one name are two things.
+      // A folder's key ends in a slash, so that a file that became a folder counts as a change.
       return new Map(placed.map((entry) => [entry.path + (entry.kind === 'folder' ? '/' : ''), entry]))
     }
     const [olds, news] = await Promise.all([list(before), list(after)])

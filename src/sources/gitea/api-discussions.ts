@@ -15,10 +15,11 @@ import type {
   Wiki,
   WikiPage,
 } from '../forge.js'
-import { ApiWiki } from './api-wiki.js'
+import { listWiki, readWikiFile, readWikiPage } from './api-wiki.js'
 import * as schemas from './discussion-schemas.js'
-import { collect, eachItem, filteredList } from './pages.js'
-import { ISSUE_UNITS, type Place, requireUnit } from './units.js'
+import { collect } from './pages.js'
+import { RepositoryApi } from './repository-api.js'
+import { ISSUE_UNITS, type RepositoryUnits, requireUnit } from './units.js'
 
 const NOUNS = { issues: 'issues', pulls: 'pull requests', both: 'issues or pull requests' }
 
@@ -27,123 +28,119 @@ export function withIssueQuery(list: Route, { owner, text, type, state, labelSpe
 }
 
 export class ApiDiscussions implements Discussions {
-  readonly #client: GiteaClient
-  readonly #place: Place
-  readonly #name: readonly string[]
-  readonly #call: Call
+  readonly #api: RepositoryApi
+  readonly #repository: RepositoryUnits
 
-  constructor(client: GiteaClient, place: Place, call: Call) {
-    this.#client = client
-    this.#place = place
-    this.#name = place.fullName.split('/')
-    this.#call = call
+  constructor(client: GiteaClient, repository: RepositoryUnits, call: Call) {
+    this.#api = new RepositoryApi(client, repository.fullName, call)
+    this.#repository = repository
   }
 
   async *issues({ labelSpellings: [label] = [], ...query }: IssueQuery): AsyncGenerator<Issue> {
-    if (query.type) requireUnit(this.#place, ISSUE_UNITS[query.type])
-    else requireUnit(this.#place, 'Issues', 'Pull Requests')
-    // This route wants every label that it is given, in its exact spelling.
+    if (query.type) requireUnit(this.#repository, ISSUE_UNITS[query.type])
+    else requireUnit(this.#repository, 'Issues', 'Pull Requests')
+    // This route requires all the labels that it is given, spelled exactly, so it gets one only if that is unambiguous.
     const own = label ? (await this.labels()).filter(({ name }) => name.toLowerCase() === label.toLowerCase()) : []
     const labelSpellings = own.length === 1 ? own.map(({ name }) => name) : []
-    const list = withIssueQuery(route`api/v1/repos/${this.#name}/issues`, { ...query, labelSpellings })
-    yield* eachItem(this.#client, list, schemas.issues, this.#call, () => this.#closed(NOUNS[query.type ?? 'both']))
+    const list = withIssueQuery(route`issues`, { ...query, labelSpellings })
+    yield* this.#api.eachItem(list, schemas.issues, () => this.#notShown(NOUNS[query.type ?? 'both']))
   }
 
-  /** No field of a repository tells which units the bot may read. Its own list refuses a kind that is closed. */
+  /** Asks for the list itself, since no field of a repository tells which units the bot may read. */
   async shows(kind: IssueKind): Promise<boolean> {
-    if (this.#place.switchedOff?.includes(ISSUE_UNITS[kind])) return false
-    const list = route`api/v1/repos/${this.#name}/issues?type=${kind}&limit=1`
-    return (await this.#client.json(list, schemas.issues, this.#call)) !== undefined
+    if (this.#repository.switchedOff?.includes(ISSUE_UNITS[kind])) return false
+    return (await this.#api.json(route`issues?type=${kind}&limit=1`, schemas.issues)) !== undefined
   }
 
   labels(): Promise<Label[]> {
-    return collect(eachItem(this.#client, route`api/v1/repos/${this.#name}/labels`, schemas.labels, this.#call))
+    return collect(this.#api.eachItem(route`labels`, schemas.labels))
   }
 
   async issue(number: number): Promise<Issue> {
-    requireUnit(this.#place, 'Issues', 'Pull Requests')
+    requireUnit(this.#repository, 'Issues', 'Pull Requests')
     const found = await this.#findIssue(number)
     if (found) return found
-    requireUnit(this.#place, 'Issues')
+    requireUnit(this.#repository, 'Issues')
     const [issues, pulls] = await Promise.all([this.shows('issues'), this.shows('pulls')])
-    if (!issues) throw this.#closed(pulls ? NOUNS.issues : NOUNS.both)
-    throw this.#unknown('issue', number, pulls ? '' : ' It may be a pull request, which Gitea does not show the bot.')
+    if (!issues) throw this.#notShown(pulls ? NOUNS.issues : NOUNS.both)
+    throw this.#noSuchNumber(
+      'issue',
+      number,
+      pulls ? '' : ' It may be a pull request, which Gitea does not show the bot.',
+    )
   }
 
-  /** This route ignores `page`, and sends them all. */
+  /** This route ignores `page`, and sends every comment at once. */
   async comments(number: number): Promise<Comment[]> {
-    const path = route`api/v1/repos/${this.#name}/issues/${number}/comments`
-    const found = await this.#client.json(path, schemas.comments, this.#call)
-    if (!found) throw this.#closed(`comments on #${number}`)
+    const found = await this.#api.json(route`issues/${number}/comments`, schemas.comments)
+    if (!found) throw this.#notShown(`comments on #${number}`)
     return found
   }
 
   async pull(number: number): Promise<Pull> {
-    requireUnit(this.#place, 'Pull Requests')
-    const found = await this.#client.json(route`api/v1/repos/${this.#name}/pulls/${number}`, schemas.pull, this.#call)
+    requireUnit(this.#repository, 'Pull Requests')
+    const found = await this.#api.json(route`pulls/${number}`, schemas.pull)
     if (found) return found
     const other = await this.#findIssue(number)
     if (other?.isPull === false) throw new ValidationError(`number ${number} is an issue. Read it with get_issue.`)
     if (other) throw new NotFoundError(`Gitea serves no reviews or diff for #${number}. get_issue shows its comments.`)
-    throw (await this.shows('pulls')) ? this.#unknown('pull request', number) : this.#closed(NOUNS.pulls)
+    throw (await this.shows('pulls')) ? this.#noSuchNumber('pull request', number) : this.#notShown(NOUNS.pulls)
   }
 
   /** Gitea counts and pages other people's pending reviews, and then leaves them out. */
   async reviews(number: number): Promise<Reviews> {
-    const list = route`api/v1/repos/${this.#name}/pulls/${number}/reviews`
-    const complete = async ({ id, hasLineComments, review }: schemas.ReviewHead): Promise<Review[]> => {
+    const withLineComments = async ({ id, hasLineComments, review }: schemas.ReviewSummary): Promise<Review[]> => {
       if (!review) return []
-      const path = route`api/v1/repos/${this.#name}/pulls/${number}/reviews/${id}/comments`
-      const lineComments = hasLineComments ? await this.#client.json(path, schemas.lineComments, this.#call) : []
-      if (!lineComments) throw new ExternalServiceError('A review was deleted while it was being read. Try again.')
+      const path = route`pulls/${number}/reviews/${id}/comments`
+      const lineComments = hasLineComments ? await this.#api.json(path, schemas.lineComments) : []
+      if (!lineComments) throw new ExternalServiceError('A review was deleted while it was being read.', 'Try again.')
       return [{ ...review, lineComments }]
     }
-    const heads = (await filteredList(this.#client, list, schemas.reviews, this.#call))?.items
-    if (!heads) throw this.#closed(`reviews of #${number}`)
-    const sent = heads.filter(({ review, isRequest }) => review || isRequest)
+    const summaries = (await this.#api.filteredList(route`pulls/${number}/reviews`, schemas.reviews))?.items
+    if (!summaries) throw this.#notShown(`reviews of #${number}`)
+    const sent = summaries.filter(({ review, isRequest }) => review || isRequest)
     const latest = new Map(sent.map(({ reviewer, isRequest }) => [reviewer, isRequest]))
     return {
-      given: (await Promise.all(heads.map(complete))).flat(),
+      given: (await Promise.all(summaries.map(withLineComments))).flat(),
       awaited: [...latest].flatMap(([reviewer, isRequest]) => (isRequest ? reviewer : [])),
     }
   }
 
   releases(): AsyncIterable<Release> {
-    requireUnit(this.#place, 'Releases')
-    const list = route`api/v1/repos/${this.#name}/releases`
-    return eachItem(this.#client, list, schemas.releases, this.#call, () => this.#closed('releases'))
+    requireUnit(this.#repository, 'Releases')
+    return this.#api.eachItem(route`releases`, schemas.releases, () => this.#notShown('releases'))
   }
 
   wiki(): Promise<Wiki | undefined> {
-    return this.#wiki().list()
+    return listWiki(this.#wikiApi())
   }
 
   wikiText(page: WikiPage): Promise<string> {
-    return this.#wiki().text(page)
+    return readWikiPage(this.#wikiApi(), page)
   }
 
   wikiFile(path: string): Promise<string | undefined> {
-    return this.#wiki().file(path)
+    return readWikiFile(this.#wikiApi(), encodeURIComponent(path))
   }
 
-  #wiki(): ApiWiki {
-    requireUnit(this.#place, 'Wiki')
-    return new ApiWiki(this.#client, this.#name, this.#call)
+  #wikiApi(): RepositoryApi {
+    requireUnit(this.#repository, 'Wiki')
+    return this.#api
   }
 
   #findIssue(number: number): Promise<Issue | undefined> {
-    return this.#client.json(route`api/v1/repos/${this.#name}/issues/${number}`, schemas.issue, this.#call)
+    return this.#api.json(route`issues/${number}`, schemas.issue)
   }
 
-  #unknown(what: string, number: number, doubt: string = ''): Error {
+  #noSuchNumber(what: string, number: number, hint: string = ''): Error {
     return new NotFoundError(
-      `${this.#place.fullName} has no ${what} with number ${number}.${doubt} list_issues shows those it has.`,
+      `${this.#api.fullName} has no ${what} with number ${number}.${hint} list_issues shows those it has.`,
     )
   }
 
-  #closed(what: string): Error {
+  #notShown(what: string): Error {
     return new NotFoundError(
-      `Gitea does not show the bot the ${what} of ${this.#place.fullName}. An owner can give it access.`,
+      `Gitea does not show the bot the ${what} of ${this.#api.fullName}. An owner can give it access.`,
     )
   }
 }

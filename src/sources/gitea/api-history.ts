@@ -6,64 +6,50 @@ import { isByAuthor } from '../history.js'
 import type { TreeEntry } from '../tree.js'
 import { compareTrees } from './api-changes.js'
 import { ApiObjects } from './api-objects.js'
+import { readCommit } from './commit-checks.js'
 import * as schemas from './history-schemas.js'
-import { eachItem } from './pages.js'
+import { RepositoryApi } from './repository-api.js'
 
-/** How far the API is paged to find a merge base, or commits that pass a filter which it lacks. */
-export const MAX_API_COMMITS = 2000
+/** The most commits that are read to find a merge base, or to apply a filter that the API lacks. */
+const MAX_API_COMMITS = 2000
 
-/** As much history as Gitea's API can give, for when there is no mirror. */
+/** Reads as much history as Gitea's API can give, for when there is no mirror. */
 export class ApiHistory implements History {
   readonly whyNoMirror: string
-  readonly #client: GiteaClient
-  readonly #fullName: string
-  readonly #call: Call
+  readonly #api: RepositoryApi
 
   constructor(client: GiteaClient, fullName: string, whyNoMirror: string, call: Call) {
     this.whyNoMirror = whyNoMirror
-    this.#client = client
-    this.#fullName = fullName
-    this.#call = call
+    this.#api = new RepositoryApi(client, fullName, call)
   }
 
   async commit(id: string): Promise<Commit> {
-    const path = route`api/v1/repos/${this.#fullName.split('/')}/git/commits/${id}?stat=false&files=false&verification=true`
-    const found = await this.#client.json(path, schemas.commit, this.#call)
-    return found ? this.#notingLostText(found) : this.#lacks(`Gitea no longer has commit ${id}`)
+    const found = await readCommit(this.#api, id)
+    return found ? this.#remarkOnLostText(found) : this.#fail(`Gitea no longer has commit ${id}`)
   }
 
-  async *commits({
-    head,
-    exclude,
-    path,
-    author,
-    since = -Infinity,
-    until = Infinity,
-  }: CommitQuery): AsyncGenerator<Commit> {
+  async *commits(query: CommitQuery): AsyncGenerator<Commit> {
+    const { head, exclude, path, author, since = -Infinity, until = Infinity } = query
     // Gitea hands the path to git as a pathspec.
-    const query = {
-      sha: head,
-      not: exclude,
-      path: path && `:(literal)${path}`,
-      stat: false,
-      files: false,
-      verification: false,
-    }
-    const list = withQuery(route`api/v1/repos/${this.#fullName.split('/')}/commits`, query)
-    let passedOver = 0
-    for await (const commit of eachItem(this.#client, list, schemas.commits, this.#call)) {
+    const filters = { sha: head, not: exclude, path: path && `:(literal)${path}` }
+    const list = withQuery(route`commits`, { ...filters, stat: false, files: false, verification: false })
+    let skipped = 0
+    for await (const commit of this.#api.eachItem(list, schemas.commits)) {
       if (commit.committer.time < since) return
-      if (commit.committer.time <= until && isByAuthor(commit, author)) yield this.#notingLostText(commit)
-      else if (++passedOver > MAX_API_COMMITS) this.#lacks(`Over ${MAX_API_COMMITS} commits would have to be searched`)
+      if (commit.committer.time <= until && isByAuthor(commit, author)) yield this.#remarkOnLostText(commit)
+      else if (++skipped > MAX_API_COMMITS) this.#fail(`Over ${MAX_API_COMMITS} commits would have to be searched`)
     }
   }
 
-  /** Of the commits just outside what only `head` has, the one that no other of them descends from. */
+  /**
+   * Lists the commits that only `head` has. Of their parents outside that list, the merge base descends from the
+   * others.
+   */
   async mergeBase(base: string, head: string): Promise<string | undefined> {
     const ahead = new Map<string, Commit>()
     for await (const commit of this.commits({ head, exclude: base })) {
       if (ahead.set(commit.id, commit).size > MAX_API_COMMITS)
-        this.#lacks(`The two are over ${MAX_API_COMMITS} commits apart`)
+        this.#fail(`The two are over ${MAX_API_COMMITS} commits apart`)
     }
     if (ahead.size === 0) return head
     const [first, ...others] = new Set(
@@ -77,26 +63,26 @@ export class ApiHistory implements History {
   }
 
   async changes(from: string | undefined, to: string): Promise<Changes> {
-    const objects = new ApiObjects(this.#client, this.#fullName)
+    const { client, fullName, call } = this.#api
+    const objects = new ApiObjects(client, fullName)
     const readTree = async (name: string, recursive: boolean): Promise<TreeEntry[]> =>
-      (await objects.readTree({ name, commit: to }, recursive, this.#call)) ??
-      this.#lacks('Gitea cannot list the files')
+      (await objects.readTree({ name, commit: to }, recursive, call)) ?? this.#fail('Gitea cannot list the files')
     return { from, to, files: await compareTrees(from, to, readTree), findsEditedRenames: false }
   }
 
   async blame(): Promise<Blame> {
-    return this.#lacks("Gitea's API has no blame. list_commits with path shows who changed the file")
+    return this.#fail("Gitea's API has no blame. list_commits with path shows who changed the file")
   }
 
-  #notingLostText(commit: Commit): Commit {
+  #remarkOnLostText(commit: Commit): Commit {
     if ((commit.message + commit.author.name).includes('\ufffd'))
-      this.#call.trace.remarks.add(
+      this.#api.call.trace.remarks.add(
         "Gitea's API has lost the letters of a commit that is not UTF-8. A mirror can decode them.",
       )
     return commit
   }
 
-  #lacks(problem: string): never {
+  #fail(problem: string): never {
     throw new ExternalServiceError(`${problem}. There is no mirror to read instead: ${this.whyNoMirror}.`)
   }
 }

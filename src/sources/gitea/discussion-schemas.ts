@@ -16,9 +16,9 @@ const time = z.string().transform(Date.parse)
 
 const optionalTime = time.nullish().transform((moment) => moment ?? undefined)
 
-const written = z.object({
+const authored = z.object({
   user: login,
-  // The author on the forge that it was migrated from. Gitea has the field, and leaves it empty.
+  // Names the author on the forge that it was migrated from. Gitea has this field, but leaves it empty.
   original_author: z.string().optional(),
   created_at: time,
   body: z.string(),
@@ -30,12 +30,12 @@ function anchorOf(url: string): string | undefined {
   return url.split('#')[1]
 }
 
-function toComment({ user, original_author, created_at, body, html_url, assets }: z.output<typeof written>): Comment {
+function toComment({ user, original_author, created_at, body, html_url, assets }: z.output<typeof authored>): Comment {
   const attachments = assets.map(({ name }) => name)
   return { author: original_author || user, time: created_at, body, anchor: anchorOf(html_url), attachments }
 }
 
-const topic = written.extend({
+const topic = authored.extend({
   number: z.number(),
   title: z.string(),
   state: z.enum(['open', 'closed']),
@@ -47,9 +47,9 @@ const topic = written.extend({
   is_locked: z.boolean().default(false),
   html_url: z.string(),
 })
-const progress = z.object({ merged: z.boolean(), draft: z.boolean().optional() })
+const mergeState = z.object({ merged: z.boolean(), draft: z.boolean().optional() })
 
-function toTopic(found: z.output<typeof topic>, pull: z.output<typeof progress> | null | undefined): Topic {
+function toTopic(found: z.output<typeof topic>, pull: z.output<typeof mergeState> | null | undefined): Topic {
   return {
     ...toComment(found),
     number: found.number,
@@ -65,13 +65,13 @@ function toTopic(found: z.output<typeof topic>, pull: z.output<typeof progress> 
   }
 }
 
-export const comments = listOf(written.transform(toComment))
+export const comments = listOf(authored.transform(toComment))
 
 export const issue = topic
   .extend({
     id: z.number(),
     comments: z.number(),
-    pull_request: progress.nullish(),
+    pull_request: mergeState.nullish(),
     repository: z.object({ full_name: z.string() }),
   })
   .transform(
@@ -91,14 +91,14 @@ export const labels = listOf<Label>(z.object({ id: z.number(), name: z.string() 
 /** `label` keeps a branch's name after the branch is deleted; `ref` does not. */
 const branch = z.object({ label: z.string(), ref: z.string(), sha: z.string(), repo_id: z.number() })
 
-function toHead({ label, ref, sha, repo_id }: z.output<typeof branch>, baseRepository: number): Pull['head'] {
-  const place = repo_id === baseRepository ? 'here' : repo_id > 0 ? 'fork' : 'deleted fork'
-  return { name: label, commit: sha, exists: ref === label, origin: label === '' ? 'agit' : place }
+function toHeadBranch({ label, ref, sha, repo_id }: z.output<typeof branch>, baseRepository: number): Pull['head'] {
+  const origin = repo_id === baseRepository ? 'here' : repo_id > 0 ? 'fork' : 'deleted fork'
+  return { name: label, commit: sha, exists: ref === label, origin: label === '' ? 'agit' : origin }
 }
 
 export const pull = topic
   .extend({
-    ...progress.shape,
+    ...mergeState.shape,
     base: branch,
     head: branch,
     merge_base: z.string(),
@@ -110,7 +110,7 @@ export const pull = topic
     (found): Pull => ({
       ...toTopic(found, found),
       base: { name: found.base.label, commit: found.base.sha, exists: found.base.sha !== '' },
-      head: toHead(found.head, found.base.repo_id),
+      head: toHeadBranch(found.head, found.base.repo_id),
       mergeBase: found.merge_base,
       mergeCommit: found.merge_commit_sha ?? undefined,
       mergedBy: found.merged_by?.login,
@@ -118,7 +118,7 @@ export const pull = topic
     }),
   )
 
-export interface ReviewHead {
+export interface ReviewSummary {
   readonly id: number
   readonly reviewer: string
   readonly isRequest: boolean
@@ -143,7 +143,7 @@ export const reviews = listOf(
       comments_count: z.number(),
       submitted_at: time,
     })
-    .transform(({ id, user, team, state, body, commit_id, comments_count, submitted_at, ...rest }): ReviewHead => {
+    .transform(({ id, user, team, state, body, commit_id, comments_count, submitted_at, ...rest }): ReviewSummary => {
       const verdict = VERDICTS[state]
       return {
         id,
@@ -166,7 +166,7 @@ export const reviews = listOf(
 )
 
 export const lineComments = listOf(
-  written
+  authored
     .extend({
       path: z.string(),
       position: z.number(),

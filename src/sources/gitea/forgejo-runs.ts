@@ -1,4 +1,4 @@
-import { withQuery } from '../../clients/gitea.js'
+import { route, withQuery } from '../../clients/gitea.js'
 import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
 import { OLDER_STATES } from './action-schemas.js'
@@ -13,7 +13,10 @@ const NO_JOBS =
 
 const WITH_STEPS = ['failure', 'cancelled', 'in_progress']
 
-/** Runs as Forgejo lists them. It gained the routes for runs, for jobs and for steps one after the other. */
+/**
+ * Reads runs from Forgejo, whose versions gained the routes for runs, jobs and steps one at a time. It has no
+ * `attempt`, since Forgejo counts attempts by job.
+ */
 export class ForgejoRuns implements RunReader {
   readonly #routes: ActionRoutes
 
@@ -28,21 +31,16 @@ export class ForgejoRuns implements RunReader {
       workflow_id: workflow,
       status: [...OLDER_STATES].find(([, ours]) => ours === state)?.[0] ?? state,
     }
-    return this.#routes.items(withQuery(this.#routes.path('runs'), query), schemas.runs)
+    return this.#routes.eachExisting(withQuery(route`actions/runs`, query), schemas.runs)
   }
 
   run(id: number): Promise<Run | undefined> {
-    return this.#routes.json(this.#routes.path('runs', id), schemas.run)
-  }
-
-  /** Forgejo counts attempts by job, not by run. */
-  async attempt(): Promise<undefined> {
-    return undefined
+    return this.#routes.json(route`actions/runs/${id}`, schemas.run)
   }
 
   async jobs(run: Run): Promise<JobList> {
-    // The list comes whole, whatever page is asked for, and without steps.
-    const listed = await this.#routes.json(this.#routes.path('runs', run.id, 'jobs'), schemas.jobs)
+    // This route ignores paging, and its jobs have no steps.
+    const listed = await this.#routes.json(route`actions/runs/${run.id}/jobs`, schemas.jobs)
     if (!listed) return { jobs: (await new TaskRuns(this.#routes).jobs(run)).jobs, gaps: [NO_JOBS] }
     const jobs = await Promise.all(
       listed
@@ -54,11 +52,7 @@ export class ForgejoRuns implements RunReader {
   }
 
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
-  }
-
-  async shortfall(): Promise<undefined> {
-    return undefined
+    return this.#routes.json(route`actions/jobs/${id}`, schemas.job)
   }
 }
 

@@ -1,6 +1,6 @@
 import { z } from 'zod'
 import type { Run, Step } from '../forge-actions.js'
-import { attempt, type JobWithId, olderState, start } from './action-schemas.js'
+import { attempt, type JobWithId, olderState, startTime } from './action-schemas.js'
 import { listOf } from './schemas.js'
 
 export const run = z
@@ -14,7 +14,7 @@ export const run = z
     prettyref: z.string(),
     commit_sha: z.string(),
     status: olderState,
-    started: start,
+    started: startTime,
     html_url: z.string(),
   })
   .transform(
@@ -23,7 +23,7 @@ export const run = z
       number: found.index_in_repo,
       title: found.title,
       workflow: found.workflow_id,
-      // For a schedule, `event` is that of the push which brought it.
+      // For a scheduled run, `event` names the push that added the schedule.
       event: found.trigger_event || found.event,
       ref: found.prettyref,
       commit: found.commit_sha,

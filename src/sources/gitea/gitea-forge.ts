@@ -12,20 +12,28 @@ import { issues } from './discussion-schemas.js'
 import { eachItem } from './pages.js'
 import { repositorySearch } from './schemas.js'
 
-/** Gitea sends every issue if it knows none of the labels. Fewer in a row may come from an index that lags. */
+/**
+ * Gitea sends every issue if it knows none of the labels, so this many in a row without one end the search. A few may
+ * only come from an index that lags.
+ */
 const MAX_UNLABELLED = 20
 
-export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, issueSlots: Semaphore, call: Call): Forge {
+export function giteaForge(
+  client: GiteaClient,
+  addresses: Leases<string[]>,
+  issueRequests: Semaphore,
+  call: Call,
+): Forge {
   return {
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
-    inTurn: (work) => issueSlots.run(call.signal, work),
+    inTurn: (work) => issueRequests.run(call.signal, work),
     requireAccount: () => refuseMissingSecondFactor(client, call),
     issues: (query) => searchEverywhere(client, query, call),
     async talkOn({ repository, number, isPull, commentCount }): Promise<string[]> {
       const discussions = new ApiDiscussions(client, { fullName: repository }, call)
       const [comments, reviews] = await Promise.all([
-        commentCount > 0 ? discussions.comments(number).catch(noneIfClosed) : [],
-        isPull ? discussions.reviews(number).then(({ given }) => given, noneIfClosed) : [],
+        commentCount > 0 ? discussions.comments(number).catch(noneIfInaccessible) : [],
+        isPull ? discussions.reviews(number).then(({ given }) => given, noneIfInaccessible) : [],
       ])
       return [...comments, ...reviews, ...reviews.flatMap(({ lineComments }) => lineComments)].map(({ body }) => body)
     },
@@ -37,10 +45,10 @@ export function giteaForge(client: GiteaClient, addresses: Leases<string[]>, iss
 async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: Call): AsyncGenerator<Issue> {
   const wanted = query.labelSpellings?.map((label) => label.toLowerCase()) ?? []
   const list = withIssueQuery(route`api/v1/repos/issues/search`, query)
-  const absent = (): Error =>
-    new ExternalServiceError('Gitea refused to search across repositories. Give owner and repo.')
+  const notFound = (): Error =>
+    new ExternalServiceError('Gitea refused to search across repositories.', 'Give owner and repo.')
   let unlabelled = 0
-  for await (const issue of eachItem(client, list, issues, call, absent)) {
+  for await (const issue of eachItem(client, list, issues, call, notFound)) {
     const isWanted = wanted.length === 0 || issue.labels.some((label) => wanted.includes(label.toLowerCase()))
     unlabelled = isWanted ? 0 : unlabelled + 1
     if (isWanted) yield issue
@@ -48,13 +56,13 @@ async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: C
   }
 }
 
-/** Reviews take the Code unit too, and an issue may be deleted at any moment. */
-function noneIfClosed(error: unknown): [] {
+/** Reviews need the Code unit too, and an issue may be deleted at any moment. */
+function noneIfInaccessible(error: unknown): [] {
   if (isRouteRefused(error) || error instanceof NotFoundError) return []
   throw error
 }
 
-/** No route tells the public address. A repository's own link may echo the host that was asked, so `Link` is read too. */
+/** No route gives Gitea's public address. A repository's link may echo the request's host, so `Link` is read too. */
 async function readAddresses(client: GiteaClient, call: Call): Promise<string[]> {
   const found = await client.page(route`api/v1/repos/search?limit=1&page=1`, repositorySearch, call)
   const ofRepositories = found?.value.map(({ info }) => info.url.replace(/[^/]+\/[^/]+$/, '')) ?? []

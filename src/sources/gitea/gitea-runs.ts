@@ -1,4 +1,4 @@
-import { withQuery } from '../../clients/gitea.js'
+import { route, withQuery } from '../../clients/gitea.js'
 import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
 import * as schemas from './action-schemas.js'
@@ -7,7 +7,7 @@ import { objectId } from './schemas.js'
 const NO_STEP_STATES =
   "This Gitea gives every step its job's state, so steps are left out and no failed one is named. Gitea 1.26.2 mends that."
 
-/** Runs as Gitea lists them from 1.26 on, and in 1.25 to a repository's owner. */
+/** Reads runs from Gitea 1.26 and newer, and from 1.25 if the bot owns the repository. */
 export class GiteaRuns implements RunReader {
   readonly #routes: ActionRoutes
 
@@ -19,25 +19,25 @@ export class GiteaRuns implements RunReader {
     // Gitea's `branch` finds nothing for a tag or a pull request.
     const branch = ref?.kind === 'branch' ? ref.name : undefined
     const query = { branch, status: state, head_sha: objectId.safeParse(commit).data }
-    return this.#routes.items(withQuery(this.#routes.path('runs'), query), schemas.runs)
+    return this.#routes.eachExisting(withQuery(route`actions/runs`, query), schemas.runs)
   }
 
   run(id: number): Promise<Run | undefined> {
-    return this.#routes.json(this.#routes.path('runs', id), schemas.run)
+    return this.#routes.json(route`actions/runs/${id}`, schemas.run)
   }
 
   async attempt(run: Run, attempt: number): Promise<Run | undefined> {
     if (run.attempt === undefined) return undefined
-    return this.#routes.json(this.#routes.path('runs', run.id, 'attempts', attempt), schemas.run)
+    return this.#routes.json(route`actions/runs/${run.id}/attempts/${attempt}`, schemas.run)
   }
 
   async jobs({ id, attempt }: Run): Promise<JobList> {
     // Naming the attempt keeps a re-run from swapping the jobs meanwhile.
-    const list = this.#routes.path('runs', id, ...(attempt ? ['attempts', attempt] : []), 'jobs')
+    const list = attempt ? route`actions/runs/${id}/attempts/${attempt}/jobs` : route`actions/runs/${id}/jobs`
     const byId = new Map<number, schemas.JobWithId>()
     let count = 0
     // Before 1.27 the list has no fixed order, so its pages can overlap.
-    for await (const { job, total } of this.#routes.items(list, schemas.jobs)) {
+    for await (const { job, total } of this.#routes.eachExisting(list, schemas.jobs)) {
       byId.set(job.id, job)
       count = total
     }
@@ -49,18 +49,17 @@ export class GiteaRuns implements RunReader {
   }
 
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
+    return this.#routes.json(route`actions/jobs/${id}`, schemas.job)
   }
 
-  async shortfall(): Promise<undefined> {
-    return undefined
-  }
-
-  /** Steps can truly all fail, so the version decides. Without one, several steps alike are not believed. */
+  /**
+   * Whether Gitea gave every step its job's state, as it does before 1.26.2. All steps can really fail, so the version
+   * decides. If that is unknown, several steps with one state are taken for the bug.
+   */
   async #copiesJobState(jobs: readonly Job[]): Promise<boolean> {
     if (jobs.some((job) => job.steps.some(({ state }) => state !== job.state))) return false
-    const troubled = jobs.filter(({ state }) => state !== 'success' && state !== 'skipped')
-    if (troubled.length === 0) return false
-    return (await this.#routes.version()).isBefore(26, 2) ?? troubled.some(({ steps }) => steps.length > 1)
+    const unsuccessful = jobs.filter(({ state }) => state !== 'success' && state !== 'skipped')
+    if (unsuccessful.length === 0) return false
+    return (await this.#routes.version()).isBefore(26, 2) ?? unsuccessful.some(({ steps }) => steps.length > 1)
   }
 }

@@ -54,7 +54,7 @@ const status = z.object({
   target_url: z.string(),
 })
 
-/** Each with the combined state of its page. */
+/** Gives each check with the combined state of its page. */
 export const checks = z.object({ state: z.string().default(''), statuses: listOf(status) }).transform((page) =>
   page.statuses.map((found): { id: number | undefined; check: Check; pageState: string } => ({
     id: found.id,

@@ -4,14 +4,14 @@ import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 
 const PAGE_SIZE = 50
-/** Where a proxy drops the count, this many empty pages are taken for the end. */
+/** If a proxy drops the total count, this many empty pages in a row are taken for the end. */
 const EMPTY_PAGES_WITHOUT_COUNT = 4
 
 const apiSettings = z.object({ max_response_items: z.number().positive() })
 
 /**
- * A whole list. Gitea caps the page size without saying so, so the first page shows it, and the others are
- * asked for together. `undefined` if there is no such list.
+ * Reads a whole list, or returns `undefined` if there is none. Gitea caps the page size silently, so the first page
+ * shows the size, and the others are then requested together.
  */
 export async function allPages<T>(
   call: Call,
@@ -43,21 +43,18 @@ export async function allPages<T>(
   throw limit.tooMany()
 }
 
-/**
- * A list's items, a page at a time, for a reader that may stop early. A list that does not exist has none,
- * unless `absent` gives an error for it.
- */
+/** Yields a list's items page by page. A list that does not exist is empty, unless `notFound` makes an error. */
 export async function* eachItem<T>(
   client: GiteaClient,
   list: Route,
   schema: ZodType<T[]>,
   call: Call,
-  absent?: () => Error,
+  notFound?: () => Error,
 ): AsyncGenerator<T> {
   for (let page = 1, seen = 0, longest = 0; ; page += 1) {
     const found = await client.page(withQuery(list, { limit: PAGE_SIZE, page }), schema, call)
     if (!found && page > 1) throw stoppedHalfway()
-    if (!found && absent) throw absent()
+    if (!found && notFound) throw notFound()
     const { value: items = [], total } = found ?? {}
     yield* items
     seen += items.length
@@ -77,8 +74,8 @@ export interface FilteredList<T> {
 }
 
 /**
- * A whole list that Gitea filters after it has paged, so that any page may be short or empty. Only the count tells
- * where it ends. `undefined` if there is no such list.
+ * Reads a whole list that Gitea filters after paging, so that any page may be short or empty, and only the total count
+ * tells where it ends. Returns `undefined` if there is no such list.
  */
 export async function filteredList<T>(
   client: GiteaClient,
@@ -105,14 +102,14 @@ export async function filteredList<T>(
   }
 }
 
-/** MAX_RESPONSE_ITEMS may be below what we ask for. */
+/** Gitea's MAX_RESPONSE_ITEMS may be lower than the page size that we ask for. */
 async function readPageSize(client: GiteaClient, call: Call): Promise<number> {
   const settings = await client.json(route`api/v1/settings/api`, apiSettings, call)
   return Math.min(PAGE_SIZE, settings?.max_response_items ?? PAGE_SIZE)
 }
 
 function stoppedHalfway(): Error {
-  return new ExternalServiceError('Gitea stopped serving a list halfway through. Try again.')
+  return new ExternalServiceError('Gitea stopped serving a list halfway through.', 'Try again.')
 }
 
 export async function collect<T>(items: AsyncIterable<T>): Promise<T[]> {

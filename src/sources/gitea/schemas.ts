@@ -1,4 +1,4 @@
-// The one place where Gitea's JSON becomes our types.
+// Turns Gitea's JSON for repositories and git objects into our types. The other schema files build on it.
 import { z } from 'zod'
 import type { RefTarget } from '../host.js'
 import type { RepositoryInfo } from '../repository-info.js'
@@ -48,7 +48,7 @@ export const repository = z
     external_wiki: z.unknown().optional(),
   })
   .transform((found): { id: string; bytes: number; mayReadCode: boolean; info: RepositoryInfo } => ({
-    // A database restored from a backup hands out the same numbers again.
+    // The creation time is part of the id, since a database restored from a backup hands out the same numbers again.
     id: `${found.id}-${Date.parse(found.created_at) / 1000}`,
     bytes: found.size * 1024,
     mayReadCode: found.permissions?.pull ?? true,
@@ -61,14 +61,8 @@ export const repository = z
       defaultBranch: found.default_branch,
       targetBranch: found.default_target_branch || undefined,
       private: found.private,
-      limitedTo: found.private
-        ? undefined
-        : found.internal
-          ? 'members'
-          : found.owner?.visibility === 'limited'
-            ? 'users'
-            : undefined,
-      // The rest of the address may name a repository that is closed to the caller.
+      limitedTo: found.private ? undefined : audienceOf(found.internal, found.owner?.visibility),
+      // Only the host is kept, since the path may name a repository that is closed to the caller.
       migratedFrom: found.original_url === '' ? undefined : URL.parse(found.original_url)?.host || 'another forge',
       mirroredAt: found.mirror ? Math.max(Date.parse(found.mirror_updated) || 0, 0) : undefined,
       archived: found.archived,
@@ -85,6 +79,11 @@ export const repository = z
       ].filter((unit) => unit !== false),
     },
   }))
+
+function audienceOf(isInternal: boolean, ownerVisibility: string | undefined): RepositoryInfo['limitedTo'] {
+  if (isInternal) return 'members'
+  return ownerVisibility === 'limited' ? 'users' : undefined
+}
 
 export const repositorySearch = z
   .object({ ok: z.literal(true), data: listOf(repository) })

@@ -1,17 +1,14 @@
-import { z } from 'zod'
-import { type GiteaClient, route } from '../../clients/gitea.js'
+import { type GiteaClient, route, versionSchema } from '../../clients/gitea.js'
 import type { Call } from '../../core/call.js'
 import { GatewayError } from '../../core/errors.js'
 
 export interface ServerVersion {
   readonly product: 'Gitea' | 'Forgejo'
-  /** As the server gives it. */
+  /** The version as the server reports it. */
   readonly text: string
   /** Whether it is a Gitea older than 1.MINOR.PATCH. `undefined` for Forgejo, and for a version that cannot be read. */
   isBefore(minor: number, patch?: number): boolean | undefined
 }
-
-const version = z.object({ version: z.string() })
 
 export function parseServerVersion(text: string, isForgejo: boolean = false): ServerVersion {
   // Forgejo adds the Gitea that it is compatible with, as in 11.0.1+gitea-1.22.0. Packagers write ~ for the +.
@@ -26,12 +23,12 @@ export function parseServerVersion(text: string, isForgejo: boolean = false): Se
 }
 
 export async function readServerVersion(client: GiteaClient, call: Call): Promise<ServerVersion> {
-  const found = await client.json(route`api/v1/version`, version, call)
-  const said = parseServerVersion(found?.version ?? 'of unknown version')
-  if (said.product === 'Forgejo' || said.isBefore(22) === false) return said
-  // Up to 1.21 Forgejo had Gitea's numbers, and a build of one's own may have any.
-  const own = await client
-    .json(route`api/forgejo/v1/version`, version, call)
+  const found = await client.json(route`api/v1/version`, versionSchema, call)
+  const reported = parseServerVersion(found?.version ?? 'of unknown version')
+  if (reported.product === 'Forgejo' || reported.isBefore(22) === false) return reported
+  // Up to 1.21 Forgejo used Gitea's numbers, and a custom build may use any, so Forgejo's own route is tried.
+  const forgejoVersion = await client
+    .json(route`api/forgejo/v1/version`, versionSchema, call)
     .catch((error) => (error instanceof GatewayError ? undefined : Promise.reject(error)))
-  return parseServerVersion(said.text, own !== undefined)
+  return parseServerVersion(reported.text, forgejoVersion !== undefined)
 }

@@ -1,3 +1,4 @@
+import { route } from '../../clients/gitea.js'
 import { isRouteRefused } from '../../clients/gitea-replies.js'
 import type { RunState } from '../../core/ci-runs.js'
 import { hasEnded, IncompleteListError } from '../../core/ci-runs.js'
@@ -6,15 +7,14 @@ import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import type { Check } from '../history.js'
 import type { ActionRoutes, RunReader } from './action-routes.js'
 import * as schemas from './action-schemas.js'
-import { readChecks } from './checks.js'
-import { eachItem } from './pages.js'
+import { readChecks } from './commit-checks.js'
 import type { ServerVersion } from './server-version.js'
 
 export const MAX_TASKS = 500
 /** In a list, this many of the newest runs have their commit's checks read, at a request each. */
-export const MAX_RUNS_CHECKED = 30
+const MAX_RUNS_CHECKED = 30
 
-/** What Actions write into the check of a job that no runner has taken. */
+/** The descriptions that Actions write into the check of a job that no runner has taken. */
 const STATES_WITHOUT_TASK = new Map<string, RunState>([
   ['Waiting to run', 'queued'],
   ['Blocked by required conditions', 'waiting'],
@@ -23,12 +23,12 @@ const STATES_WITHOUT_TASK = new Map<string, RunState>([
 ])
 
 interface Tasks {
-  /** By number, newest first. */
+  /** Keyed by run number, newest first. */
   readonly runs: ReadonlyMap<number, { readonly run: schemas.Task['run']; readonly jobs: Job[] }>
-  readonly isWhole: boolean
+  readonly isComplete: boolean
 }
 
-/** Runs as far as their started jobs tell of them. Before 1.26 Gitea lists nothing else to a reader. */
+/** Reconstructs runs from their tasks (started jobs), since Gitea before 1.26 lists nothing else to a reader. */
 export class TaskRuns implements RunReader {
   readonly #routes: ActionRoutes
   readonly #checks = new Map<string, Promise<readonly Check[]>>()
@@ -39,30 +39,26 @@ export class TaskRuns implements RunReader {
   }
 
   async *runs({ state }: RunQuery): AsyncGenerator<Run> {
-    const { runs, isWhole } = await this.#read()
+    const { runs, isComplete } = await this.#read()
     for (const [index, { run, jobs }] of [...runs.values()].entries())
       yield await this.#withState(run, index < MAX_RUNS_CHECKED ? (await this.jobs(run)).jobs : jobs)
-    if (!isWhole) throw new IncompleteListError(`Only the runs of the newest ${MAX_TASKS} started jobs are known.`)
+    if (!isComplete) throw new IncompleteListError(`Only the runs of the newest ${MAX_TASKS} started jobs are known.`)
     if (state && [...STATES_WITHOUT_TASK.values()].includes(state))
       throw new IncompleteListError('This server does not list a run of which no job has started.')
   }
 
   async run(number: number): Promise<Run> {
-    const { runs, isWhole } = await this.#read()
+    const { runs, isComplete } = await this.#read()
     const run = runs.get(number)?.run
     if (run) return this.#withState(run, (await this.jobs(run)).jobs)
-    const old = isWhole ? '' : ` it is older than the newest ${MAX_TASKS} started jobs,`
+    const old = isComplete ? '' : ` it is older than the newest ${MAX_TASKS} started jobs,`
     throw new NotFoundError(
       `No run #${number} is known: none of its jobs has started,${old} or there is no such run. ` +
-        `To tell which takes ${await this.#routes.upgradeAdvice()}. list_workflow_runs shows those that are known.`,
+        `To tell which takes ${await this.#routes.requiredVersion()}. list_workflow_runs shows those that are known.`,
     )
   }
 
-  async attempt(): Promise<undefined> {
-    return undefined
-  }
-
-  /** A run with one job passed and another still queued would look passed from its tasks alone. */
+  /** Adds the jobs that only the commit's checks show. Otherwise a run with a job still queued would look finished. */
   async jobs({ number, commit }: Pick<Run, 'number' | 'commit'>): Promise<JobList> {
     const started = (await this.#read()).runs.get(number)?.jobs ?? []
     const jobs = new Map(started.map((job) => [job.name, job]))
@@ -71,7 +67,7 @@ export class TaskRuns implements RunReader {
       const state = STATES_WITHOUT_TASK.get(description)
       if (!name || !state || !url.includes(`/actions/runs/${number}/jobs/`)) continue
       const known = jobs.get(name)
-      // A check still says "waiting" while its job runs. Beside a task that has ended, it tells of a re-run.
+      // A check still says "waiting" while its job runs. If the job's task has ended, the check stands for a re-run.
       if (!known || hasEnded(known)) jobs.set(name, { id: undefined, name, state, steps: [] })
     }
     return { jobs: [...jobs.values()], gaps: [] }
@@ -79,12 +75,12 @@ export class TaskRuns implements RunReader {
 
   /** Gitea 1.25 has this route, though it lists no job ids to a reader. */
   job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(this.#routes.path('jobs', id), schemas.job)
+    return this.#routes.json(route`actions/jobs/${id}`, schemas.job)
   }
 
   async shortfall(): Promise<string> {
     return (
-      `This server's API does not give the bot runs and jobs, which takes ${await this.#routes.upgradeAdvice()}. ` +
+      `This server's API does not give the bot runs and jobs, which takes ${await this.#routes.requiredVersion()}. ` +
       `Runs are put together from the newest ${MAX_TASKS} started jobs and their commits' checks, and a run's id is its number. ` +
       'A run or job that has not started may be missing, and its state is then not counted. ' +
       'Steps and job ids are missing, and so are the log lines: open the URL of the run for them.'
@@ -92,16 +88,15 @@ export class TaskRuns implements RunReader {
   }
 
   async #withState(run: schemas.Task['run'], jobs: readonly Job[]): Promise<Run> {
-    const states = statesByWeight(await this.#routes.version())
+    const states = statesByPriority(await this.#routes.version())
     return { ...run, state: states.find((state) => jobs.some((job) => job.state === state)) ?? 'unknown' }
   }
 
   #checksOf(commit: string): Promise<readonly Check[]> {
-    const { client, fullName, call } = this.#routes
     // The commit may be gone, and the bot may lack the Code unit.
     const checks =
       this.#checks.get(commit) ??
-      readChecks(client, fullName, commit, call).then(
+      readChecks(this.#routes, commit).then(
         (found) => found.checks,
         (error) => (error instanceof NotFoundError || isRouteRefused(error) ? [] : Promise.reject(error)),
       )
@@ -111,14 +106,14 @@ export class TaskRuns implements RunReader {
 
   #read(): Promise<Tasks> {
     this.#tasks ??= readTasks(this.#routes).catch((error) =>
-      Promise.reject(isRouteRefused(error) ? this.#routes.unitClosed() : error),
+      Promise.reject(isRouteRefused(error) ? this.#routes.accessDenied() : error),
     )
     return this.#tasks
   }
 }
 
-/** The first of these that one of its jobs has is a run's state. Each server has an order of its own. */
-function statesByWeight(version: ServerVersion): RunState[] {
+/** A run's state is the first of these that one of its jobs has. The order differs between servers. */
+function statesByPriority(version: ServerVersion): RunState[] {
   const rest: RunState[] = ['waiting', 'success', 'skipped']
   if (version.product === 'Forgejo') return ['cancelled', 'failure', 'in_progress', 'queued', ...rest]
   if (version.isBefore(25)) return ['cancelled', 'in_progress', 'failure', 'queued', ...rest]
@@ -126,14 +121,14 @@ function statesByWeight(version: ServerVersion): RunState[] {
 }
 
 async function readTasks(routes: ActionRoutes): Promise<Tasks> {
-  const advice = await routes.upgradeAdvice()
+  const version = await routes.requiredVersion()
   const noRoute = (): Error =>
-    new NotFoundError(`This server's API has no routes for Actions. The ci tools need ${advice}.`)
+    new NotFoundError(`This server's API has no routes for Actions. The ci tools need ${version}.`)
   const found = new Map<number, { run: schemas.Task['run']; jobs: Job[] }>()
   let read = 0
-  for await (const { run, job } of eachItem(routes.client, routes.path('tasks'), schemas.tasks, routes.call, noRoute)) {
+  for await (const { run, job } of routes.eachItem(route`actions/tasks`, schemas.tasks, noRoute)) {
     if (++read > MAX_TASKS) {
-      // The limit falls among this run's jobs, and its state would be that of only some.
+      // If the limit falls among a run's jobs, the run is dropped, since its state would reflect only some of them.
       if (!found.get(run.number)?.jobs.some(({ name }) => name === job.name)) found.delete(run.number)
       break
     }
@@ -142,5 +137,5 @@ async function readTasks(routes: ActionRoutes): Promise<Tasks> {
     if (!jobs.some(({ name }) => name === job.name)) jobs.unshift(job)
     found.set(run.number, { run, jobs })
   }
-  return { runs: new Map([...found].sort(([a], [b]) => b - a)), isWhole: read <= MAX_TASKS }
+  return { runs: new Map([...found].sort(([a], [b]) => b - a)), isComplete: read <= MAX_TASKS }
 }

@@ -3,11 +3,11 @@ import type { RepositoryInfo, Unit } from '../repository-info.js'
 
 export const ISSUE_UNITS = { issues: 'Issues', pulls: 'Pull Requests' } as const
 
-/** Enough of a repository to read from it. */
-export type Place = Pick<RepositoryInfo, 'fullName' | 'switchedOff'>
+/** A repository's name, and which of its units (Gitea's word for features, such as the wiki) are off. */
+export type RepositoryUnits = Pick<RepositoryInfo, 'fullName' | 'switchedOff'>
 
-/** Refuses if all of these are off. Gitea itself would answer 404 or 403, and not say why. */
-export function requireUnit({ fullName, switchedOff = [] }: Place, ...units: Unit[]): void {
+/** Throws if all of these units are off. Gitea itself would answer 404 or 403, and not say why. */
+export function requireUnit({ fullName, switchedOff = [] }: RepositoryUnits, ...units: Unit[]): void {
   if (!units.every((unit) => switchedOff.includes(unit))) return
   const subject = units.length > 1 ? `The units ${units.join(' and ')} are` : `The unit ${units[0]} is`
   throw new NotFoundError(
