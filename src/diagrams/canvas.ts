@@ -5,16 +5,16 @@ import { ExternalServiceError } from '../core/errors.js'
 import type { Logger } from '../core/logger.js'
 import { findChromium } from './find-chromium.js'
 import { launch } from './launch.js'
-import { PAGE_SCRIPT, type PageAnswer } from './page-script.js'
+import { PAGE_SCRIPT, type PageResult } from './page-script.js'
 
-/** A browser with one page, in which Mermaid is loaded. */
+/** A browser with one page that has Mermaid loaded. */
 export interface Canvas {
   readonly page: Page
-  draw(source: string): Promise<PageAnswer>
+  draw(source: string): Promise<PageResult>
   close(): Promise<void>
 }
 
-declare const drawDiagram: (source: string) => Promise<PageAnswer>
+declare const drawDiagram: (source: string) => Promise<PageResult>
 
 export async function openCanvas(chromiumPath: string | undefined, logger: Logger): Promise<Canvas> {
   const program = findChromium(chromiumPath)
@@ -35,7 +35,7 @@ export async function openCanvas(chromiumPath: string | undefined, logger: Logge
   }
 }
 
-/** Both are optional, and too slow to load at start. */
+/** Both packages are optional, and too slow to load at the start. */
 async function loadPackages(): Promise<{ chromium: BrowserType; mermaid: string }> {
   try {
     const mermaid = await readFile(createRequire(import.meta.url).resolve('mermaid/dist/mermaid.min.js'), 'utf8')
@@ -47,7 +47,8 @@ async function loadPackages(): Promise<{ chromium: BrowserType; mermaid: string 
 
 function noRenderer(why: string): ExternalServiceError {
   return new ExternalServiceError(
-    `Diagrams cannot be rendered: ${why}. The operator can set KROKI_BASE_URL to a Kroki server, or install ` +
+    `Diagrams cannot be rendered: ${why}.`,
+    'The operator can set KROKI_BASE_URL to a Kroki server, or install ' +
       'Chromium (on the PATH or at CHROMIUM_PATH) with the optional packages mermaid and playwright-core.',
   )
 }

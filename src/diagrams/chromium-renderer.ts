@@ -2,9 +2,9 @@ import { untilAborted, withDeadline } from '../core/abort.js'
 import { ExternalServiceError, GatewayError } from '../core/errors.js'
 import { Semaphore } from '../core/pacing.js'
 import type { Canvas } from './canvas.js'
-import type { PageAnswer } from './page-script.js'
+import type { PageResult } from './page-script.js'
 import {
-  type Abilities,
+  type Capabilities,
   type Drawing,
   imageNotLoaded,
   PLAIN_MERMAID,
@@ -19,16 +19,16 @@ export interface ChromiumLimits {
 
 const LIMITS: ChromiumLimits = { drawMs: 20_000, idleMs: 300_000 }
 
-/** Keeps one browser warm: started on first use, closed when idle, replaced when it hangs or dies. */
+/** Reuses one browser, which is started on first use, closed when idle, and replaced when it hangs or dies. */
 export class ChromiumRenderer implements Renderer {
-  readonly abilities: Abilities = PLAIN_MERMAID
+  readonly capabilities: Capabilities = PLAIN_MERMAID
   readonly #open: () => Promise<Canvas>
   readonly #limits: ChromiumLimits
-  /** Mermaid keeps global state, so diagrams take turns. */
-  readonly #turn = new Semaphore(1)
+  /** Mermaid keeps global state, so only one diagram is drawn at a time. */
+  readonly #mutex = new Semaphore(1)
   #canvas: Promise<Canvas> | undefined
   #closing: Promise<unknown> = Promise.resolve()
-  #idle: NodeJS.Timeout | undefined
+  #idleTimer: NodeJS.Timeout | undefined
 
   constructor(open: () => Promise<Canvas>, limits: ChromiumLimits = LIMITS) {
     this.#open = open
@@ -36,36 +36,37 @@ export class ChromiumRenderer implements Renderer {
   }
 
   async render(source: string, signal: AbortSignal): Promise<Drawing> {
-    const answer = await this.#turn.run(signal, async () => {
-      clearTimeout(this.#idle)
+    const result = await this.#mutex.run(signal, async () => {
+      clearTimeout(this.#idleTimer)
       try {
         // The browser may have died since the last diagram.
         return (await this.#attempt(source, signal)) ?? (await this.#attempt(source, signal))
       } finally {
-        this.#idle = setTimeout(() => this.#discard(), this.#limits.idleMs).unref()
+        this.#idleTimer = setTimeout(() => this.#discard(), this.#limits.idleMs).unref()
       }
     })
-    if (!answer) throw new ExternalServiceError('Chromium failed twice on this diagram. Try again with a simpler one.')
-    if ('tooLarge' in answer) throw pictureTooLarge()
-    if ('badImage' in answer) throw imageNotLoaded()
-    return 'base64' in answer ? { png: Buffer.from(answer.base64, 'base64'), observed: answer.observed } : answer
+    if (!result)
+      throw new ExternalServiceError('Chromium failed twice on this diagram.', 'Try again with a simpler one.')
+    if ('tooLarge' in result) throw pictureTooLarge()
+    if ('badImage' in result) throw imageNotLoaded()
+    return 'base64' in result ? { png: Buffer.from(result.base64, 'base64'), observed: result.observed } : result
   }
 
   async close(): Promise<void> {
-    clearTimeout(this.#idle)
+    clearTimeout(this.#idleTimer)
     this.#discard()
     await this.#closing
   }
 
-  async #attempt(source: string, signal: AbortSignal): Promise<PageAnswer | undefined> {
+  async #attempt(source: string, signal: AbortSignal): Promise<PageResult | undefined> {
     const { drawMs } = this.#limits
-    const late = (): Error => new ExternalServiceError(`The diagram took over ${drawMs / 1000} s to draw. Split it.`)
+    const late = (): Error => new ExternalServiceError(`The diagram took over ${drawMs / 1000} s to draw.`, 'Split it.')
     try {
       this.#canvas ??= this.#open()
       const canvas = await untilAborted(this.#canvas, signal)
       return await withDeadline(signal, drawMs, late, () => canvas.draw(source))
     } catch (error) {
-      // Nothing else stops a script that is still running.
+      // Closing the browser is the only way to stop a script that is still running.
       this.#discard()
       if (error instanceof GatewayError || signal.aborted) throw error
       return undefined

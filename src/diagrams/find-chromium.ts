@@ -14,7 +14,7 @@ const INSTALLED: Partial<Record<NodeJS.Platform, readonly string[]>> = {
   ],
 }
 
-/** A configured path is never swapped for another browser. */
+/** If a path is configured, no other browser is considered. */
 export function findChromium(configured: string | undefined): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder))
   const onPath = NAMES.flatMap((name) => folders.map((folder) => join(folder, name)))

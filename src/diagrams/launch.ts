@@ -1,8 +1,8 @@
 import type { Browser, BrowserType } from 'playwright-core'
 import type { Logger } from '../core/logger.js'
 
-/** All that the browser learns of our environment. */
-const INHERITED = [
+/** The browser gets only these variables, so that it never sees a secret. */
+const INHERITED_ENV = [
   'PATH',
   'HOME',
   'LANG',
@@ -13,7 +13,7 @@ const INHERITED = [
   'FONTCONFIG_PATH',
   'FONTCONFIG_FILE',
 ]
-/** No name or address resolves, which also holds for the browser's own requests. */
+/** The first flag makes every host unreachable, for the browser's own requests too. */
 const FLAGS = [
   '--host-resolver-rules=MAP * ~NOTFOUND',
   '--no-proxy-server',
@@ -22,16 +22,16 @@ const FLAGS = [
 ]
 const START_TIMEOUT_MS = 30_000
 
-/** The browser is driven over a pipe, and ends when that closes, however we died. */
+/** The browser is driven over a pipe, and exits when that closes, so it cannot outlive the gateway. */
 export async function launch(chromium: BrowserType, executablePath: string, logger: Logger): Promise<Browser> {
   const start = (chromiumSandbox: boolean): Promise<Browser> =>
     chromium.launch({
       executablePath,
       chromiumSandbox,
       args: FLAGS,
-      env: Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED.includes(name))),
+      env: Object.fromEntries(Object.entries(process.env).filter(([name]) => INHERITED_ENV.includes(name))),
       timeout: START_TIMEOUT_MS,
-      // The signals are the gateway's to handle.
+      // The gateway handles these signals itself.
       handleSIGINT: false,
       handleSIGTERM: false,
       handleSIGHUP: false,

@@ -3,7 +3,7 @@ export interface Outline {
   readonly frontMatter: string
   /** What stands between `%%{` and `}%%`. */
   readonly directives: readonly string[]
-  /** Without comments. */
+  /** The rest of the text, without its comments. */
   readonly body: string
   /** The body's first word, such as `flowchart`. */
   readonly kind: string
@@ -14,8 +14,8 @@ const DIRECTIVE = /%%\{(.*?)(?:\}%%|$)/gs
 const COMMENT = /^[ \t]*%%.*/gm
 
 export function outlineOf(source: string): Outline {
-  const [head = '', frontMatter = ''] = FRONT_MATTER.exec(source) ?? []
-  const rest = source.slice(head.length)
+  const [prefix = '', frontMatter = ''] = FRONT_MATTER.exec(source) ?? []
+  const rest = source.slice(prefix.length)
   const body = rest.replace(DIRECTIVE, '').replace(COMMENT, '')
   return {
     frontMatter: frontMatter.replace(/^[ \t]*(?:#|title:).*/gm, ''),
@@ -25,7 +25,7 @@ export function outlineOf(source: string): Outline {
   }
 }
 
-/** The words that the front matter and the directives give to a setting. */
+/** Returns the values that the front matter and the directives give to a setting. */
 export function settingValues({ frontMatter, directives }: Outline, name: string): string[] {
   const pattern = new RegExp(`(?<![\\w-])${name}["']?[ \\t]*:[ \\t]*["']?([\\w.-]+)`, 'g')
   return [frontMatter, ...directives].flatMap((text) => captures(text, pattern))

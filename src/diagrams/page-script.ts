@@ -1,7 +1,7 @@
-// What runs inside the browser. A diagram reaches it only as an argument, never as a part of this text.
+// The script that runs in the browser. A diagram reaches it only as an argument, never as a part of its text.
 import { MAX_SOURCE_CHARS, type Observed } from './renderer.js'
 
-export type PageAnswer =
+export type PageResult =
   { base64: string; observed: Observed } | { syntaxError: string } | { badImage: true } | { tooLarge: true }
 
 const SHARP_SCALE = 2
@@ -10,7 +10,7 @@ const MIN_SCALE = 0.6
 const MAX_SIDE = 8000
 const MAX_PIXELS = 8_000_000
 const MARGIN = 16
-/** More than a warning names. */
+/** This is more than a warning lists, so the warning can still say "and more". */
 const MAX_MISSING_LETTERS = 20
 
 const CONTENT_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; form-action 'none'"

@@ -4,10 +4,10 @@ import { join } from 'node:path'
 import { AccessDeniedError, describeCause, ExternalServiceError, errorCode, GatewayError } from '../core/errors.js'
 
 const MAX_NAME_CHARS = 80
-/** File systems allow 255, and `.png` takes four. */
+/** File systems allow 255 bytes, and `.png` takes four. */
 const MAX_NAME_BYTES = 251
 
-/** Marks count as letters: many scripts cannot be written without them. */
+/** Makes a file name from a title. Combining marks are kept, since many scripts cannot be written without them. */
 export function pictureName(title: string): string {
   const spaced = title.normalize().trim().replace(/\s/g, '_')
   const words = spaced.match(/\p{L}\p{M}*|[\p{Nd}_-]/gu) ?? []
@@ -16,10 +16,10 @@ export function pictureName(title: string): string {
   return kept.join('') || 'diagram'
 }
 
-/** Writes to `path` below `top`, through no link. One that has the picture's name is replaced, not followed. */
-export async function savePicture(top: string, path: string, png: Buffer): Promise<void> {
+/** Writes to `path` below `root` without following links. A link that has the picture's name is replaced. */
+export async function savePicture(root: string, path: string, png: Buffer): Promise<void> {
   try {
-    let folder = top
+    let folder = root
     for (const name of path.split('/').slice(0, -1)) {
       folder = join(folder, name)
       await requireFolder(folder)
@@ -27,7 +27,7 @@ export async function savePicture(top: string, path: string, png: Buffer): Promi
     const temporary = join(folder, `.${randomBytes(6).toString('hex')}.tmp`)
     try {
       await writeFile(temporary, png, { flag: 'wx' })
-      await rename(temporary, join(top, path))
+      await rename(temporary, join(root, path))
     } finally {
       await rm(temporary, { force: true })
     }

@@ -1,7 +1,7 @@
 // Mermaid leaves out what it cannot draw, and reports success. A model cannot always see that in the picture.
 import { clip, oneLine } from '../core/text.js'
 import { captures, layoutsOf, type Outline, settingValues } from './outline.js'
-import type { Abilities, Observed } from './renderer.js'
+import type { Capabilities, Observed } from './renderer.js'
 
 const MAX_NAMED = 8
 const MAX_NAME_CHARS = 40
@@ -12,32 +12,32 @@ const ARCHITECTURE_ICONS = ['blank', 'cloud', 'database', 'disk', 'internet', 's
 
 const LABEL_ICONS = [/\bfa[bklrs]?:fa-[\w-]+/g, /\bclass=["'](fa[\w -]*\bfa-[\w-]+)/g]
 const TREE_ICON = /\bicon\((?!(?:file|folder|none)\))([^()\n]+)\)/g
-/** In `a@{ … }`. The same words in a label are only text. */
+/** Matches the data of a shape, as in `a@{ … }`. The same words in a label are only text. */
 const SHAPE_DATA = /@\{([^{}]*)\}/g
 const SHAPE_ICON = /\bicon["']?\s*:\s*["']?([\w:-]+)/g
 const SERVICE_ICON = /^[ \t]*(?:service|group)[ \t]+[\w-]+[ \t]*\(([\w:-]+)\)/gm
 const IMAGES = [/<img\b[^<>]*?\bsrc=["']?([^"'\s>]+)/gi, /^[ \t]*properties\b.*?"icon": ?"([^"@]+)"/gm]
 const SHAPE_IMAGE = /\bimg["']?\s*:\s*["']?([^"'\s,]+)/g
 
-/** With a comma after the name it is a list of types, as in `Map<a, b>`, and never formatting. */
+/** Keeps a comma after the name, which marks a list of types, as in `Map<a, b>`, and never formatting. */
 const TAG = /<[A-Za-z][\w-]*,?/g
 /** In a sequence diagram, a `#` that starts no entity starts a comment. */
 const AFTER_HASH = /^[^:\n]*:[^\n]*?(#(?!\w+;)[^\n]*)/gm
-/** Such as `<<interface>>`, which is syntax in class and state diagrams. */
+/** Matches the likes of `<<interface>>`, which is syntax in class and state diagrams. */
 const ANNOTATION = /<<[\w -]+>>/g
 const FORMATTING_TAG =
   /^<(?:a|b|big|br|BR|center|code|del|div|em|font|h[1-6r]|i|img|ins|kbd|li|mark|ol|p|pre|s|small|span|strike|strong|su[bp]|table|tbody|t[dhrt]|thead|u|ul)$/
 const HAS_HTML_LABELS = /^(?:flowchart|graph|stateDiagram|classDiagram|erDiagram|mindmap|kanban|block|requirement)/
 
-/** The image of Kroki's Mermaid companion brings Fira Sans and Noto CJK. */
+/** Matches what Fira Sans and Noto CJK lack. Those are the fonts in Kroki's Mermaid container. */
 const BEYOND_KROKI_FONTS =
   /\p{Emoji_Presentation}|[^\P{L}\p{sc=Latin}\p{sc=Greek}\p{sc=Cyrillic}\p{scx=Han}\p{scx=Hira}\p{scx=Kana}\p{sc=Hangul}µ]/gu
 
-/** What the picture lacks. Where the renderer has observed nothing, the text alone is judged. */
-export function warningsFor(outline: Outline, abilities: Abilities, observed: Observed | undefined): string[] {
-  const layouts = layoutsOf(outline).filter((layout) => !abilities.layouts.includes(layout))
+/** Lists what the picture lacks. If the renderer reports nothing, this is inferred from the diagram's text alone. */
+export function warningsFor(outline: Outline, capabilities: Capabilities, observed: Observed | undefined): string[] {
+  const layouts = layoutsOf(outline).filter((layout) => !capabilities.layouts.includes(layout))
   const icons = iconsOf(outline)
-  const mayHave = (icon: string): boolean => abilities.iconPacks.some((pack) => icon.startsWith(`${pack}:`))
+  const mayHave = (icon: string): boolean => capabilities.iconPacks.some((pack) => icon.startsWith(`${pack}:`))
   const unknown = (setting: string, known: readonly string[]): string[] =>
     settingValues(outline, setting).filter((value) => value !== 'null' && !known.includes(value))
   return [
@@ -85,7 +85,7 @@ function iconsOf({ body, kind }: Outline): string[] {
   ]
 }
 
-/** Such as the `<String>` of `List<String>`. */
+/** Finds text that Mermaid drops as HTML, such as the `<String>` of `List<String>`. */
 function droppedTags({ body, kind }: Outline, observed: Observed | undefined): string[] {
   const labels = /^(?:class|state)Diagram/.test(kind) ? body.replace(ANNOTATION, '') : body
   const tags = [...new Set(captures(labels, TAG))]

@@ -1,23 +1,23 @@
-// `é` may be one character or two, and no reader can tell which. A line matches if it does as written or when composed.
+// `é` may be one character or two, which look the same. So a line matches if it does as written or when composed.
 import { eachLine, type LineMatches, type Matcher } from './line-matches.js'
 
 /** Nothing below the combining marks changes when composed. */
 const MAY_COMPOSE = /[\u0300-\uffff]/
 
-/** Composing turns these three into ASCII. Whoever hunts for a stray Kelvin sign or Greek question mark must be able to tell. */
+/** Composing would turn these three into ASCII, and a search for a stray Kelvin sign must be able to find one. */
 const ALL_BUT_LOOKALIKES = /[^\u037e\u1fef\u212a]+/g
 
 export function compose(text: string): string {
   return MAY_COMPOSE.test(text) ? text.replace(ALL_BUT_LOOKALIKES, (part) => part.normalize()) : text
 }
 
-/** The composed form of only those lines that have another. The index holds these beside the text. */
+/** Returns the composed form of those lines that composing changes. The index holds them beside the text. */
 export function composedLines(text: string): string {
   if (compose(text) === text) return ''
   return [...eachLine(text)].flatMap((line) => (compose(line) === line ? [] : compose(line))).join('\n')
 }
 
-/** `composed` is for a query that changes when composed. */
+/** Also matches the composed text. Pass `composed` if composing changes the query itself. */
 export function alsoComposed(written: Matcher, composed: Matcher = written): Matcher {
   return {
     needs: composed === written ? written.needs : { any: [written.needs, composed.needs] },

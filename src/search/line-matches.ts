@@ -12,7 +12,7 @@ export interface Matcher {
   find(text: string): LineMatches | Promise<LineMatches>
 }
 
-/** Each line as it is searched and shown: without its ending. */
+/** Yields each line without its ending, as it is searched and shown. */
 export function* eachLine(text: string): Generator<string> {
   for (let start = 0, end = 0; start < text.length; start = end + 1) {
     end = text.indexOf('\n', start)

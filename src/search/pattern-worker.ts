@@ -1,10 +1,10 @@
-// Callers' regular expressions run here, in linear time, and where they can be stopped.
+// Callers' regular expressions run on this thread, where they can be stopped. RE2 matches in linear time.
 import { RE2JS } from 're2js'
 import { serveWorker } from '../core/worker.js'
 import { eachLine, type LineMatches, literalMatcher } from './line-matches.js'
 
-/** The time for a character grows with the size of the compiled pattern. */
-export const MAX_PROGRAM_SIZE = 2000
+/** Matching takes time per character in proportion to the size of the compiled pattern. */
+const MAX_PROGRAM_SIZE = 2000
 
 export class PatternMatcher {
   #last: { readonly key: string; readonly pattern: RE2JS } | undefined
@@ -20,16 +20,16 @@ export class PatternMatcher {
     }
   }
 
-  /** Only the lines that hold `needed` are tried, since a literal is found many times faster. */
-  find(source: string, caseSensitive: boolean, needed: string, text: string): LineMatches {
+  /** Tries only the lines that hold `literal`, since plain text is found many times faster. */
+  find(source: string, caseSensitive: boolean, literal: string, text: string): LineMatches {
     const pattern = this.#compile(source, caseSensitive)
-    const tried = needed === '' ? undefined : new Set(literalMatcher(needed, false)(text).lines)
+    const candidates = literal === '' ? undefined : new Set(literalMatcher(literal, false)(text).lines)
     const matches: LineMatches = { lines: [], columns: [] }
     let number = 0
     for (const line of eachLine(text)) {
       number += 1
-      // The test alone is several times faster than finding where.
-      const matcher = tried?.has(number) !== false && pattern.test(line) ? pattern.matcher(line) : undefined
+      // `test` is several times faster than finding the position, so it goes first.
+      const matcher = candidates?.has(number) !== false && pattern.test(line) ? pattern.matcher(line) : undefined
       if (!matcher?.find()) continue
       matches.lines.push(number)
       matches.columns.push(matcher.start())

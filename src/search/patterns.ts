@@ -5,7 +5,7 @@ import { WorkerClient } from '../core/worker.js'
 import { alsoComposed, compose } from './composed.js'
 import { literalMatcher, type Matcher } from './line-matches.js'
 import type { PatternMatcher } from './pattern-worker.js'
-import { longestNeeded, requiredLiteralsOf } from './required-literals.js'
+import { longestLiteral, requiredLiteralsOf } from './required-literals.js'
 
 export interface Query {
   readonly query: string
@@ -14,14 +14,14 @@ export interface Query {
 }
 
 const WORKERS = 2
-/** For one file. No sound pattern comes near it. */
-export const PATTERN_TIMEOUT_MS = 5000
+/** The time limit for one file. No reasonable pattern comes near it. */
+const PATTERN_TIMEOUT_MS = 5000
 
-/** Turns queries into finders. Callers' patterns take turns on a few threads, a file at a time. */
+/** Turns queries into matchers. Regular expressions share a few threads, one file at a time. */
 export class Patterns {
   readonly #all = Array.from({ length: WORKERS }, () => new WorkerClient<PatternMatcher>('search/pattern-worker.js'))
   readonly #free = [...this.#all]
-  readonly #slots = new Semaphore(WORKERS)
+  readonly #concurrency = new Semaphore(WORKERS)
 
   async matcherFor({ query, regex, case_sensitive = false }: Query, signal: AbortSignal): Promise<Matcher> {
     if (/[\r\n]/.test(query))
@@ -34,7 +34,7 @@ export class Patterns {
       return alsoComposed(literal(query), composed === query ? undefined : literal(composed))
     }
     const check = (source: string): Promise<string | undefined> =>
-      this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'check', source))
+      this.#onWorker(signal, (worker, deadline) => worker.ask(deadline, 'check', source))
     const problem = await check(query)
     if (problem)
       throw new ValidationError(
@@ -42,11 +42,13 @@ export class Patterns {
       )
     const pattern = (source: string): Matcher => {
       const needs = requiredLiteralsOf(source)
-      const needed = longestNeeded(needs)
+      const longest = longestLiteral(needs)
       return {
         needs,
         find: (text) =>
-          this.#onWorker(signal, (worker, turn) => worker.ask(turn, 'find', source, case_sensitive, needed, text)),
+          this.#onWorker(signal, (worker, deadline) =>
+            worker.ask(deadline, 'find', source, case_sensitive, longest, text),
+          ),
       }
     }
     // Composing can spoil a pattern, by joining a mark to the letter of an escape.
@@ -60,14 +62,14 @@ export class Patterns {
 
   #onWorker<T>(
     signal: AbortSignal,
-    work: (worker: WorkerClient<PatternMatcher>, turn: AbortSignal) => Promise<T>,
+    work: (worker: WorkerClient<PatternMatcher>, deadline: AbortSignal) => Promise<T>,
   ): Promise<T> {
     const tooSlow = (): Error =>
       new ValidationError('query is too slow as a regular expression. Make it simpler, or narrow it with glob.')
-    return this.#slots.run(signal, async () => {
+    return this.#concurrency.run(signal, async () => {
       const worker = this.#free.pop() as WorkerClient<PatternMatcher>
       try {
-        return await withDeadline(signal, PATTERN_TIMEOUT_MS, tooSlow, (turn) => work(worker, turn))
+        return await withDeadline(signal, PATTERN_TIMEOUT_MS, tooSlow, (deadline) => work(worker, deadline))
       } catch (error) {
         void worker.stop()
         throw error

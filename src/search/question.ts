@@ -1,10 +1,10 @@
 import { isFiller } from './language/filler.js'
 import { queryTerms, queryWords } from './words.js'
 
-/** Each costs a look-up in the index. A Chinese word takes about two. */
+/** Each term costs a look-up in the index. A Chinese word makes about two terms. */
 const MAX_TERMS = 64
 
-/** The terms to ask the index for, and the words that they do not stand for: hashes, single letters, and those past the limit. */
+/** Returns the terms to look up, and the words that have none: hashes, single letters, and those past the limit. */
 export function readQuestion(question: string): { terms: string[]; ignored: string[] } {
   const all = queryTerms(question)
   const over = new Set(all.slice(MAX_TERMS))

@@ -1,40 +1,40 @@
 import { foldedBytes, trigramTokens } from './trigrams.js'
 
-/** What a line must hold, in some letter case, to have a chance of matching. An empty `all` needs nothing. */
+/** The literal text that a line must hold, in any letter case, if it is to match. An empty `all` requires nothing. */
 export type RequiredLiterals =
   string | { readonly all: readonly RequiredLiterals[] } | { readonly any: readonly RequiredLiterals[] }
 
-/** Each costs a look-up, and only a long text can spare some: an identifier with half of them fits a hundred times the files. */
+/**
+ * Each trigram costs a look-up, so a long text skips some. An identifier must not: with half, it fits 100 times the
+ * files.
+ */
 const MAX_TRIGRAMS_PER_TEXT = 64
 const NOTHING: RequiredLiterals = { all: [] }
 
-/** As an FTS5 query, or `undefined` where the index can rule nothing out. */
-export function trigramQuery(needs: RequiredLiterals): string | undefined {
-  if (typeof needs === 'string') {
-    const all = trigramTokens(foldedBytes(needs)).split(' ').filter(Boolean)
+/** Turns the literals into an FTS5 query. Returns `undefined` if the index can rule nothing out. */
+export function trigramQuery(required: RequiredLiterals): string | undefined {
+  if (typeof required === 'string') {
+    const all = trigramTokens(foldedBytes(required)).split(' ').filter(Boolean)
     const step = Math.ceil(all.length / MAX_TRIGRAMS_PER_TEXT)
-    return join(
-      all.filter((_, index) => index % step === 0).map((token) => `"${token}"`),
-      'AND',
-    )
+    const quoted = all.filter((_, index) => index % step === 0).map((token) => `"${token}"`)
+    return join('AND', quoted)
   }
-  if ('all' in needs)
-    return join(
-      needs.all.flatMap((part) => trigramQuery(part) ?? []),
-      'AND',
-    )
-  const choices = needs.any.map(trigramQuery)
-  return choices.includes(undefined) ? undefined : join(choices as string[], 'OR')
+  if ('all' in required) {
+    const parts = required.all.flatMap((part) => trigramQuery(part) ?? [])
+    return join('AND', parts)
+  }
+  const choices = required.any.map(trigramQuery)
+  return choices.includes(undefined) ? undefined : join('OR', choices as string[])
 }
 
 /** The longest text that every match holds; empty if there is none. */
-export function longestNeeded(needs: RequiredLiterals): string {
-  if (typeof needs === 'string') return needs
-  const parts = 'all' in needs ? needs.all : needs.any.length === 1 ? needs.any : []
-  return parts.map(longestNeeded).sort((a, b) => b.length - a.length)[0] ?? ''
+export function longestLiteral(required: RequiredLiterals): string {
+  if (typeof required === 'string') return required
+  const parts = 'all' in required ? required.all : required.any.length === 1 ? required.any : []
+  return parts.map(longestLiteral).sort((a, b) => b.length - a.length)[0] ?? ''
 }
 
-function join(parts: readonly string[], operator: string): string | undefined {
+function join(operator: string, parts: readonly string[]): string | undefined {
   return parts.length > 1 ? `(${parts.join(` ${operator} `)})` : parts[0]
 }
 
@@ -52,7 +52,7 @@ const TOKEN = new RegExp(
 /** FTS5's parser has a shallow stack. */
 const MAX_DEPTH = 6
 
-/** The literal text that a valid RE2 pattern cannot match without. Whatever it is unsure of, it does not require. */
+/** Finds the literal text that a valid RE2 pattern cannot match without. When in doubt, it requires nothing. */
 export function requiredLiteralsOf(pattern: string): RequiredLiterals {
   const tokens = (pattern.match(TOKEN) ?? []).flatMap(unquote).filter((token) => !/^\(\?.*\)$/.test(token))
   let at = 0

@@ -1,19 +1,19 @@
 // A trigram here is three bytes of case-folded UTF-8, each reduced to six bits. Two trigrams may share a token, which
-// costs a needless look at a file and never a match. Giving FTS5 only the distinct ones makes indexing several times faster.
+// can cause a needless read, but never a missed match. FTS5 gets each token once, which is several times faster.
 
 const TRIGRAMS = 1 << 18
 const DIGITS = Buffer.from('0123456789abcdefghijklmnopqrstuv')
 const SPACE = 32
 const LINE_FEED = 10
 
-/** Letters fold to capitals, which leaves room for almost every printable ASCII character to have a class of its own. */
+/** Letters fold to capitals, so that almost every printable ASCII character keeps a six-bit class of its own. */
 const CLASS_OF = Uint8Array.from({ length: 256 }, (_, byte) => (byte >= 97 && byte <= 122 ? byte - 32 : byte) % 64)
 
 const seenIn = new Uint32Array(TRIGRAMS)
 const tokens = Buffer.alloc(TRIGRAMS * 5)
 let round = 0
 
-/** Letters that differ only in case come out the same, whatever stands around them. */
+/** Gives letters that differ only in case the same form, wherever in a word they stand. */
 export function foldCase(text: string): string {
   return text.toLowerCase().toUpperCase()
 }
@@ -41,7 +41,7 @@ export function trigramTokens(folded: Uint8Array): string {
 
 export const PIECE_BYTES = 64 * 1024
 
-/** A large file has nearly every trigram, so it is indexed in pieces. They end with a line, as every match does. */
+/** A large file has nearly every trigram, so it is indexed in pieces. They end at line ends, which no match crosses. */
 export function* piecesOf(folded: Buffer): Generator<Buffer> {
   for (let start = 0, end = 0; start < folded.length; start = end) {
     end = folded.indexOf(LINE_FEED, start + PIECE_BYTES) + 1 || folded.length

@@ -1,4 +1,4 @@
-// One tokenizer for files, issues and the questions about them. A text answers a term if its tokens hold it.
+// One tokenizer serves files, issues and queries. A text matches a query's term if that is among its tokens.
 import { MAX_REPEATS, MAX_WORD_LENGTH, tokenize } from './language/ascii-words.js'
 import { isFiller, isWeak } from './language/filler.js'
 import {
@@ -7,25 +7,25 @@ import {
   ordinaryForms,
   pairsOf,
   plainLetters,
-  stretchesOf,
-  type Writing,
+  type Script,
+  scriptRuns,
 } from './language/scripts.js'
 import { koreanStem, mayBeOneSyllable, otherStem } from './language/stems.js'
 
 const CASED_PART = /\p{Lu}+(?!\p{Ll})|\p{Lu}?[^\p{Lu}]+/gu
 /** Stemming is slow, and prose repeats its words. */
-const MAX_REMEMBERED = 50_000
+const MAX_CACHED = 50_000
 
 /**
- * Text as tokens with spaces between: the stems of words and of each identifier's parts, the parts run together, and
- * numbers. Korean and scripts without spaces go by pairs of characters, which need no dictionary.
+ * Returns a text's tokens, separated by spaces: numbers, and the stems of words, of identifiers and of their parts.
+ * Korean and scripts without spaces are split into pairs of characters, which needs no dictionary.
  */
 export function wordTokens(text: string): string {
   const counts = new Map<string, number>()
-  const remembered = new Map<string, WideRun>()
+  const cache = new Map<string, NonAsciiRun>()
   return tokenize(text, (run, addAscii) => {
-    const parsed = remembered.get(run) ?? parseWideRun(run)
-    if (run.length <= MAX_WORD_LENGTH && remembered.size < MAX_REMEMBERED) remembered.set(run, parsed)
+    const parsed = cache.get(run) ?? parseNonAsciiRun(run)
+    if (run.length <= MAX_WORD_LENGTH && cache.size < MAX_CACHED) cache.set(run, parsed)
     parsed.asciiWords.forEach(addAscii)
     let tokens = ''
     for (const term of parsed.terms) {
@@ -38,20 +38,20 @@ export function wordTokens(text: string): string {
   })
 }
 
-interface WideRun {
+interface NonAsciiRun {
   readonly asciiWords: string[]
   readonly terms: string[]
 }
 
-function parseWideRun(run: string): WideRun {
+function parseNonAsciiRun(text: string): NonAsciiRun {
   const asciiWords: string[] = []
-  const terms = stretchesOf(run).flatMap(([stretch, writing]) => {
-    if (writing === 'korean') return koreanTerms(stretch)
-    if (writing === 'unspaced') {
-      const clusters = clustersOf(stretch)
+  const terms = scriptRuns(text).flatMap(([run, script]) => {
+    if (script === 'korean') return koreanTerms(run)
+    if (script === 'unspaced') {
+      const clusters = clustersOf(run)
       return [...clusters.filter(mayStandAlone), ...pairsOf(clusters)]
     }
-    const plain = plainLetters(stretch)
+    const plain = plainLetters(run)
     if (/^\w+$/.test(plain)) {
       asciiWords.push(plain)
       return []
@@ -67,29 +67,29 @@ function koreanTerms(word: string): string[] {
   return [...pairsOf([...word]), ...(mayBeOneSyllable(word) ? [word.charAt(0)] : [])]
 }
 
-/** The distinct tokens to look for. Filler counts only in a question that has nothing else. */
+/** Returns the distinct tokens to look for. Filler words count only in a question that has no others. */
 export function queryTerms(question: string): string[] {
-  const telling = stretchesOf(question).flatMap(([stretch, writing]) => tellingTerms(stretch, writing))
-  return [...new Set(telling.length > 0 ? telling : tokensOf(question))]
+  const significant = scriptRuns(question).flatMap(([run, script]) => significantTerms(run, script))
+  return [...new Set(significant.length > 0 ? significant : tokensOf(question))]
 }
 
 function tokensOf(text: string): string[] {
   return wordTokens(text).split(' ').filter(Boolean)
 }
 
-function tellingTerms(stretch: string, writing: Writing): string[] {
-  if (writing === 'unspaced')
-    return phrasesOf(stretch).flatMap((words) => [
+function significantTerms(run: string, script: Script): string[] {
+  if (script === 'unspaced')
+    return phrasesOf(run).flatMap((words) => [
       ...pairsOf(clustersOf(words.join(''))),
       ...joinSingles(words).filter((word) => isSingle(word) && mayStandAlone(word)),
     ])
-  if (isFiller(stretch)) return []
-  return writing === 'korean' ? koreanTerms(koreanStem(stretch)) : tokensOf(stretch)
+  if (isFiller(run)) return []
+  return script === 'korean' ? koreanTerms(koreanStem(run)) : tokensOf(run)
 }
 
 let segmenter: Intl.Segmenter | undefined
 
-/** The words of a text without spaces, in the groups that its filler leaves. */
+/** Splits a text without spaces into words, and groups them into the phrases between its filler words. */
 function phrasesOf(unspaced: string): string[][] {
   segmenter ??= new Intl.Segmenter('und', { granularity: 'word' })
   const phrases: string[][] = [[]]
@@ -116,19 +116,24 @@ function joinSingles(words: readonly string[]): string[] {
 const WRITTEN_WORD = /[\p{L}\p{M}\p{N}_]+(?:(?:[.'’]|\u200c|\u200d)[\p{L}\p{M}\p{N}_]+)*/gu
 const CONTRACTION = /^\p{L}+n['’]t$|['’](?:s|re|ve|ll|d|m)$|^\p{L}['’]/iu
 
-/** The telling words of a question as they are written, most telling first, for a search by substring or phrase. */
+/** Returns a question's significant words as written, most selective first, for a search by substring or phrase. */
 export function queryWords(question: string): string[] {
   const words = (ordinaryForms(question).match(WRITTEN_WORD) ?? []).flatMap((written) => {
     const word = written.replace(CONTRACTION, '')
-    const stretches = stretchesOf(word)
-    if (stretches.every(([, writing]) => writing === 'latin' || writing === 'other')) return word || []
-    return stretches.flatMap(([stretch, writing]) => {
-      if (writing === 'unspaced') return phrasesOf(stretch).flatMap(joinSingles)
-      return writing === 'korean' && !isFiller(stretch) ? koreanStem(stretch) : stretch
+    const runs = scriptRuns(word)
+    if (runs.every(([, script]) => script === 'latin' || script === 'other')) return word || []
+    return runs.flatMap(([run, script]) => {
+      if (script === 'unspaced') return phrasesOf(run).flatMap(joinSingles)
+      return script === 'korean' && !isFiller(run) ? koreanStem(run) : run
     })
   })
-  const meant = words.filter((word) => !isFiller(word))
-  const choices = [meant.filter((word) => !isWeak(word)), meant, words, question.match(WRITTEN_WORD) ?? []]
+  const withoutFiller = words.filter((word) => !isFiller(word))
+  const choices = [
+    withoutFiller.filter((word) => !isWeak(word)),
+    withoutFiller,
+    words,
+    question.match(WRITTEN_WORD) ?? [],
+  ]
   const chosen = choices.find((choice) => choice.length > 0) ?? []
   const distinct = new Map(chosen.map((word) => [word.toLowerCase(), word]))
   return [...distinct.values()].sort((left, right) => weightOf(right) - weightOf(left))

@@ -2,16 +2,15 @@ import { pino } from 'pino'
 import { GatewayError } from '../../core/errors.js'
 import { plural, showControls } from '../../core/text.js'
 import { type Flags, settingsOfProcess } from '../settings.js'
-import { type Finding, findingsOn } from './finding.js'
+import { type Finding, ok, problem } from './finding.js'
 import { checkGitea } from './gitea.js'
 import { checkAuditLog, checkCache, checkFolder, checkGit, checkKeys, checkRedis, checkRenderer } from './machine.js'
 
-const MARKS: Record<Finding['level'], string> = { ok: 'ok', warning: 'WARNING', problem: 'PROBLEM' }
+const LABELS: Record<Finding['level'], string> = { ok: 'ok', warning: 'WARNING', problem: 'PROBLEM' }
 
 export async function doctor(flags: Flags): Promise<void> {
   const { settings, problems } = settingsOfProcess(flags)
   const { gitea, mode } = settings
-  const { ok, problem } = findingsOn('Settings')
   const silent = pino({ enabled: false })
   const checks: Record<string, () => Finding[] | Promise<Finding[]>> = {
     Settings: () =>
@@ -28,21 +27,21 @@ export async function doctor(flags: Flags): Promise<void> {
     Renderer: () => checkRenderer(settings, silent),
   }
   const counts = { ok: 0, warning: 0, problem: 0 }
-  for (const [subject, check] of Object.entries(checks)) {
-    for (const finding of await orProblem(subject, check)) {
-      counts[finding.level] += 1
-      console.log(`${MARKS[finding.level].padEnd(8)} ${finding.subject.padEnd(13)} ${showControls(finding.text)}`)
+  for (const [name, check] of Object.entries(checks)) {
+    for (const { level, subject = name, text } of await runCheck(check)) {
+      counts[level] += 1
+      console.log(`${LABELS[level].padEnd(8)} ${subject.padEnd(13)} ${showControls(text)}`)
     }
   }
   console.log(`\n${plural(counts.problem, 'problem')}, ${plural(counts.warning, 'warning')}.`)
   process.exitCode = counts.problem > 0 ? 1 : 0
 }
 
-async function orProblem(subject: string, check: () => Finding[] | Promise<Finding[]>): Promise<Finding[]> {
+async function runCheck(check: () => Finding[] | Promise<Finding[]>): Promise<Finding[]> {
   try {
     return await check()
   } catch (error) {
-    if (error instanceof GatewayError) return [findingsOn(subject).problem(error.message)]
+    if (error instanceof GatewayError) return [problem(error.message)]
     throw error
   }
 }

@@ -1,14 +1,12 @@
-/** A `problem` stops the gateway or one of its tools. A `warning` is worth a look, and does not. */
+/** A `problem` stops the gateway or one of its tools. A `warning` does not, but is worth a look. */
 export interface Finding {
-  readonly subject: string
   readonly level: 'ok' | 'warning' | 'problem'
-  /** For anything but `ok`, it ends with what to do. */
+  /** Unless the level is `ok`, this ends with what to do. */
   readonly text: string
+  /** Shown instead of the check's name, by a check that covers several subjects. */
+  readonly subject?: string
 }
 
-export function findingsOn(subject: string): Record<Finding['level'], (text: string) => Finding> {
-  const at =
-    (level: Finding['level']) =>
-    (text: string): Finding => ({ subject, level, text })
-  return { ok: at('ok'), warning: at('warning'), problem: at('problem') }
-}
+export const ok = (text: string): Finding => ({ level: 'ok', text })
+export const warning = (text: string): Finding => ({ level: 'warning', text })
+export const problem = (text: string): Finding => ({ level: 'problem', text })

@@ -14,62 +14,47 @@ import { usesLocalKey } from '../../keys/local-key.js'
 import { readScopedKeys, stateOf } from '../../keys/scoped.js'
 import { discoverRepositories } from '../../sources/git/discover.js'
 import { MirrorStore } from '../../sources/mirror/mirror-store.js'
-import { type Finding, findingsOn } from './finding.js'
+import { type Finding, ok, problem, warning } from './finding.js'
 
 const OLDEST_GIT = [2, 32] as const
 const LOW_DISK_BYTES = 100e6
 const DRAW_TIMEOUT_MS = 30_000
 
 export async function checkKeys(settings: Settings): Promise<Finding[]> {
-  const { ok, warning, problem } = findingsOn('Keys')
   if (!settings.auth.enabled)
     return [warning('AUTH_ENABLED is false, so anyone who can reach the port can read. Unset it.')]
   const { records, damaged } = await readScopedKeys(settings.keysFolder)
   const count = settings.auth.keys.length + records.filter((record) => stateOf(record, Date.now()) === 'active').length
-  const none = problem('None is valid, so "serve" will not start. Make one with "aegis-mcp keys generate".')
-  return [
-    usesLocalKey(settings)
-      ? ok('Local mode keeps a key of its own')
-      : count > 0
-        ? ok(`${plural(count, 'key')} can be used`)
-        : none,
-    ...damaged.map((path) =>
-      problem(`${path} is damaged or cannot be read. Mend its permissions, or delete it and create the key again.`),
-    ),
-  ]
+  const unreadable = damaged.map((path) =>
+    problem(`${path} is damaged or cannot be read. Mend its permissions, or delete it and create the key again.`),
+  )
+  if (usesLocalKey(settings)) return [ok('Local mode keeps a key of its own'), ...unreadable]
+  if (count > 0) return [ok(`${plural(count, 'key')} can be used`), ...unreadable]
+  return [problem('None is valid, so "serve" will not start. Make one with "aegis-mcp keys generate".'), ...unreadable]
 }
 
 export async function checkFolder({ projectRoot, mode }: Settings): Promise<Finding[]> {
-  const { ok, warning, problem } = findingsOn('Folder')
   if (projectRoot === undefined)
     return [problem('Nothing is served from the home folder or above. Set PROJECT_ROOT, or GITEA_URL.')]
   if (mode === 'gitea') return [ok(`The working files under ${projectRoot} can be read`)]
   const { length } = await discoverRepositories(projectRoot)
   if (length > 0) return [ok(`${projectRoot} holds ${plural(length, 'repository', 'repositories')}`)]
-  return [
-    warning(
-      `${projectRoot} holds no git repository, so only its working files can be read. Set PROJECT_ROOT to a repository's top folder.`,
-    ),
-  ]
+  const advice = "Set PROJECT_ROOT to a repository's top folder."
+  return [warning(`${projectRoot} holds no git repository, so only its working files can be read. ${advice}`)]
 }
 
 export async function checkGit(): Promise<Finding[]> {
-  const { ok, problem } = findingsOn('Git')
-  const said = await promisify(execFile)('git', ['--version']).then(
+  const version = await promisify(execFile)('git', ['--version']).then(
     ({ stdout }) => stdout.trim(),
     () => '',
   )
-  const [major = 0, minor = 0] = (said.match(/\d+/g) ?? []).map(Number)
-  const isRecent = major > OLDEST_GIT[0] || (major === OLDEST_GIT[0] && minor >= OLDEST_GIT[1])
-  return [
-    isRecent
-      ? ok(said)
-      : problem(`${said ? `${said} is too old` : 'It is not on the PATH'}. Install ${OLDEST_GIT.join('.')} or newer.`),
-  ]
+  const [major = 0, minor = 0] = (version.match(/\d+/g) ?? []).map(Number)
+  if (major > OLDEST_GIT[0] || (major === OLDEST_GIT[0] && minor >= OLDEST_GIT[1])) return [ok(version)]
+  const cause = version ? `${version} is too old` : 'It is not on the PATH'
+  return [problem(`${cause}. Install ${OLDEST_GIT.join('.')} or newer.`)]
 }
 
 export async function checkAuditLog({ auditLogPaths, auditHmacKey }: Settings, logger: Logger): Promise<Finding[]> {
-  const { ok, warning, problem } = findingsOn('Audit log')
   const log = AuditLog.open(auditLogPaths, logger, auditHmacKey)
   log.close()
   const free = await freeBytes(log.path)
@@ -82,7 +67,6 @@ export async function checkAuditLog({ auditLogPaths, auditHmacKey }: Settings, l
 }
 
 export async function checkCache({ cacheFolder, cacheMaxBytes }: Settings): Promise<Finding[]> {
-  const { ok, warning, problem } = findingsOn('Cache')
   if (cacheMaxBytes === 0) return [ok('Off: no code is kept on disk')]
   try {
     const mirrorStore = new MirrorStore(cacheFolder)
@@ -91,33 +75,24 @@ export async function checkCache({ cacheFolder, cacheMaxBytes }: Settings): Prom
       return [ok(`${cacheFolder} uses ${megabytes(used)} of ${megabytes(cacheMaxBytes)}`)]
     return [warning(`The disk of ${cacheFolder} has less room than CACHE_MAX_BYTES. Lower that, or free some space.`)]
   } catch (error) {
-    return [
-      problem(
-        `${cacheFolder} cannot be written (${describeCause(error)}), so blame and search are limited. Set CACHE_DIR to a folder that can.`,
-      ),
-    ]
+    const cause = `${cacheFolder} cannot be written (${describeCause(error)})`
+    return [problem(`${cause}, so blame and search are limited. Set CACHE_DIR to a folder that can.`)]
   }
 }
 
 export async function checkRedis({ redisUrl }: Settings, logger: Logger): Promise<Finding[]> {
-  const { ok, problem } = findingsOn('Redis')
   if (redisUrl === undefined) return [ok('Not used: REDIS_URL is not set')]
   const link = await RedisLink.connect(redisUrl, logger)
   const answer = await link.attempt((redis) =>
     redis.publish(redisName('doctor', ''), '').then(() => redis.eval('return 1', 0)),
   )
   link.close()
-  return [
-    answer === 1
-      ? ok('It answers')
-      : problem(
-          `It cannot be used (${link.whyAway ?? 'it does not answer'}). Check REDIS_URL, that it runs, and that its user may publish and run scripts.`,
-        ),
-  ]
+  if (answer === 1) return [ok('It answers')]
+  const advice = 'Check REDIS_URL, that it runs, and that its user may publish and run scripts.'
+  return [problem(`It cannot be used (${link.whyAway ?? 'it does not answer'}). ${advice}`)]
 }
 
 export async function checkRenderer({ toolsets, diagrams }: Settings, logger: Logger): Promise<Finding[]> {
-  const { ok, warning, problem } = findingsOn('Renderer')
   if (!toolsets.includes('diagrams')) return [ok('Not used: the diagrams toolset is off')]
   const renderer = createRenderer(diagrams, logger)
   const late = (): Error => new ExternalServiceError('It did not draw a small diagram in time.')
@@ -128,7 +103,7 @@ export async function checkRenderer({ toolsets, diagrams }: Settings, logger: Lo
     return [ok(`${diagrams.kroki ? 'Kroki' : 'Chromium'} drew a diagram`)]
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error
-    // Having none is a choice. One that was asked for and fails is not.
+    // A missing renderer is only a warning, unless the operator has configured one.
     return [(diagrams.kroki || diagrams.chromiumPath ? problem : warning)(error.message)]
   } finally {
     await renderer.close()

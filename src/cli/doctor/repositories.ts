@@ -9,25 +9,24 @@ import { plural } from '../../core/text.js'
 import { Guards } from '../../policy/guards.js'
 import { eachItem } from '../../sources/gitea/pages.js'
 import { listOf } from '../../sources/gitea/schemas.js'
-import { type Finding, findingsOn } from './finding.js'
+import { type Finding, ok, warning } from './finding.js'
 
 const MAX_COUNTED = 5000
 
 const repository = z.object({
   full_name: z.string(),
   private: z.boolean(),
-  /** Not private, but of a private organisation. */
+  /** True for a repository that is not private itself, but belongs to a private organisation. */
   internal: z.boolean().default(false),
   permissions: z.object({ pull: z.boolean(), push: z.boolean() }).nullish(),
 })
 const repositories = z.object({ data: listOf(repository) }).transform(({ data }) => data)
 type Listed = z.output<typeof repository>
 
-const { ok, warning } = findingsOn('Repositories')
 const count = (listed: readonly Listed[]): string => plural(listed.length, 'repository', 'repositories')
 
 export async function checkRepositories(client: GiteaClient, settings: Settings, call: Call): Promise<Finding[]> {
-  // The check of the token names a missing scope.
+  // A missing scope is reported by the check of the token.
   const readable = await listReadable(client, call).catch((error) =>
     error instanceof MissingScopeError ? undefined : Promise.reject(error),
   )
@@ -39,9 +38,9 @@ export async function checkRepositories(client: GiteaClient, settings: Settings,
   const writable = readable.find(({ permissions }) => permissions?.push)
   const leftOut = served.length < readable.length ? `; ALLOWED_REPOS and DENIED_REPOS leave ${served.length}` : ''
   const more = readable.length === MAX_COUNTED ? ', and maybe more that were not looked at' : ''
-  const said = `The bot can read ${count(readable)}${more}${leftOut}`
+  const summary = `The bot can read ${count(readable)}${more}${leftOut}`
   return [
-    served.length > 0 ? ok(said) : warning(`${said}. Check their patterns.`),
+    served.length > 0 ? ok(summary) : warning(`${summary}. Check their patterns.`),
     ...checkPublic(served, settings),
     ...(writable ? [warning(`The bot has write access to ${writable.full_name}. Give it read access alone.`)] : []),
     ...(await checkGitOverHttp(client, served, call)),
@@ -55,15 +54,15 @@ async function listReadable(client: GiteaClient, call: Call): Promise<Listed[]> 
   return listed
 }
 
-/** Since Gitea 1.25 even a restricted bot reads these, whoever owns them. */
+/** Since Gitea 1.25, even a restricted bot can read public repositories, whoever owns them. */
 function checkPublic(served: readonly Listed[], { guards }: Settings): Finding[] {
   const open = served.filter((each) => !each.private && !each.internal)
   if (!open[0]) return []
-  const said = `${plural(open.length, 'public repository', 'public repositories')} would be served, such as ${open[0].full_name}`
-  return [ok(guards.allowedRepositories ? said : `${said}. To serve only your own, set ALLOWED_REPOS`)]
+  const summary = `${plural(open.length, 'public repository', 'public repositories')} would be served, such as ${open[0].full_name}`
+  return [ok(guards.allowedRepositories ? summary : `${summary}. To serve only your own, set ALLOWED_REPOS`)]
 }
 
-/** Git is refused too where the bot lacks the Code unit, so only a repository with it can tell. */
+/** Tries a repository whose code the bot may read, since Gitea also refuses git where the Code unit is closed. */
 async function checkGitOverHttp(client: GiteaClient, served: readonly Listed[], call: Call): Promise<Finding[]> {
   const first = served.find(({ permissions }) => permissions?.pull !== false)
   if (!first)

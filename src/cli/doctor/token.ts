@@ -4,13 +4,12 @@ import { MissingScopeError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
 import { AccessDeniedError } from '../../core/errors.js'
 import type { Settings } from '../../core/settings/settings.js'
-import { type Finding, findingsOn } from './finding.js'
+import { type Finding, ok, problem, warning } from './finding.js'
 
-/** Gitea tells a token's scopes only when it refuses one, so these ask for what a bot should not have. */
-const BEYOND_A_BOT = [route`api/v1/admin/cron`, route`api/v1/notifications/new`]
+/** Gitea names a token's scopes only when it refuses a request, so these ask for what a bot should not have. */
+const PRIVILEGED_ROUTES = [route`api/v1/admin/cron`, route`api/v1/notifications/new`]
 
 export async function checkScopes(client: GiteaClient, { toolsets }: Settings, call: Call): Promise<Finding[]> {
-  const { problem } = findingsOn('Token')
   const needed = [
     ['read:repository', route`api/v1/repos/search?limit=1`] as const,
     ...(toolsets.includes('discussions') ? [['read:issue', route`api/v1/repos/issues/search?limit=1`] as const] : []),
@@ -19,14 +18,13 @@ export async function checkScopes(client: GiteaClient, { toolsets }: Settings, c
   for (const [scope, path] of needed) {
     if (await missingScope(client, path, call)) problems.push(problem(`It lacks ${scope}. Make a token that has it.`))
   }
-  const refusals = await Promise.all(BEYOND_A_BOT.map((path) => missingScope(client, path, call)))
+  const refusals = await Promise.all(PRIVILEGED_ROUTES.map((path) => missingScope(client, path, call)))
   const writing = checkWriting(refusals.find(Boolean)?.held)
   return problems.length > 0 && writing.level === 'ok' ? problems : [...problems, writing]
 }
 
 /** `held` is `undefined` if nothing was refused. Forgejo, and Gitea up to 1.22, refuse without naming any. */
 function checkWriting(held: readonly string[] | undefined): Finding {
-  const { ok, warning } = findingsOn('Token')
   const advice = 'The gateway never writes, but a thief could. Make one with only read:repository and read:issue.'
   if (!held) return warning(`It has far more scopes than a bot needs, and may be able to write. ${advice}`)
   if (held.length === 0) {

@@ -4,20 +4,20 @@ import { saysItIsGenerated } from '../file-kinds.js'
 import { foldedBytes, piecesOf, trigramTokens } from '../trigrams.js'
 import { wordTokens } from '../words.js'
 import { parseBlobKey } from './blob-keys.js'
-import type { AnalysedBlob, WantedBlob } from './writer.js'
+import type { AnalysedBlob, MissingBlob } from './writer.js'
 
-/** Turns blobs into tokens. It has a thread of its own, which takes about as long as the one that stores them. */
+/** Turns blobs into tokens. It runs on its own thread, since it takes about as long as storing the tokens. */
 export class Analyser {
-  readonly #screen: (text: string) => string
+  readonly #redact: (text: string) => string
   readonly #fallbacks: readonly string[]
 
-  constructor(screen: (text: string) => string, fallbackEncodings: readonly string[] = []) {
+  constructor(redact: (text: string) => string, fallbackEncodings: readonly string[] = []) {
     this.#fallbacks = fallbackEncodings
-    this.#screen = screen
+    this.#redact = redact
   }
 
   /** `bytes` is the blobs' content, one after another. */
-  analyse(blobs: readonly WantedBlob[], bytes: Uint8Array): AnalysedBlob[] {
+  analyse(blobs: readonly MissingBlob[], bytes: Uint8Array): AnalysedBlob[] {
     let end = bytes.byteOffset
     return blobs.map((blob) => {
       end += blob.size
@@ -25,11 +25,11 @@ export class Analyser {
     })
   }
 
-  #analyseOne(blob: WantedBlob, bytes: Buffer): AnalysedBlob {
+  #analyseOne(blob: MissingBlob, bytes: Buffer): AnalysedBlob {
     if (parseLfsPointer(bytes)) return { ...blob, state: 'in Git LFS' }
     const content = classify(bytes, { declared: parseBlobKey(blob.id).declared, fallbacks: this.#fallbacks })
     if (content.kind === 'binary') return { ...blob, state: 'binary' }
-    const text = this.#screen(content.text)
+    const text = this.#redact(content.text)
     return {
       ...blob,
       state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted',

@@ -1,14 +1,14 @@
-// A blob that its repository declares an encoding for is indexed under that encoding, since the same bytes may stand
-// elsewhere under another.
+// A blob's key in the index is its id, followed by any encoding that its repository declares for it, since the same
+// bytes may be declared differently elsewhere.
 import { DECLARING_FILES, type Declaration, RepositoryEncodings } from '../../core/encodings/in-repository.js'
 
 /** The path and the text of each file of a commit that may declare encodings. */
 export type DeclaringFiles = readonly (readonly [path: string, text: string])[]
 
-/** SQL for the blob's own id. */
+/** The SQL expression that extracts the blob's id from its key. */
 export const ID_OF_KEY = "substr(blobs.id, 1, instr(blobs.id || ' ', ' ') - 1)"
 
-/** Finds them in `git ls-tree -r -l -z`, without taking a large listing apart. */
+/** Finds such files in the output of `git ls-tree -r -l -z`, without parsing all of a large listing. */
 export function findDeclaringFiles(listing: Buffer, maxBytes: number): { path: string; id: string }[] {
   return DECLARING_FILES.flatMap((name) => {
     const found: { path: string; id: string }[] = []

@@ -3,7 +3,7 @@ import { dirname } from 'node:path'
 import Database from 'libsql'
 import { errorCode } from '../../core/errors.js'
 
-/** Part of the file's name, so that an index of another layout is never opened. */
+/** The schema's version. It is part of the file's name, so that an index with another schema is never opened. */
 export const LAYOUT = 2
 
 /**
@@ -42,6 +42,9 @@ const SCHEMA = `
   CREATE VIRTUAL TABLE IF NOT EXISTS disk.blob_words USING fts5(tokens, content='', contentless_delete=1, tokenize=ascii);
   CREATE VIRTUAL TABLE IF NOT EXISTS disk.path_words USING fts5(name, folders, content='', contentless_delete=1, tokenize=ascii);
 `
+
+/** A FROM clause that takes a JSON array of commit ids. */
+export const COMMITS_WITH_IDS = 'commits WHERE id IN (SELECT value FROM json_each(?))'
 
 /** The code of the error for an index that was deleted or replaced while a commit was being added. */
 export const REPLACED = 'INDEX_REPLACED'
@@ -83,7 +86,7 @@ export class IndexDatabase {
       return result
     } catch (error) {
       if (this.#open.database.inTransaction) this.exec('ROLLBACK')
-      // A connection stays read-only after the cause has passed.
+      // A connection that became read-only stays so after the cause has passed, so it is opened again.
       if (errorCode(error)?.startsWith('SQLITE_READONLY')) this.#close()
       throw error
     }

@@ -1,15 +1,17 @@
 import { compareText } from '../../core/text.js'
 import { isTestOrLocale, isVendored } from '../file-kinds.js'
 import { ID_OF_KEY } from './blob-keys.js'
-import { BLOB_STATES, type BlobState, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
+import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
 
 export type Candidate = [path: string, id: string, size: number, isClean: number]
 
-/** A commit's candidates, by path. `undefined` if there are too many to hand over with the others: ask for it alone. */
+/** A commit's candidates, sorted by path. `undefined` if there are too many, and the commit must be asked for alone. */
 export type Narrowed = Candidate[] | undefined
 
-/** Without a state for text whose encoding is known. */
+/** The state is left out for text whose encoding is known. */
 export type IndexedFile = [path: string, state?: BlobState]
+
+type ScoredFile = [commitRowId: number, path: string, score: number, generated: number]
 
 export interface Ranked {
   readonly commit: string
@@ -18,15 +20,16 @@ export interface Ranked {
 
 const WITH_PATH_AND_BLOB = 'JOIN paths ON paths.n = files.path JOIN blobs ON blobs.n = files.blob'
 const CANDIDATE = `paths.path, ${ID_OF_KEY}, blobs.size, state = ${BLOB_STATES.indexOf('clean')}`
+const GUESSED_STATE = BLOB_STATES.indexOf('guessed')
 const MAX_PIECES_AT_ONCE = 2000
 const FIRST_WINDOW = 2000
 
-/** What a word in a file's path counts for, against one in its content. */
+/** These weigh a word in a file's name or path against one in its content. */
 const NAME_WEIGHT = 2
 const PATH_WEIGHT = 0.6
-const SUPPORTING_WEIGHT = 0.6
+const TEST_OR_LOCALE_WEIGHT = 0.6
 
-/** Questions to the index. Every answer is joined through the trees of the commits that were asked about. */
+/** Queries the index. Every result is joined with the files of the given commits, so no other repository's can appear. */
 export class IndexReader {
   readonly #database: IndexDatabase
 
@@ -35,41 +38,38 @@ export class IndexReader {
   }
 
   lacking(commits: readonly string[]): string[] {
-    const indexed = this.#database.transaction('DEFERRED', () => new Set(this.#numbers(commits).values()))
+    const indexed = this.#database.transaction('DEFERRED', () => new Set(this.#commitsByRowId(commits).values()))
     return commits.filter((commit) => !indexed.has(commit))
   }
 
   /** For each indexed commit, the files that may match a trigram query. Without one, that is all of them. */
   narrow(commits: readonly string[], query: string | undefined): Map<string, Narrowed> {
     return this.#database.transaction('DEFERRED', () => {
-      const numbers = this.#numbers(commits)
-      const found = this.#candidates([...numbers.keys()], query)
+      const byRowId = this.#commitsByRowId(commits)
+      const found = this.#candidates([...byRowId.keys()], query)
       const byPath = ([a]: Candidate, [b]: Candidate): number => compareText(a, b)
-      return new Map([...numbers].map(([n, commit]) => [commit, found && (found.get(n) ?? []).sort(byPath)]))
+      return new Map([...byRowId].map(([n, commit]) => [commit, found && (found.get(n) ?? []).sort(byPath)]))
     })
   }
 
   /** All of a commit's files, links and submodules. `undefined` if it is not indexed. */
   files(commit: string): IndexedFile[] | undefined {
     return this.#database.transaction('DEFERRED', () => {
-      const [n] = this.#numbers([commit]).keys()
+      const [n] = this.#commitsByRowId([commit]).keys()
       if (n === undefined) return undefined
       return this.#database
         .rows<[string, number]>('paths.path, state', `files ${WITH_PATH_AND_BLOB} WHERE commit_n = ?`, n)
-        .map(
-          ([path, state]): IndexedFile =>
-            state < BLOB_STATES.indexOf('guessed') ? [path] : [path, BLOB_STATES[state]],
-        )
+        .map(([path, state]): IndexedFile => (state < GUESSED_STATE ? [path] : [path, BLOB_STATES[state]]))
     })
   }
 
-  /** Reads the whole file. */
-  isSound(): boolean {
+  /** Runs SQLite's integrity check, which reads the whole file. */
+  isIntact(): boolean {
     const check = (): [string][] => this.#database.rows<[string]>('quick_check', 'pragma_quick_check(1)')
     return this.#database.transaction('DEFERRED', check)[0]?.[0] === 'ok'
   }
 
-  /** The best files first, by BM25 over content and path. */
+  /** Ranks files by BM25 over their content and their path, best first. */
   rank(commits: readonly string[], terms: readonly string[], limit: number): { ranked: Ranked[]; indexed: string[] } {
     const query = terms.map((term) => `"${term}"`).join(' OR ')
     const scored = `(
@@ -81,42 +81,33 @@ export class IndexReader {
       WHERE +commit_n IN (SELECT value FROM json_each(?2)) AND state < ${FIRST_SKIPPED_STATE}
       GROUP BY commit_n, path ORDER BY score DESC LIMIT CAST(?3 AS INTEGER)) AS files ${WITH_PATH_AND_BLOB}`
     return this.#database.transaction('DEFERRED', () => {
-      const numbers = this.#numbers(commits)
-      const among = JSON.stringify([...numbers.keys()])
-      // Vendored files may fill the window, though they come last.
+      const byRowId = this.#commitsByRowId(commits)
+      const rowIds = JSON.stringify([...byRowId.keys()])
+      // Vendored files are sorted last afterwards, so the window grows while they crowd out the others.
       for (let window = Math.max(FIRST_WINDOW, limit); ; window *= 10) {
         const rows = this.#database
-          .rows<[number, string, number, number]>(
-            'commit_n, paths.path, score, generated',
-            scored,
-            query,
-            among,
-            window,
-          )
+          .rows<ScoredFile>('commit_n, paths.path, score, generated', scored, query, rowIds, window)
           .map(([n, path, score, generated]) => ({
-            commit: numbers.get(n) ?? '',
+            commit: byRowId.get(n) ?? '',
             path,
             last: Number(generated === 1 || isVendored(path)),
-            score: isTestOrLocale(path) ? score * SUPPORTING_WEIGHT : score,
+            score: isTestOrLocale(path) ? score * TEST_OR_LOCALE_WEIGHT : score,
           }))
         if (rows.length === window && rows.filter(({ last }) => !last).length < limit) continue
         rows.sort((a, b) => a.last - b.last || b.score - a.score || compareText(a.path, b.path))
-        return { ranked: rows.slice(0, limit), indexed: [...numbers.values()] }
+        return { ranked: rows.slice(0, limit), indexed: [...byRowId.values()] }
       }
     })
   }
 
-  #numbers(commits: readonly string[]): Map<number, string> {
-    return new Map(
-      this.#database.rows<[number, string]>(
-        'n, id',
-        'commits WHERE id IN (SELECT value FROM json_each(?))',
-        JSON.stringify(commits),
-      ),
-    )
+  #commitsByRowId(commits: readonly string[]): Map<number, string> {
+    return new Map(this.#database.rows<[number, string]>('n, id', COMMITS_WITH_IDS, JSON.stringify(commits)))
   }
 
-  /** A common string is looked up a commit at a time, since the first usually fills the page. */
+  /**
+   * Returns `undefined` for a common string in several commits. One at a time is faster, as the first usually fills the
+   * page.
+   */
   #candidates(commits: readonly number[], query: string | undefined): Map<number, Candidate[]> | undefined {
     const [only = 0] = commits
     if (query === undefined) {
@@ -124,20 +115,20 @@ export class IndexReader {
       const all = `files ${WITH_PATH_AND_BLOB} WHERE commit_n = ? AND state < ${FIRST_SKIPPED_STATE}`
       return new Map([[only, this.#database.rows<Candidate>(CANDIDATE, all, only)]])
     }
-    const most = commits.length > 1 ? MAX_PIECES_AT_ONCE : -1
+    const maxPieces = commits.length > 1 ? MAX_PIECES_AT_ONCE : -1
     const pieces = this.#database.rows<[number]>(
       'rowid',
       '(SELECT rowid FROM piece_trigrams WHERE piece_trigrams MATCH ? LIMIT CAST(? AS INTEGER))',
       query,
-      most,
+      maxPieces,
     )
-    if (pieces.length === most) return undefined
-    const held = `(SELECT DISTINCT blob FROM pieces WHERE n IN (SELECT value FROM json_each(?))) AS hit
+    if (pieces.length === maxPieces) return undefined
+    const matchingFiles = `(SELECT DISTINCT blob FROM pieces WHERE n IN (SELECT value FROM json_each(?))) AS hit
       CROSS JOIN files ON files.blob = hit.blob ${WITH_PATH_AND_BLOB} WHERE +commit_n IN (SELECT value FROM json_each(?))`
     const found = new Map(commits.map((n): [number, Candidate[]] => [n, []]))
     const rows = this.#database.rows<[number, ...Candidate]>(
       `commit_n, ${CANDIDATE}`,
-      held,
+      matchingFiles,
       JSON.stringify(pieces.flat()),
       JSON.stringify(commits),
     )

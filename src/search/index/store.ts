@@ -16,9 +16,9 @@ import type { Analyser } from './analyser.js'
 import { type DeclaringFiles, findDeclaringFiles, parseBlobKey } from './blob-keys.js'
 import { LAYOUT, REPLACED } from './database.js'
 import { asOutage, isDamage } from './failures.js'
+import { IndexQuota, QuotaExceededError } from './quota.js'
 import type { IndexReader } from './reader.js'
-import { IndexRoom, NoRoomError } from './room.js'
-import type { CommitPlace, IndexWriter, WantedBlob } from './writer.js'
+import type { CommitLocation, IndexWriter, MissingBlob } from './writer.js'
 
 export interface IndexStoreDeps {
   readonly maxFileBytes: number
@@ -31,79 +31,79 @@ export interface IndexStoreDeps {
   readonly logger: Logger
 }
 
-/** The tokens of varied text take many times its size in memory, on three threads. */
+/** Batches are small, because the tokens of varied text take many times its size in memory, on three threads. */
 const BATCH_BYTES = 800 * 1024
 const BATCH_BLOBS = 500
 const BATCHES_AT_ONCE = 3
 const MANY_BATCHES = 25
-const NO_ROOM_RETRY_MS = 600_000
+const OVERSIZED_RETRY_MS = 600_000
 const LOCK = 'index'
 
-/** The index on disk, behind the threads that read and write it. It is rebuilt rather than mended. */
+/** The index on disk, and the threads that read and write it. A damaged index is rebuilt, never repaired. */
 export class IndexStore {
-  readonly #parts: IndexStoreDeps
+  readonly #deps: IndexStoreDeps
   readonly #path: string
   readonly #locks: FileLocks
   readonly #reader: WorkerClient<IndexReader>
   readonly #analyser: WorkerClient<Analyser>
   readonly #writer: WorkerClient<IndexWriter>
-  readonly #room: IndexRoom
+  readonly #quota: IndexQuota
   #started: Promise<void> | undefined
-  readonly #withoutRoom = new LRUCache<string, true>({ max: 10_000, ttl: NO_ROOM_RETRY_MS })
+  readonly #oversizedCommits = new LRUCache<string, true>({ max: 10_000, ttl: OVERSIZED_RETRY_MS })
 
-  constructor(parts: IndexStoreDeps) {
-    const { cacheFolder, maxFileBytes, maskSecrets, fallbackEncodings = [] } = parts
+  constructor(deps: IndexStoreDeps) {
+    const { cacheFolder, maxFileBytes, maskSecrets, fallbackEncodings = [] } = deps
     // What is indexed depends on these, so each combination has a file of its own.
     const variant = createHash('sha256')
       .update(JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets, fallbackEncodings]))
       .digest('hex')
-    this.#parts = parts
+    this.#deps = deps
     this.#path = join(cacheFolder, 'index', `${variant.slice(0, 12)}.db`)
     this.#locks = new FileLocks(join(cacheFolder, 'locks'))
     this.#reader = new WorkerClient('search/index/reader-worker.js', this.#path)
     this.#writer = new WorkerClient('search/index/writer-worker.js', { path: this.#path, maxFileBytes })
     this.#analyser = new WorkerClient('search/index/analyser-worker.js', { maskSecrets, fallbackEncodings })
-    this.#room = new IndexRoom({ ...parts, path: this.#path, writer: this.#writer })
+    this.#quota = new IndexQuota({ ...deps, path: this.#path, writer: this.#writer })
   }
 
   start(): void {
-    this.#started = this.#room.eraseIfOverLimit().catch(() => {})
+    this.#started = this.#quota.eraseIfOverLimit().catch(() => {})
   }
 
-  /** `undefined` while there is no index. */
+  /** Returns `undefined` while there is no index. */
   async read<T>(ask: (reader: WorkerClient<IndexReader>) => Promise<T>): Promise<T | undefined> {
     await this.#started
-    return this.#orAfresh(async () => (existsSync(this.#path) ? ask(this.#reader) : undefined))
+    return this.#withRecovery(async () => (existsSync(this.#path) ? ask(this.#reader) : undefined))
   }
 
-  /** For a while, these are not dropped to make room for others. */
+  /** Protects these commits from eviction for a while. */
   noteSearched(commits: readonly string[]): void {
-    this.#room.noteSearched(commits)
+    this.#quota.noteSearched(commits)
   }
 
-  /** Reads only the blobs that the index lacks. `onProgress` gets the share of those that is done. */
-  async add(place: CommitPlace, stop: AbortSignal, onProgress: (share: number) => void): Promise<void> {
-    if (this.#withoutRoom.has(place.commit)) throw new NoRoomError()
+  /** Indexes a commit, reading only the blobs that are new. `onProgress` gets the share of those that is done. */
+  async add(location: CommitLocation, cancel: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+    if (this.#oversizedCommits.has(location.commit)) throw new QuotaExceededError()
     await this.#started
-    await this.#locks.hold(LOCK, stop, (signal) =>
-      this.#orAfresh(() =>
-        this.#addCommit(place, signal, onProgress).catch(async (error) => {
-          if (!(error instanceof NoRoomError)) throw error
-          this.#withoutRoom.set(place.commit, true)
-          await this.#room.drop([place.commit], signal)
+    await this.#locks.hold(LOCK, cancel, (signal) =>
+      this.#withRecovery(() =>
+        this.#addCommit(location, signal, onProgress).catch(async (error) => {
+          if (!(error instanceof QuotaExceededError)) throw error
+          this.#oversizedCommits.set(location.commit, true)
+          await this.#quota.drop([location.commit], signal)
           throw error
         }),
       ),
     )
   }
 
-  async prune(defaults: readonly string[], stop: AbortSignal): Promise<void> {
-    await this.#room.eraseUnusedVariants()
+  async prune(defaults: readonly string[], cancel: AbortSignal): Promise<void> {
+    await this.#quota.eraseUnusedVariants()
     if (!existsSync(this.#path)) return
-    await this.#locks.hold(LOCK, stop, (signal) =>
-      this.#orAfresh(async () => {
+    await this.#locks.hold(LOCK, cancel, (signal) =>
+      this.#withRecovery(async () => {
         await this.#writer.ask(signal, 'prune', defaults)
-        await this.#room.enforceLimit(signal)
+        await this.#quota.enforceLimit(signal)
       }),
     )
   }
@@ -112,30 +112,30 @@ export class IndexStore {
     await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop()])
   }
 
-  async #addCommit(place: CommitPlace, signal: AbortSignal, onProgress: (share: number) => void): Promise<void> {
-    const checkGrowth = await this.#room.watchGrowth(place.gitDir, signal)
-    const words = ['ls-tree', '-r', '-l', '-z', '--full-tree', place.commit]
-    const listing = await this.#parts.git.run(place.gitDir, words, { signal })
+  async #addCommit(location: CommitLocation, signal: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+    const checkGrowth = await this.#quota.watchGrowth(location.gitDir, signal)
+    const args = ['ls-tree', '-r', '-l', '-z', '--full-tree', location.commit]
+    const listing = await this.#deps.git.run(location.gitDir, args, { signal })
     if (!listing) throw gitFailure()
-    const declaring = await this.#readDeclaringFiles(place.gitDir, listing, signal)
-    const wanted = await this.#writer.ask(signal, 'begin', place.commit, listing, declaring)
-    if (!wanted) return
-    const batches = inBatches(wanted)
-    await this.#addBlobs(place.gitDir, batches, signal, (share) => {
+    const declaring = await this.#readDeclaringFiles(location.gitDir, listing, signal)
+    const missing = await this.#writer.ask(signal, 'begin', location.commit, listing, declaring)
+    if (!missing) return
+    const batches = toBatches(missing)
+    await this.#addBlobs(location.gitDir, batches, signal, (share) => {
       onProgress(share)
       return checkGrowth()
     })
-    await this.#writer.ask(signal, 'finish', place)
-    this.noteSearched([place.commit])
-    if (!(await this.#room.makeRoom(signal))) throw new NoRoomError()
-    // Their heaps have grown, and the search that waited is about to need the memory.
+    await this.#writer.ask(signal, 'finish', location)
+    this.noteSearched([location.commit])
+    if (!(await this.#quota.evictUntilFits(signal))) throw new QuotaExceededError()
+    // Ending the threads frees their grown heaps for the search that has been waiting.
     if (batches.length > MANY_BATCHES) await Promise.all([this.#analyser.stop(), this.#writer.stop()])
   }
 
   async #readDeclaringFiles(gitDir: string, listing: Buffer, signal: AbortSignal): Promise<DeclaringFiles> {
     const files: [string, string][] = []
-    for (const { path, id } of findDeclaringFiles(listing, this.#parts.maxFileBytes)) {
-      const blob = await this.#parts.git.read(gitDir, id, signal)
+    for (const { path, id } of findDeclaringFiles(listing, this.#deps.maxFileBytes)) {
+      const blob = await this.#deps.git.read(gitDir, id, signal)
       if (!blob) throw gitFailure()
       files.push([path, decodeText(blob.content)?.text ?? ''])
     }
@@ -145,57 +145,53 @@ export class IndexStore {
   /** Several batches are under way at once, so that git, the analyser and the writer work side by side. */
   async #addBlobs(
     gitDir: string,
-    batches: readonly WantedBlob[][],
+    batches: readonly MissingBlob[][],
     signal: AbortSignal,
     afterBatch: (share: number) => Promise<void>,
   ): Promise<void> {
-    const waiting = [...batches]
+    const queue = [...batches]
     let done = 0
     const work = async (): Promise<void> => {
-      for (let batch = waiting.shift(); batch; batch = waiting.shift()) {
-        const analysed = await this.#analyser.ask(
-          signal,
-          'analyse',
-          batch,
-          await this.#readBlobs(gitDir, batch, signal),
-        )
+      for (let batch = queue.shift(); batch; batch = queue.shift()) {
+        const content = await this.#readBlobs(gitDir, batch, signal)
+        const analysed = await this.#analyser.ask(signal, 'analyse', batch, content)
         await this.#writer.ask(signal, 'add', analysed)
         await afterBatch(++done / batches.length)
       }
     }
-    const lanes = Array.from({ length: BATCHES_AT_ONCE }, work)
+    const loops = Array.from({ length: BATCHES_AT_ONCE }, work)
     try {
-      await Promise.all(lanes)
+      await Promise.all(loops)
     } finally {
-      // After a failure the others must be still before the lock is let go.
-      waiting.length = 0
-      await Promise.allSettled(lanes)
+      // After one loop fails, the others must finish before the lock is released.
+      queue.length = 0
+      await Promise.allSettled(loops)
     }
   }
 
-  async #readBlobs(gitDir: string, blobs: readonly WantedBlob[], signal: AbortSignal): Promise<Buffer> {
-    const read = async ({ id, size }: WantedBlob): Promise<Buffer> => {
-      const content = (await this.#parts.git.read(gitDir, parseBlobKey(id).id, signal))?.content
+  async #readBlobs(gitDir: string, blobs: readonly MissingBlob[], signal: AbortSignal): Promise<Buffer> {
+    const read = async ({ id, size }: MissingBlob): Promise<Buffer> => {
+      const content = (await this.#deps.git.read(gitDir, parseBlobKey(id).id, signal))?.content
       if (content?.length !== size) throw gitFailure()
       return content
     }
     return Buffer.concat(await Promise.all(blobs.map(read)))
   }
 
-  /** Only damage costs the index. Any other failure of SQLite is an outage, and may pass. */
-  async #orAfresh<T>(work: () => Promise<T>): Promise<T> {
+  /** Retries the work on a new index if the old one is damaged or was replaced. Other failures are reported as outages. */
+  async #withRecovery<T>(work: () => Promise<T>): Promise<T> {
     const inode = await this.#inode()
     try {
       return await work()
     } catch (error) {
       const isReplaced = errorCode(error) === REPLACED
-      const isSound = (): Promise<boolean> => this.#reader.ask(new AbortController().signal, 'isSound')
-      if (!isReplaced && !(await isDamage(error, isSound))) throw asOutage(error)
+      const isIntact = (): Promise<boolean> => this.#reader.ask(new AbortController().signal, 'isIntact')
+      if (!isReplaced && !(await isDamage(error, isIntact))) throw asOutage(error)
       // Another call may have met the same damage, and begun a new index.
       if (!isReplaced && inode === (await this.#inode())) {
-        this.#parts.logger.warn(`The search index is being rebuilt: ${(error as Error).message}`)
+        this.#deps.logger.warn(`The search index is being rebuilt: ${(error as Error).message}`)
         await this.close()
-        await this.#room.erase()
+        await this.#quota.erase()
       }
       return work().catch((again) => Promise.reject(asOutage(again)))
     }
@@ -206,8 +202,8 @@ export class IndexStore {
   }
 }
 
-function inBatches(blobs: readonly WantedBlob[]): WantedBlob[][] {
-  const batches: WantedBlob[][] = []
+function toBatches(blobs: readonly MissingBlob[]): MissingBlob[][] {
+  const batches: MissingBlob[][] = []
   let bytes = Number.POSITIVE_INFINITY
   for (const blob of blobs) {
     if (bytes >= BATCH_BYTES || batches.at(-1)?.length === BATCH_BLOBS) {

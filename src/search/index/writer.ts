@@ -2,32 +2,32 @@ import { existsSync } from 'node:fs'
 import { splitPath } from '../../core/paths.js'
 import { wordTokens } from '../words.js'
 import { blobKeys, type DeclaringFiles } from './blob-keys.js'
-import { BLOB_STATES, type BlobState, IndexDatabase, REPLACED } from './database.js'
+import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, IndexDatabase, REPLACED } from './database.js'
 
-export interface WantedBlob {
-  /** See `blob-keys.ts`. */
+export interface MissingBlob {
+  /** The blob's key, as `blob-keys.ts` makes it. */
   readonly id: string
   readonly size: number
 }
 
 /** Only text has tokens. */
-export interface AnalysedBlob extends WantedBlob {
+export interface AnalysedBlob extends MissingBlob {
   readonly state: BlobState
   readonly isGenerated?: boolean
   readonly words?: string
   readonly pieces?: readonly string[]
 }
 
-export interface CommitPlace {
+export interface CommitLocation {
   readonly commit: string
   readonly gitDir: string
 }
 
-/** Beside the default branch's newest, so that paging and a branch under review do not index again and again. */
+/** Kept beside the default branch's latest commit, so that paging or a review does not index a commit repeatedly. */
 const OTHER_COMMITS_KEPT = 3
 const ENTRY = /(?<=^|\0)(\d+) \w+ (\w+) +(\d+|-)\t([^\0]+)/g
-/** By git's mode. All of a kind share one row, with the kind as its id, since a link's blob may be a file's too. */
-const NO_FILES: Readonly<Record<string, BlobState>> = { 120000: 'link', 160000: 'submodule' }
+/** Links share one row, and so do submodules, with the state as its id: a link's blob id may also be a file's. */
+const STATE_BY_MODE: Readonly<Record<string, BlobState>> = { 120000: 'link', 160000: 'submodule' }
 const FTS_TABLES = ['piece_trigrams', 'blob_words', 'path_words']
 
 /** Adds commits to the index. The caller holds the index's lock from `begin` to `finish`. */
@@ -40,12 +40,12 @@ export class IndexWriter {
     this.#maxFileBytes = maxFileBytes
   }
 
-  /** Takes `git ls-tree -r -l -z`, and gives the blobs that the index lacks. `undefined` if it has the commit. */
-  begin(commit: string, listing: Uint8Array, declaring: DeclaringFiles = []): WantedBlob[] | undefined {
+  /** Takes the output of `git ls-tree -r -l -z`. Returns the missing blobs, or `undefined` if the commit is indexed. */
+  begin(commit: string, listing: Uint8Array, declaring: DeclaringFiles = []): MissingBlob[] | undefined {
     const database = this.#database
     return database.transaction('IMMEDIATE', () => {
       if (database.rows('n', 'commits WHERE id = ?', commit).length > 0) return undefined
-      // FTS5 then writes a batch as one segment, and merges segments less often.
+      // These settings make FTS5 write a batch as one segment, and merge segments less often.
       for (const table of FTS_TABLES)
         database.exec(
           `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${4 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32)`,
@@ -56,23 +56,19 @@ export class IndexWriter {
       const json = JSON.stringify(
         [...entries].map(([, mode = '', id = '', size, path = '']) => [
           path,
-          NO_FILES[mode] ?? keyOf(id, path),
+          STATE_BY_MODE[mode] ?? keyOf(id, path),
           Number(size) || 0,
         ]),
       )
-      for (const state of Object.values(NO_FILES))
-        database.run(
-          'INSERT OR IGNORE INTO blobs (id, size, state) VALUES (?, 0, ?)',
-          state,
-          BLOB_STATES.indexOf(state),
-        )
+      const insertShared = 'INSERT OR IGNORE INTO blobs (id, size, state) VALUES (?, 0, ?)'
+      for (const state of Object.values(STATE_BY_MODE)) database.run(insertShared, state, BLOB_STATES.indexOf(state))
       database.run('INSERT INTO listed SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?)', json)
-      const lacking = new Map(
+      const sizes = new Map(
         database.rows<[string, number]>('id, size', 'listed WHERE id NOT IN (SELECT id FROM blobs)'),
       )
-      const wanted = [...lacking].map(([id, size]) => ({ id, size }))
-      for (const blob of wanted) if (blob.size > this.#maxFileBytes) this.#addBlob({ ...blob, state: 'too large' })
-      return wanted.filter(({ size }) => size <= this.#maxFileBytes)
+      const missing = [...sizes].map(([id, size]) => ({ id, size }))
+      for (const blob of missing) if (blob.size > this.#maxFileBytes) this.#addBlob({ ...blob, state: 'too large' })
+      return missing.filter(({ size }) => size <= this.#maxFileBytes)
     })
   }
 
@@ -82,26 +78,15 @@ export class IndexWriter {
     })
   }
 
-  /** Only now is the commit searchable. */
-  finish({ commit, gitDir }: CommitPlace): void {
+  /** Records the commit and its files, which makes it searchable. */
+  finish({ commit, gitDir }: CommitLocation): void {
     const database = this.#database
     database.transaction('IMMEDIATE', () => {
-      // The list goes with the connection.
+      // The temporary table is lost with its connection, which is closed when the file is replaced.
       if (database.rows('name', "sqlite_temp_master WHERE name = 'listed'").length === 0)
         throw Object.assign(new Error('The index was replaced while being written.'), { code: REPLACED })
-      for (const [path] of database.rows<[string]>(
-        'path',
-        '(SELECT DISTINCT path FROM listed WHERE path NOT IN (SELECT path FROM paths))',
-      )) {
-        const { folder, name } = splitPath(path)
-        const n = database.run('INSERT INTO paths (path) VALUES (?)', path)
-        database.run(
-          'INSERT INTO path_words (rowid, name, folders) VALUES (?, ?, ?)',
-          n,
-          wordTokens(name),
-          wordTokens(folder),
-        )
-      }
+      const newPaths = '(SELECT DISTINCT path FROM listed WHERE path NOT IN (SELECT path FROM paths))'
+      for (const [path] of database.rows<[string]>('path', newPaths)) this.#addPath(path)
       const n = database.run('INSERT INTO commits (id, git_dir, is_default) VALUES (?, ?, 0)', commit, gitDir)
       const joined = 'listed JOIN paths USING (path) JOIN blobs USING (id)'
       database.run(`INSERT OR IGNORE INTO files SELECT ?, paths.n, blobs.n FROM ${joined} ORDER BY paths.n`, n)
@@ -109,7 +94,7 @@ export class IndexWriter {
     })
   }
 
-  /** Drops old commits, those whose git folder is gone, and whatever only they held. `defaults` are heads of default branches. */
+  /** Drops old commits, and those whose git folder is gone. `defaults` are the latest commits of default branches. */
   prune(defaults: readonly string[]): void {
     const database = this.#database
     database.transaction('IMMEDIATE', () => {
@@ -120,21 +105,17 @@ export class IndexWriter {
         )
       }
       const ranked =
-        '(SELECT *, row_number() OVER (PARTITION BY git_dir, is_default ORDER BY n DESC) AS place FROM commits)'
-      const commits = database.rows<[number, string, number]>('n, git_dir, place', ranked)
+        '(SELECT *, row_number() OVER (PARTITION BY git_dir, is_default ORDER BY n DESC) AS position FROM commits)'
+      const commits = database.rows<[number, string, number]>('n, git_dir, position', ranked)
       const orphans = commits.filter(([, gitDir]) => !existsSync(gitDir))
-      const dropped = [...orphans, ...commits.filter(([, , place]) => place > OTHER_COMMITS_KEPT)]
-      if (dropped.length > 0)
-        this.#drop(
-          dropped.map(([n]) => n),
-          orphans.length > 0,
-        )
+      const dropped = [...orphans, ...commits.filter(([, , position]) => position > OTHER_COMMITS_KEPT)].map(([n]) => n)
+      if (dropped.length > 0) this.#drop(dropped, orphans.length > 0)
     })
-    this.settle()
+    this.checkpoint()
   }
 
-  /** Oldest first. */
-  commits(): CommitPlace[] {
+  /** Lists the indexed commits, oldest first. */
+  commits(): CommitLocation[] {
     return this.#database
       .transaction('DEFERRED', () =>
         this.#database.rows<[string, string]>('id, git_dir', '(SELECT * FROM commits ORDER BY n)'),
@@ -142,29 +123,28 @@ export class IndexWriter {
       .map(([commit, gitDir]) => ({ commit, gitDir }))
   }
 
-  /** Gives back the room of these commits, and of any that was never finished. */
+  /** Frees the space of these commits, and of the blobs of any commit that was never finished. */
   drop(commits: readonly string[]): void {
     this.#database.transaction('IMMEDIATE', () => {
-      const named = 'commits WHERE id IN (SELECT value FROM json_each(?))'
-      this.#drop(this.#database.rows<[number]>('n', named, JSON.stringify(commits)).flat(), true)
+      this.#drop(this.#database.rows<[number]>('n', COMMITS_WITH_IDS, JSON.stringify(commits)).flat(), true)
     })
-    this.settle()
+    this.checkpoint()
   }
 
   /** Empties the write-ahead log, so that the size on disk is the index's own. */
-  settle(): void {
+  checkpoint(): void {
     this.#database.exec('PRAGMA wal_checkpoint(TRUNCATE)')
   }
 
-  #drop(commits: readonly number[], erasesWords: boolean): void {
+  #drop(commits: readonly number[], purgesTokens: boolean): void {
     const database = this.#database
     for (const n of commits) {
       database.run('DELETE FROM files WHERE commit_n = ?', n)
       database.run('DELETE FROM commits WHERE n = ?', n)
     }
-    const unheld = (table: string, column: string): string =>
+    const unreferenced = (table: string, column: string): string =>
       `SELECT n FROM ${table} WHERE NOT EXISTS (SELECT 1 FROM files WHERE ${column} = ${table}.n)`
-    const [blobs, paths] = [unheld('blobs', 'blob'), unheld('paths', 'files.path')]
+    const [blobs, paths] = [unreferenced('blobs', 'blob'), unreferenced('paths', 'files.path')]
     database.exec(`
         DELETE FROM piece_trigrams WHERE rowid IN (SELECT n FROM pieces WHERE blob IN (${blobs}));
         DELETE FROM pieces WHERE blob IN (${blobs});
@@ -173,19 +153,21 @@ export class IndexWriter {
         DELETE FROM path_words WHERE rowid IN (${paths});
         DELETE FROM paths WHERE n IN (${paths})`)
     // FTS5 only marks a row as deleted. A repository that is gone must leave no words behind.
-    for (const table of erasesWords ? FTS_TABLES : [])
+    for (const table of purgesTokens ? FTS_TABLES : [])
       database.exec(`INSERT INTO ${table} (${table}) VALUES ('optimize')`)
+  }
+
+  #addPath(path: string): void {
+    const { folder, name } = splitPath(path)
+    const n = this.#database.run('INSERT INTO paths (path) VALUES (?)', path)
+    const insertWords = 'INSERT INTO path_words (rowid, name, folders) VALUES (?, ?, ?)'
+    this.#database.run(insertWords, n, wordTokens(name), wordTokens(folder))
   }
 
   #addBlob({ id, size, state, isGenerated = false, words, pieces = [] }: AnalysedBlob): void {
     const database = this.#database
-    const n = database.run(
-      'INSERT INTO blobs (id, size, state, generated) VALUES (?, ?, ?, ?)',
-      id,
-      size,
-      BLOB_STATES.indexOf(state),
-      Number(isGenerated),
-    )
+    const insertBlob = 'INSERT INTO blobs (id, size, state, generated) VALUES (?, ?, ?, ?)'
+    const n = database.run(insertBlob, id, size, BLOB_STATES.indexOf(state), Number(isGenerated))
     if (words) database.run('INSERT INTO blob_words (rowid, tokens) VALUES (?, ?)', n, words)
     for (const tokens of pieces) {
       const rowid = database.run('INSERT INTO pieces (blob) VALUES (?)', n)

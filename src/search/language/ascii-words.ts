@@ -3,13 +3,13 @@ import { STOP_WORDS } from './filler.js'
 import { latinStem } from './stems.js'
 
 export const MAX_WORD_LENGTH = 32
-/** Room for `0x80070005`. What is longer and starts with a digit is a hash or data, and is for search_code. */
+/** Long enough for `0x80070005`. A longer word that starts with a digit is a hash or data, and is left to search_code. */
 const MAX_NUMBER_LENGTH = 10
-const MAX_REMEMBERED = 100_000
-/** BM25 gains little from further repeats, and each one takes room in the index. */
+const MAX_CACHED = 100_000
+/** BM25 gains little from further repeats, and each one takes space in the index. */
 export const MAX_REPEATS = 12
 
-const [OTHER, LOWER, UPPER, DIGIT, UNDERSCORE, WIDE] = [0, 1, 2, 3, 4, 5]
+const [OTHER, LOWER, UPPER, DIGIT, UNDERSCORE, NON_ASCII] = [0, 1, 2, 3, 4, 5]
 const KIND_OF = Uint8Array.from({ length: 128 }, (_, code) =>
   Math.max(
     OTHER,
@@ -19,15 +19,15 @@ const KIND_OF = Uint8Array.from({ length: 128 }, (_, code) =>
 
 interface Word {
   readonly lowerCase: string
-  /** Each with a space after it; empty for a word that is not indexed. */
+  /** The word's tokens, each followed by a space. It is empty for a word that is not indexed. */
   readonly terms: string
-  /** The text in which it was last seen, and how often. */
+  /** The number of the text in which the word was last seen, and how often it occurred there. */
   round: number
   count: number
 }
 
-/** By a hash of the letters, so that a known word costs no new string. This is most of the time spent on a file. */
-const known = new Map<number, Word>()
+/** Keyed by a hash of the letters, so that a known word needs no new string. Most of a file's time is spent here. */
+const cache = new Map<number, Word>()
 let round = 0
 
 function termsOf(word: string): string {
@@ -38,18 +38,18 @@ function termsOf(word: string): string {
   return word.length > MAX_WORD_LENGTH ? '' : `${word} ${parts.map((part) => (part ? termsOf(part) : '')).join('')}`
 }
 
-/** The word in `text` from `start` to `end`, which is ASCII, without its underscores. */
+/** Looks up the ASCII word in `text` from `start` to `end`, ignoring its underscores. */
 function wordAt(text: string, start: number, end: number): Word {
   let hash = 0
   for (let at = start; at < end; at += 1)
     if (text.charCodeAt(at) !== 95) hash = (Math.imul(hash, 16_777_619) ^ (text.charCodeAt(at) | 32)) & 0x3fffffff
-  const found = known.get(hash)
+  const found = cache.get(hash)
   if (found && spells(found.lowerCase, text, start, end)) return found
-  // Through a buffer, since a slice would keep its whole file in memory.
+  // The word is copied through a buffer, since a slice would keep its whole file in memory.
   const lowerCase = Buffer.from(text.slice(start, end).replaceAll('_', '').toLowerCase()).toString()
   const word = { lowerCase, terms: termsOf(lowerCase), round: 0, count: 0 }
-  if (known.size === MAX_REMEMBERED) known.clear()
-  known.set(hash, word)
+  if (cache.size === MAX_CACHED) cache.clear()
+  cache.set(hash, word)
   return word
 }
 
@@ -64,7 +64,7 @@ function spells(lowerCase: string, text: string, start: number, end: number): bo
 
 function kindAt(text: string, at: number): number {
   const code = at < text.length ? text.charCodeAt(at) : 0
-  return code < 128 ? (KIND_OF[code] as number) : WIDE
+  return code < 128 ? (KIND_OF[code] as number) : NON_ASCII
 }
 
 /** `parseHTTPHeader` is parse, HTTP and Header. */
@@ -83,8 +83,14 @@ function splitIdentifier(text: string, start: number, end: number, add: (start: 
   if (part > start) add(start, end)
 }
 
-/** The tokens of a text, each with a space after it. `wideTokens` gets each run that holds more than ASCII, and a way back here. */
-export function tokenize(text: string, wideTokens: (run: string, addAscii: (word: string) => void) => string): string {
+/**
+ * Returns a text's tokens, each followed by a space. A run with other characters than ASCII goes to `nonAsciiTokens`,
+ * which can hand ASCII words back through `addAscii`.
+ */
+export function tokenize(
+  text: string,
+  nonAsciiTokens: (run: string, addAscii: (word: string) => void) => string,
+): string {
   round += 1
   let tokens = ''
   const adderFor =
@@ -99,18 +105,18 @@ export function tokenize(text: string, wideTokens: (run: string, addAscii: (word
   const add = adderFor(text)
   const addAscii = (word: string): void => splitRun(word, 0, word.length, adderFor(word))
   for (let start = 0, end = 0; start < text.length; start = end + 1) {
-    let isWide = false
-    for (end = start; kindAt(text, end) !== OTHER; end += 1) isWide ||= kindAt(text, end) === WIDE
-    if (isWide) {
-      // `addAscii` adds to `tokens` meanwhile.
-      const wide = wideTokens(text.slice(start, end), addAscii)
-      tokens += wide
+    let isNonAscii = false
+    for (end = start; kindAt(text, end) !== OTHER; end += 1) isNonAscii ||= kindAt(text, end) === NON_ASCII
+    if (isNonAscii) {
+      // Not `tokens += …` in one step, which would lose what `addAscii` appends during the call.
+      const more = nonAsciiTokens(text.slice(start, end), addAscii)
+      tokens += more
     } else if (end > start) splitRun(text, start, end, add)
   }
   return tokens
 }
 
-/** The capitals in `0xFF` or in a hash start no parts. */
+/** A run that starts with a digit, such as `0xFF` or a hash, is not split at its capitals. */
 function splitRun(text: string, start: number, end: number, add: (start: number, end: number) => void): void {
   let isWhole = kindAt(text, start) === DIGIT
   for (let at = start; isWhole && at < end; at += 1) isWhole = kindAt(text, at) !== UNDERSCORE

@@ -4,19 +4,19 @@ function setOf(...lists: readonly string[]): Set<string> {
   return new Set(plainLetters(lists.join(' ')).split(' '))
 }
 
-/** Too common to index. */
+/** These words are too common to index. */
 export const STOP_WORDS = setOf(
   'a an and any are as at be by can could did do does for from has have how if in into is it its like me my of on or',
   'our should that the their this to use used using was we what when where whether which who why will with would',
 )
 
-/** They may name something in code, but say little in a question about issues. */
+/** These words may name something in code, but say little in a question about issues. */
 const WEAK_WORDS = setOf(
   'about after all because been before but find get had i issue issues no not pr pull request show so some them then',
   'there these they us were you',
 )
 
-/** Question words and particles. None is also a word that English code would be searched for. */
+/** These are question words and particles. None is also a word that English code would be searched for. */
 const FILLER = setOf(
   'warum wieso weshalb wie wo wer wann welche welcher der das dem ein eine einen einer und oder ist sind wird werden',
   'nicht ich wir kann von zu zum zur im beim auf für nach',

@@ -1,11 +1,11 @@
-// A word's language is unknown, and a question is too short to tell it. So each script has one light stemmer, in place of
-// one for each language. A stem need not be a word: it only has to be the same for a word's forms.
+// A word's language is unknown, and a question is too short to reveal it, so each script has one light stemmer. A stem
+// need not be a word: it only has to be the same for all forms of a word.
 import { stemmer } from 'stemmer'
 
-/** Longer ones are identifiers run together, which English does not inflect. */
+/** A longer word is an identifier of several words, which English does not inflect. */
 const MAX_ENGLISH_LENGTH = 15
 
-/** German and Turkish endings, without accents. They come off the English stem, so English forms stay together. */
+/** Matches German and Turkish endings, without accents. They come off the English stem, so English forms stay together. */
 const LATIN_ENDING = new RegExp(
   `(?:${[
     '(?<=.{5})en',
@@ -24,7 +24,7 @@ export function latinStem(word: string): string {
   return stem === english ? stem : stemmer(stem)
 }
 
-/** The end of запись and подпись is no reflexive ending. */
+/** The look-behind keeps the end of запись and подпись from being taken for a reflexive ending. */
 const CYRILLIC_ENDING = /(?<=.{3})(?:[аеиоуыэюяіє]+(?:ми|го|му|ть|ти|те|шь|[вмхт])?(?:ся|(?<!пи)сь)?|ь)$/
 const CYRILLIC_START = /^(?:пере|пред)?.{1,6}/
 
@@ -38,7 +38,7 @@ function greekStem(word: string): string {
   return word.replace(/(?<=.{2}μ)ατ(?:α|οσ|ων)$|(?<=.{3})[αεηιουω]+[νσ]?$/, '')
 }
 
-// Articles and prepositions are written onto the word. Its own first letters come off too, alike in all of its forms.
+// Articles and prepositions are prefixes. A word's own first letters may come off too, but alike in all of its forms.
 function arabicStem(word: string): string {
   return withoutAll(withoutAll(word, /(?<=.{3})(?:ها|هم|ان|ات|ون|ين|[هيا])$/), /^(?:ال|[وفبكل])(?=.{3})/)
 }
@@ -48,7 +48,7 @@ function hebrewStem(word: string): string {
   return withoutAll(withoutAll(singular, /^[והבכלמש](?=.{3})/), /(?<=.{3})[תיו]$/)
 }
 
-/** Plurals and cases of Hindi, Bengali, Tamil and Telugu that a short word would otherwise keep. */
+/** Matches the plural and case endings of Hindi, Bengali, Tamil and Telugu that a short word would otherwise keep. */
 const INDIC_ENDING = /(?<=\p{L}\p{M}*\p{L}\p{M}*)(?:(?<=ि)य[ाो][ँं]|[एओ][ँं]|ের|টি|কে|গুল[োি]|கள.*|లు)$/u
 
 function indicStem(word: string): string {
@@ -77,7 +77,7 @@ const KOREAN_ENDING = new RegExp(
 )
 const KOREAN_SYLLABLE_AND_PARTICLE = new RegExp(`^.${PARTICLE}`)
 
-/** 서버를 is 서버, and 재시작합니다 is 재시작. */
+/** Removes particles and verb endings: 서버를 becomes 서버, and 재시작합니다 becomes 재시작. */
 export function koreanStem(word: string): string {
   return word.replace(KOREAN_ENDING, '')
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { rootCertificates } from 'node:tls'
 import { replacePrivateFile } from '../../core/atomic-file.js'
 
-/** A file in the folder with the authorities that Node trusts, if `NODE_EXTRA_CA_CERTS` adds any. */
+/** If `NODE_EXTRA_CA_CERTS` is set, writes every authority that Node trusts into a file for git, and returns its path. */
 export async function writeCaBundle(folder: string): Promise<string | undefined> {
   const extra = await readFile(process.env.NODE_EXTRA_CA_CERTS ?? '', 'utf8').catch(() => undefined)
   if (extra === undefined) return undefined

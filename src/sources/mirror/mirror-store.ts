@@ -8,16 +8,19 @@ import { Oversized } from './oversized.js'
 
 export interface StoredMirror {
   readonly key: string
-  /** Empty if its label is damaged. */
+  /** Empty if the mirror's metadata file is damaged. */
   readonly fullName: string
   readonly bytes: number
   readonly usedAt: number
 }
 
-const LABEL_FILE = 'aegis.json'
-const label = z.object({ fullName: z.string(), bytes: z.number() })
+const METADATA_FILE = 'aegis.json'
+const metadata = z.object({ fullName: z.string(), bytes: z.number() })
 
-/** The mirrors' place on disk. Anything in it may vanish at any time, and other processes may be using it too. */
+/**
+ * The mirrors on disk. Any of them may vanish at any time, and other processes may be using them too. A method that
+ * changes a key's files must be called under that key's lock.
+ */
 export class MirrorStore {
   readonly locks: FileLocks
   readonly oversized: Oversized
@@ -35,7 +38,7 @@ export class MirrorStore {
     }
   }
 
-  /** Ids are only unique within one Gitea. */
+  /** Makes the prefix of a server's keys, since repository ids are only unique within one Gitea. */
   static prefixFor(giteaUrl: string): string {
     return `${createHash('sha256').update(giteaUrl).digest('hex').slice(0, 12)}-`
   }
@@ -48,12 +51,13 @@ export class MirrorStore {
     return existsSync(this.gitDir(key))
   }
 
+  /** Lists the mirrors, least recently used first. */
   async list(): Promise<StoredMirror[]> {
     const names = await readdir(join(this.#root, 'mirrors')).catch(() => [])
-    const shelved: StoredMirror[] = []
+    const mirrors: StoredMirror[] = []
     for (const name of names.filter((candidate) => candidate.endsWith('.git')))
-      shelved.push(await this.#describe(name.slice(0, -4)))
-    return shelved
+      mirrors.push(await this.#describe(name.slice(0, -4)))
+    return mirrors.sort((left, right) => left.usedAt - right.usedAt)
   }
 
   async mirrorBytes(): Promise<number> {
@@ -64,20 +68,20 @@ export class MirrorStore {
     return sizeOf(join(this.#root, 'index'))
   }
 
-  /** A new folder to build in. Its name starts with the key, whose lock the builder holds. */
-  async workFolder(key: string): Promise<string> {
+  /** Creates a folder to clone into. Its name starts with the key, so the key's lock tells whether it is abandoned. */
+  async createTemporary(key: string): Promise<string> {
     const folder = join(this.#root, 'work', `${key}.${randomUUID()}`)
     await mkdir(folder, { recursive: true, mode: 0o700 })
     return folder
   }
 
-  async label(gitDir: string, fullName: string): Promise<number> {
+  async writeMetadata(gitDir: string, fullName: string): Promise<number> {
     const bytes = await sizeOf(gitDir)
-    await writeFile(join(gitDir, LABEL_FILE), JSON.stringify({ fullName, bytes }))
+    await writeFile(join(gitDir, METADATA_FILE), JSON.stringify({ fullName, bytes }))
     return bytes
   }
 
-  /** Under the key's lock. An earlier mirror is left for `clearWork`. */
+  /** Moves a finished clone into place. An earlier mirror is moved aside, for `clearTemporary` to delete. */
   async install(key: string, built: string): Promise<void> {
     await mkdir(join(this.#root, 'mirrors'), { recursive: true, mode: 0o700 })
     if (this.has(key)) await this.#moveAway(key)
@@ -85,31 +89,31 @@ export class MirrorStore {
   }
 
   async markUsed(key: string): Promise<void> {
-    await utimes(join(this.gitDir(key), LABEL_FILE), new Date(), new Date()).catch(() => {})
+    await utimes(join(this.gitDir(key), METADATA_FILE), new Date(), new Date()).catch(() => {})
   }
 
-  /** Under the key's lock. It is moved away first, so that nobody finds half of it. */
+  /** Moves the mirror aside before deleting it, so that nobody finds half of it. */
   async remove(key: string): Promise<void> {
     await this.#moveAway(key)
-    await this.clearWork(key)
+    await this.clearTemporary(key)
   }
 
-  /** Under the key's lock, whatever is being built for it was left by a process that died. */
-  async clearWork(key: string): Promise<void> {
-    for (const name of await this.#workNames())
+  /** Deletes the key's temporary folders, including those that a dead process left. */
+  async clearTemporary(key: string): Promise<void> {
+    for (const name of await this.#temporaryNames())
       if (name.startsWith(`${key}.`)) await erase(join(this.#root, 'work', name))
   }
 
-  /** Under the key's lock. A fetch that was cut off leaves these, and they would count as the mirror's size. */
+  /** Deletes the packs that an interrupted fetch leaves, which would count towards the mirror's size. */
   async clearPartialPacks(key: string): Promise<void> {
     const packs = join(this.gitDir(key), 'objects', 'pack')
     for (const name of await readdir(packs).catch(() => [])) if (name.startsWith('tmp_')) await erase(join(packs, name))
   }
 
-  async clearAbandonedWork(): Promise<void> {
-    for (const name of await this.#workNames()) {
+  async clearAbandoned(): Promise<void> {
+    for (const name of await this.#temporaryNames()) {
       const key = name.slice(0, name.lastIndexOf('.'))
-      await this.locks.ifFree(key, () => this.clearWork(key))
+      await this.locks.ifFree(key, () => this.clearTemporary(key))
     }
   }
 
@@ -119,14 +123,14 @@ export class MirrorStore {
     )
   }
 
-  #workNames(): Promise<string[]> {
+  #temporaryNames(): Promise<string[]> {
     return readdir(join(this.#root, 'work')).catch(() => [])
   }
 
   async #describe(key: string): Promise<StoredMirror> {
-    const path = join(this.gitDir(key), LABEL_FILE)
+    const path = join(this.gitDir(key), METADATA_FILE)
     try {
-      return { key, ...label.parse(JSON.parse(await readFile(path, 'utf8'))), usedAt: (await stat(path)).mtimeMs }
+      return { key, ...metadata.parse(JSON.parse(await readFile(path, 'utf8'))), usedAt: (await stat(path)).mtimeMs }
     } catch {
       return { key, fullName: '', bytes: await sizeOf(this.gitDir(key)), usedAt: 0 }
     }

@@ -11,11 +11,11 @@ import { type MirrorStore, type StoredMirror, sizeOf } from './mirror-store.js'
 
 /** A repository on Gitea, as a lease shows it. */
 export interface UpstreamRepository {
-  /** Whose lease this is, and whose token a fetch uses. */
+  /** The identity that holds the lease. A fetch uses its token. */
   readonly identity: Identity
   readonly repositoryId: string
   readonly fullName: string
-  /** Gitea's figure, which counts LFS objects and may be out of date. */
+  /** The size that Gitea reports, which counts LFS objects and may be out of date. */
   readonly bytes: number
   readonly refs: Refs
   /** Changes when any ref does. */
@@ -28,58 +28,58 @@ export interface MirrorUpdaterDeps {
   readonly locks: Locks
   readonly gitea: Pick<GiteaSettings, 'url'>
   readonly maxBytes: number
-  /** So that what was derived from a mirror can go with it. */
+  /** Called after a mirror is deleted, so that its part of the index can go too. */
   readonly onRemoved: () => void
 }
 
-export class TooLargeError extends ExternalServiceError {
+class TooLargeError extends ExternalServiceError {
   constructor() {
     super('the repository is larger than CACHE_MAX_BYTES')
   }
 }
 
 const SIZE_CHECK_MS = 500
-/** One failure may be a git that was killed. */
+/** A fetch is tried twice, since one failure may only mean that git was killed. */
 const FETCH_TRIES = 2
 
-/** Does the slow work on mirrors, each under its lock, and keeps them within the cache's size. */
+/** Clones, fetches and deletes mirrors, each under its lock, and keeps them within the cache's size. */
 export class MirrorUpdater {
-  readonly #parts: MirrorUpdaterDeps
+  readonly #deps: MirrorUpdaterDeps
 
-  constructor(parts: MirrorUpdaterDeps) {
-    this.#parts = parts
+  constructor(deps: MirrorUpdaterDeps) {
+    this.#deps = deps
   }
 
-  /** Makes the mirror hold every commit that the refs point to. `isDamaged` builds it anew. */
-  async update(key: string, upstream: UpstreamRepository, isDamaged: boolean, stop: AbortSignal): Promise<void> {
-    const { mirrorStore, locks } = this.#parts
-    if (!isDamaged && (await this.#isCurrent(key, upstream, stop))) return
-    await locks.hold(key, stop, async (signal) => {
+  /** Makes the mirror hold every commit that the refs point to. With `isDamaged`, it is cloned again. */
+  async update(key: string, upstream: UpstreamRepository, isDamaged: boolean, cancel: AbortSignal): Promise<void> {
+    const { mirrorStore, locks } = this.#deps
+    if (!isDamaged && (await this.#isCurrent(key, upstream, cancel))) return
+    await locks.hold(key, cancel, async (signal) => {
       // Another process may have done it while we waited.
       if (!isDamaged && (await this.#isCurrent(key, upstream, signal))) return
       const isFetched = !isDamaged && mirrorStore.has(key) && (await this.#fetch(key, upstream, signal))
       if (!isFetched) await this.#clone(key, upstream, signal)
-      await this.#makeRoom(key)
+      await this.#evictUntilFits(key)
     })
   }
 
-  /** Waits for any work on them, which would otherwise put them back. */
+  /** Waits for each mirror's lock, since an update that is running would otherwise put the mirror back. */
   async removeWhere(
     isUnwanted: (mirror: StoredMirror) => boolean | Promise<boolean>,
-    stop: AbortSignal,
+    cancel: AbortSignal,
   ): Promise<void> {
-    for (const mirror of await this.#parts.mirrorStore.list()) {
-      if (await isUnwanted(mirror)) await this.#parts.locks.hold(mirror.key, stop, () => this.#remove(mirror.key))
+    for (const mirror of await this.#deps.mirrorStore.list()) {
+      if (await isUnwanted(mirror)) await this.#deps.locks.hold(mirror.key, cancel, () => this.#remove(mirror.key))
     }
   }
 
   async tidy(): Promise<void> {
-    await this.#parts.mirrorStore.clearAbandonedWork()
-    await this.#makeRoom('')
+    await this.#deps.mirrorStore.clearAbandoned()
+    await this.#evictUntilFits('')
   }
 
   async #isCurrent(key: string, { refs }: UpstreamRepository, signal: AbortSignal): Promise<boolean> {
-    const { git, mirrorStore } = this.#parts
+    const { git, mirrorStore } = this.#deps
     if (!mirrorStore.has(key)) return false
     for (const id of new Set([...refs.values()].map((target) => target.id))) {
       if (!(await git.describe(mirrorStore.gitDir(key), id, signal).catch(() => undefined))) return false
@@ -87,13 +87,13 @@ export class MirrorUpdater {
     return true
   }
 
-  /** False if the fault may lie in the mirror. Only its size is a reason to delete it here. */
+  /** Returns false if the fault may lie in the mirror itself. The mirror is deleted only if it has grown too large. */
   async #fetch(key: string, upstream: UpstreamRepository, signal: AbortSignal): Promise<boolean> {
-    const { mirrorStore } = this.#parts
+    const { mirrorStore } = this.#deps
     for (let tries = 0; tries < FETCH_TRIES; tries += 1) {
       try {
         await mirrorStore.clearPartialPacks(key)
-        await this.#transfer(mirrorStore.gitDir(key), upstream, signal)
+        await this.#runFetch(mirrorStore.gitDir(key), upstream, signal)
         return true
       } catch (error) {
         await (error instanceof TooLargeError ? this.#remove(key) : mirrorStore.clearPartialPacks(key))
@@ -103,52 +103,52 @@ export class MirrorUpdater {
     return false
   }
 
-  /** Nothing gives way to a clone until it is whole, neither an earlier mirror of it nor those of others. */
+  /** Clones into a temporary folder, so that nothing is replaced or evicted until the clone is complete. */
   async #clone(key: string, upstream: UpstreamRepository, signal: AbortSignal): Promise<void> {
-    const { git, mirrorStore, maxBytes } = this.#parts
+    const { git, mirrorStore, maxBytes } = this.#deps
     const sizes = { maxBytes, reportedBytes: upstream.bytes }
     if (await mirrorStore.oversized.has(key, sizes)) throw new TooLargeError()
-    await mirrorStore.clearWork(key)
+    await mirrorStore.clearTemporary(key)
     const [tip] = upstream.refs.values()
     try {
-      const folder = await mirrorStore.workFolder(key)
-      await this.#transfer(folder, upstream, signal, tip?.id.length === 64 ? 'sha256' : 'sha1')
+      const folder = await mirrorStore.createTemporary(key)
+      await this.#runFetch(folder, upstream, signal, tip?.id.length === 64 ? 'sha256' : 'sha1')
       await mirrorStore.install(key, folder)
       git.release(mirrorStore.gitDir(key))
     } catch (error) {
       if (error instanceof TooLargeError) await mirrorStore.oversized.add(key, sizes)
       throw error
     } finally {
-      await mirrorStore.clearWork(key)
+      await mirrorStore.clearTemporary(key)
     }
   }
 
-  async #transfer(
+  async #runFetch(
     gitDir: string,
     { fullName, identity }: UpstreamRepository,
     signal: AbortSignal,
     objectFormat?: string,
   ): Promise<void> {
-    const { git, mirrorStore, gitea, maxBytes } = this.#parts
+    const { git, mirrorStore, gitea, maxBytes } = this.#deps
     const caFile = gitea.url.startsWith('https:') ? await writeCaBundle(gitDir) : undefined
     const remote = { url: `${gitea.url}/${route`${fullName.split('/')}.git`}`, token: identity.giteaToken, caFile }
-    const outgrown = new AbortController()
+    const tooLarge = new AbortController()
     const watch = setInterval(
-      async () => (await sizeOf(gitDir)) > maxBytes && outgrown.abort(new TooLargeError()),
+      async () => (await sizeOf(gitDir)) > maxBytes && tooLarge.abort(new TooLargeError()),
       SIZE_CHECK_MS,
     )
     try {
-      await git.mirror(gitDir, remote, AbortSignal.any([signal, outgrown.signal]), objectFormat)
+      await git.mirror(gitDir, remote, AbortSignal.any([signal, tooLarge.signal]), objectFormat)
     } finally {
       clearInterval(watch)
     }
-    if ((await mirrorStore.label(gitDir, fullName)) > maxBytes) throw new TooLargeError()
+    if ((await mirrorStore.writeMetadata(gitDir, fullName)) > maxBytes) throw new TooLargeError()
   }
 
-  /** Removes the least recently used, except `keep` and those being worked on. */
-  async #makeRoom(keep: string): Promise<void> {
-    const { mirrorStore, maxBytes } = this.#parts
-    const mirrors = (await mirrorStore.list()).sort((left, right) => left.usedAt - right.usedAt)
+  /** Removes the least recently used mirrors, except `keep` and those that are locked. */
+  async #evictUntilFits(keep: string): Promise<void> {
+    const { mirrorStore, maxBytes } = this.#deps
+    const mirrors = await mirrorStore.list()
     const mirrored = mirrors.reduce((sum, { bytes }) => sum + bytes, 0)
     // The index shrinks with the mirrors, so each is charged its share of it.
     const withIndex = 1 + (await mirrorStore.indexBytes()) / Math.max(mirrored, 1)
@@ -160,8 +160,8 @@ export class MirrorUpdater {
   }
 
   async #remove(key: string): Promise<void> {
-    await this.#parts.mirrorStore.remove(key)
-    this.#parts.git.release(this.#parts.mirrorStore.gitDir(key))
-    this.#parts.onRemoved()
+    await this.#deps.mirrorStore.remove(key)
+    this.#deps.git.release(this.#deps.mirrorStore.gitDir(key))
+    this.#deps.onRemoved()
   }
 }

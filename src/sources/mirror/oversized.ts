@@ -4,15 +4,15 @@ import { join } from 'node:path'
 export interface Sizes {
   /** The cache's limit. */
   readonly maxBytes: number
-  /** Gitea's figure for the repository. */
+  /** The size that Gitea reports for the repository. */
   readonly reportedBytes: number
 }
 
-/** Gitea's figure also moves a little whenever it repacks. */
-const SHRUNK = 0.9
+/** A repository counts as smaller only below this ratio, since the reported size moves a little with every repack. */
+const SHRINK_RATIO = 0.9
 const REMEMBERED_MS = 7 * 86_400_000
 
-/** The repositories whose clone outgrew the cache, so that no restart tries again. Each is an empty file, `KEY.LIMIT.SIZE`. */
+/** Remembers the repositories that outgrew the cache across restarts, each as an empty file named `KEY.LIMIT.SIZE`. */
 export class Oversized {
   readonly #folder: string
 
@@ -25,14 +25,14 @@ export class Oversized {
     await writeFile(join(this.#folder, `${key}.${maxBytes}.${reportedBytes}`), '')
   }
 
-  /** Forgets it once the limit has been raised, the repository has shrunk, or a week has passed. */
+  /** A repository is forgotten once the limit has been raised, it has shrunk, or a week has passed. */
   async has(key: string, { maxBytes, reportedBytes }: Sizes): Promise<boolean> {
     for (const name of await readdir(this.#folder).catch(() => [])) {
       const [markedKey, markedMax, markedSize] = name.split('.')
       if (markedKey !== key) continue
       const path = join(this.#folder, name)
       const isRecent = Date.now() - ((await stat(path).catch(() => undefined))?.mtimeMs ?? 0) < REMEMBERED_MS
-      if (isRecent && maxBytes <= Number(markedMax) && reportedBytes >= Number(markedSize) * SHRUNK) return true
+      if (isRecent && maxBytes <= Number(markedMax) && reportedBytes >= Number(markedSize) * SHRINK_RATIO) return true
       await rm(path, { force: true })
     }
     return false

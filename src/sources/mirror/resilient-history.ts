@@ -1,7 +1,7 @@
 import { GitError } from '../../clients/git-process.js'
 import type { Blame, Changes, Commit, CommitQuery, History } from '../history.js'
 
-/** History from a mirror, which turns to the API if git fails on it. */
+/** Reads history from a mirror, and falls back to the API once git fails on it. */
 export class ResilientHistory implements History {
   readonly #onFailure: () => History
   #current: History
@@ -20,14 +20,14 @@ export class ResilientHistory implements History {
   }
 
   async *commits(query: CommitQuery): AsyncGenerator<Commit> {
-    const given = new Set<string>()
+    const yielded = new Set<string>()
     try {
       for await (const commit of this.#current.commits(query)) {
-        given.add(commit.id)
+        yielded.add(commit.id)
         yield commit
       }
     } catch (error) {
-      for await (const commit of this.#after(error).commits(query)) if (!given.has(commit.id)) yield commit
+      for await (const commit of this.#fallBack(error).commits(query)) if (!yielded.has(commit.id)) yield commit
     }
   }
 
@@ -44,10 +44,10 @@ export class ResilientHistory implements History {
   }
 
   #try<T>(ask: (history: History) => Promise<T>): Promise<T> {
-    return ask(this.#current).catch((error) => ask(this.#after(error)))
+    return ask(this.#current).catch((error) => ask(this.#fallBack(error)))
   }
 
-  #after(error: unknown): History {
+  #fallBack(error: unknown): History {
     if (!(error instanceof GitError)) throw error
     this.#current = this.#onFailure()
     return this.#current
