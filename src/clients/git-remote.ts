@@ -7,15 +7,8 @@ export interface GitRemote {
   readonly caFile: string | undefined
 }
 
-/** A `local` fault may lie in the mirror itself, so a new clone is worth a try. */
-export class FetchError extends ExternalServiceError {
-  readonly fault: 'remote' | 'disk' | 'local'
-
-  constructor(message: string, fault: FetchError['fault']) {
-    super(message)
-    this.fault = fault
-  }
-}
+/** A fetch failed for a reason that may lie in the mirror itself, so a new clone is worth a try. */
+export class LocalFetchError extends ExternalServiceError {}
 
 const PROXY_VARIABLES = ['http_proxy', 'https_proxy', 'no_proxy']
 const STALL_SECONDS = 120
@@ -43,14 +36,13 @@ export function remoteEnvironment({ token, caFile }: GitRemote): Record<string, 
   ])
 }
 
-export function fetchFailure(stderr: string): FetchError {
+export function fetchFailure(stderr: string): ExternalServiceError {
   if (/No space left|Disk quota|File too large|signal 25/i.test(stderr))
-    return new FetchError("the cache's disk is full", 'disk')
+    return new ExternalServiceError("the cache's disk is full")
   if (/error: 40[13]|could not read Username|Authentication failed/.test(stderr))
-    return new FetchError('Gitea refuses git over HTTP', 'remote')
-  if (/certificate|SSL/.test(stderr)) return new FetchError("git does not trust Gitea's certificate", 'remote')
-  if (/unable to access|RPC failed|not found|early EOF|hung up|disconnect|not valid: is this a git/.test(stderr)) {
-    return new FetchError('git could not fetch it from Gitea', 'remote')
-  }
-  return new FetchError('git could not store it', 'local')
+    return new ExternalServiceError('Gitea refuses git over HTTP')
+  if (/certificate|SSL/.test(stderr)) return new ExternalServiceError("git does not trust Gitea's certificate")
+  if (/unable to access|RPC failed|not found|early EOF|hung up|disconnect|not valid: is this a git/.test(stderr))
+    return new ExternalServiceError('git could not fetch it from Gitea')
+  return new LocalFetchError('git could not store it')
 }

@@ -12,7 +12,6 @@ import {
   parseJson,
   saysNotFound,
 } from './gitea-replies.js'
-import { ObjectStoreClient } from './object-store.js'
 import { TRY_AGAIN, Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
 
 /** A path below Gitea's address whose variable parts are encoded. Only `route` makes one. */
@@ -68,12 +67,14 @@ export class GiteaClient {
   requestsSent = 0
   readonly #base: URL
   readonly #upstream: Upstream
-  readonly #objectStore: ObjectStoreClient
+  readonly #objectStore: Upstream
+  readonly #storageHosts: readonly string[]
 
   constructor({ url, storageHosts = [] }: Omit<GiteaSettings, 'token'>, options: Omit<UpstreamOptions, 'name'>) {
     this.#base = new URL(`${url}/`)
     this.#upstream = new Upstream({ name: 'Gitea', ...options })
-    this.#objectStore = new ObjectStoreClient(storageHosts, options)
+    this.#objectStore = new Upstream({ name: "Gitea's object store", ...options })
+    this.#storageHosts = storageHosts
   }
 
   /** GITEA_URL, with a closing slash. */
@@ -105,7 +106,7 @@ export class GiteaClient {
     if (!reply || reply.status === 200) return reply?.body
     const location = URL.parse(redirectLocation(reply) ?? '')
     if (!location) throw errorFor(reply)
-    return this.#objectStore.download(location, { ...bodyOptions, signal: call.signal })
+    return this.#downloadFromStore({ ...bodyOptions, url: location, signal: call.signal })
   }
 
   /** Streams plain text of any length. The request ends when the reader stops, or the call does. */
@@ -148,6 +149,20 @@ export class GiteaClient {
     const parsed = versionSchema.safeParse(parseJson(reply.body)).data
     if (!parsed) throw notFromGitea(reply)
     return parsed.version
+  }
+
+  /** With `SERVE_DIRECT`, Gitea redirects downloads to a signed URL, which needs no token and is never logged. */
+  async #downloadFromStore(request: UpstreamRequest): Promise<Buffer> {
+    const { protocol, host } = request.url
+    if (!/^https?:$/.test(protocol) || !this.#storageHosts.includes(host)) {
+      throw new ExternalServiceError(
+        `Gitea redirects the download to ${host}, which is not contacted.`,
+        "If that is Gitea's object store, the gateway's operator can add it to GITEA_STORAGE_HOSTS.",
+      )
+    }
+    const { status, body } = await this.#objectStore.get(request)
+    if (status !== 200) throw new ExternalServiceError(`Gitea's object store did not send the file (HTTP ${status}).`)
+    return body
   }
 
   async #get(path: Route, call: Call, bodyOptions?: BodyOptions): Promise<UpstreamReply | undefined> {

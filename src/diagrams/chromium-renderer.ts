@@ -1,16 +1,9 @@
 import { untilAborted, withDeadline } from '../core/abort.js'
-import { ExternalServiceError, GatewayError } from '../core/errors.js'
+import { ExternalServiceError, GatewayError, ValidationError } from '../core/errors.js'
 import { Semaphore } from '../core/pacing.js'
 import type { Canvas } from './canvas.js'
 import type { PageResult } from './page-script.js'
-import {
-  type Capabilities,
-  type Drawing,
-  imageNotLoaded,
-  PLAIN_MERMAID,
-  pictureTooLarge,
-  type Renderer,
-} from './renderer.js'
+import { type Capabilities, type Drawing, PLAIN_MERMAID, pictureTooLarge, type Renderer } from './renderer.js'
 
 export interface ChromiumLimits {
   readonly drawMs: number
@@ -48,7 +41,8 @@ export class ChromiumRenderer implements Renderer {
     if (!result)
       throw new ExternalServiceError('Chromium failed twice on this diagram.', 'Try again with a simpler one.')
     if ('tooLarge' in result) throw pictureTooLarge()
-    if ('badImage' in result) throw imageNotLoaded()
+    if ('badImage' in result)
+      throw new ValidationError("A node's image could not be loaded. Remove its img, or give the image as a data: URL.")
     return 'base64' in result ? { png: Buffer.from(result.base64, 'base64'), observed: result.observed } : result
   }
 

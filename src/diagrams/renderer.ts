@@ -40,10 +40,6 @@ export function pictureTooLarge(): ValidationError {
   return new ValidationError('The picture would be too large to read. Split the diagram, or draw fewer nodes.')
 }
 
-export function imageNotLoaded(): ValidationError {
-  return new ValidationError("A node's image could not be loaded. Remove its img, or give the image as a data: URL.")
-}
-
 export interface Picture {
   readonly png: Buffer
   /** Each names something that was asked for, but is not in the picture. */

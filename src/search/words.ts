@@ -127,13 +127,8 @@ export function queryWords(question: string): string[] {
       return script === 'korean' && !isFiller(run) ? koreanStem(run) : run
     })
   })
-  const withoutFiller = words.filter((word) => !isFiller(word))
-  const choices = [
-    withoutFiller.filter((word) => !isWeak(word)),
-    withoutFiller,
-    words,
-    question.match(WRITTEN_WORD) ?? [],
-  ]
+  const kept = words.filter((word) => !isFiller(word))
+  const choices = [kept.filter((word) => !isWeak(word)), kept, words, question.match(WRITTEN_WORD) ?? []]
   const chosen = choices.find((choice) => choice.length > 0) ?? []
   const distinct = new Map(chosen.map((word) => [word.toLowerCase(), word]))
   return [...distinct.values()].sort((left, right) => weightOf(right) - weightOf(left))

@@ -1,5 +1,5 @@
 // A file that is deleted keeps its disk space for as long as a descriptor of it is open.
-import { existsSync, mkdirSync, readdirSync, readlinkSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, readlinkSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Database from 'libsql'
 import { describe, expect, onTestFinished, test } from 'vitest'
@@ -37,7 +37,6 @@ async function openIndex() {
     await reader.ask(signal, 'rank', ['a'], ['word'], 1)
   }
   await use('first')
-  expect(openFilesUnder(folder)).toContain(path)
   return { folder, path, reader, writer, use }
 }
 
@@ -53,7 +52,8 @@ describe.skipIf(!existsSync('/proc/self/fd'))('the index file is closed', () => 
   })
 
   test('when it is deleted, though nothing more is asked', async () => {
-    const { folder } = await openIndex()
+    const { folder, path } = await openIndex()
+    expect(openFilesUnder(folder)).toContain(path)
     rmSync(folder, { recursive: true })
     await until('the files to close', () => openFilesUnder(folder).length === 0, 10)
   })
@@ -104,6 +104,17 @@ describe.skipIf(!existsSync('/proc/self/fd'))('the index file is closed', () => 
     expect(readdirSync(folder)).toEqual([])
     await until('the files to close', () => openFilesUnder(folder).length === 0, 10)
   })
+})
+
+test('the integrity check reads the file, not only the database that it is attached to', async () => {
+  const { path, reader, writer } = await openIndex()
+  expect(await reader.ask(signal, 'isIntact')).toBe(true)
+  await writer.ask(signal, 'checkpoint')
+  await Promise.all([reader.stop(), writer.stop()])
+  const pageBytes = 4096
+  writeFileSync(path, readFileSync(path).fill(7, 2 * pageBytes, 3 * pageBytes))
+  expect(await reader.ask(signal, 'lacking', ['a'])).toEqual(['a'])
+  expect(await reader.ask(signal, 'isIntact')).toBe(false)
 })
 
 test('the settings apply to the file, not to the database that it is attached to', () => {

@@ -37,7 +37,6 @@ const BATCH_BLOBS = 500
 const BATCHES_AT_ONCE = 3
 const MANY_BATCHES = 25
 const OVERSIZED_RETRY_MS = 600_000
-const LOCK = 'index'
 
 /** The index on disk, and the threads that read and write it. A damaged index is rebuilt, never repaired. */
 export class IndexStore {
@@ -85,31 +84,33 @@ export class IndexStore {
   async add(location: CommitLocation, cancel: AbortSignal, onProgress: (share: number) => void): Promise<void> {
     if (this.#oversizedCommits.has(location.commit)) throw new QuotaExceededError()
     await this.#started
-    await this.#locks.hold(LOCK, cancel, (signal) =>
-      this.#withRecovery(() =>
-        this.#addCommit(location, signal, onProgress).catch(async (error) => {
-          if (!(error instanceof QuotaExceededError)) throw error
-          this.#oversizedCommits.set(location.commit, true)
-          await this.#quota.drop([location.commit], signal)
-          throw error
-        }),
-      ),
-    )
+    await this.#write(cancel, async (signal) => {
+      try {
+        await this.#addCommit(location, signal, onProgress)
+      } catch (error) {
+        if (!(error instanceof QuotaExceededError)) throw error
+        this.#oversizedCommits.set(location.commit, true)
+        await this.#quota.drop([location.commit], signal)
+        throw error
+      }
+    })
   }
 
   async prune(defaults: readonly string[], cancel: AbortSignal): Promise<void> {
     await this.#quota.eraseUnusedVariants()
     if (!existsSync(this.#path)) return
-    await this.#locks.hold(LOCK, cancel, (signal) =>
-      this.#withRecovery(async () => {
-        await this.#writer.ask(signal, 'prune', defaults)
-        await this.#quota.enforceLimit(signal)
-      }),
-    )
+    await this.#write(cancel, async (signal) => {
+      await this.#writer.ask(signal, 'prune', defaults)
+      await this.#quota.enforceLimit(signal)
+    })
   }
 
   async close(): Promise<void> {
     await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop()])
+  }
+
+  #write(cancel: AbortSignal, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+    return this.#locks.hold('index', cancel, (signal) => this.#withRecovery(() => work(signal)))
   }
 
   async #addCommit(location: CommitLocation, signal: AbortSignal, onProgress: (share: number) => void): Promise<void> {

@@ -8,9 +8,9 @@ import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
 import type { Actions, Job, JobList, Run, RunQuery } from '../forge-actions.js'
 import { ActionRoutes, type RunReader } from './action-routes.js'
 import * as gitea from './action-schemas.js'
-import { ForgejoRuns } from './forgejo-runs.js'
+import { forgejoRuns } from './forgejo-runs.js'
 import * as forgejo from './forgejo-schemas.js'
-import { GiteaRuns } from './gitea-runs.js'
+import { giteaRuns } from './gitea-runs.js'
 import { TaskRuns } from './task-runs.js'
 import { type RepositoryUnits, requireUnit } from './units.js'
 
@@ -148,8 +148,8 @@ export class ApiActions implements Actions {
     const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejo.runs.safeParse(found).success]
     // An empty list matches both schemas, so the version decides.
     if (asForgejo && (!asGitea || (await routes.version()).product === 'Forgejo'))
-      return { reader: new ForgejoRuns(routes), hasJobRoute: false }
-    return { reader: asGitea ? new GiteaRuns(routes) : new TaskRuns(routes), hasJobRoute: asGitea }
+      return { reader: forgejoRuns(routes), hasJobRoute: false }
+    return { reader: asGitea ? giteaRuns(routes) : new TaskRuns(routes), hasJobRoute: asGitea }
   }
 }
 

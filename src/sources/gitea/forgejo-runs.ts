@@ -17,42 +17,31 @@ const WITH_STEPS = ['failure', 'cancelled', 'in_progress']
  * Reads runs from Forgejo, whose versions gained the routes for runs, jobs and steps one at a time. It has no
  * `attempt`, since Forgejo counts attempts by job.
  */
-export class ForgejoRuns implements RunReader {
-  readonly #routes: ActionRoutes
-
-  constructor(routes: ActionRoutes) {
-    this.#routes = routes
-  }
-
-  runs({ ref, commit, workflow, state }: RunQuery): AsyncIterable<Run> {
-    const query = {
-      ref: ref && fullRef(ref),
-      head_sha: objectId.safeParse(commit).data,
-      workflow_id: workflow,
-      status: [...OLDER_STATES].find(([, ours]) => ours === state)?.[0] ?? state,
-    }
-    return this.#routes.eachExisting(withQuery(route`actions/runs`, query), schemas.runs)
-  }
-
-  run(id: number): Promise<Run | undefined> {
-    return this.#routes.json(route`actions/runs/${id}`, schemas.run)
-  }
-
-  async jobs(run: Run): Promise<JobList> {
-    // This route ignores paging, and its jobs have no steps.
-    const listed = await this.#routes.json(route`actions/runs/${run.id}/jobs`, schemas.jobs)
-    if (!listed) return { jobs: (await new TaskRuns(this.#routes).jobs(run)).jobs, gaps: [NO_JOBS] }
-    const jobs = await Promise.all(
-      listed
-        .sort((a, b) => a.id - b.id)
-        .map(async (job) => (WITH_STEPS.includes(job.state) && (await this.job(job.id))) || job),
-    )
-    const lacksSteps = jobs.some(({ state, steps }) => state === 'failure' && steps.length === 0)
-    return { jobs, gaps: lacksSteps ? ['This server does not tell which step failed.'] : [] }
-  }
-
-  job(id: number): Promise<Job | undefined> {
-    return this.#routes.json(route`actions/jobs/${id}`, schemas.job)
+export function forgejoRuns(routes: ActionRoutes): RunReader {
+  const readJob = (id: number): Promise<Job | undefined> => routes.json(route`actions/jobs/${id}`, schemas.job)
+  return {
+    runs({ ref, commit, workflow, state }): AsyncIterable<Run> {
+      const query = {
+        ref: ref && fullRef(ref),
+        head_sha: objectId.safeParse(commit).data,
+        workflow_id: workflow,
+        status: [...OLDER_STATES].find(([, ours]) => ours === state)?.[0] ?? state,
+      }
+      return routes.eachExisting(withQuery(route`actions/runs`, query), schemas.runs)
+    },
+    run: (id) => routes.json(route`actions/runs/${id}`, schemas.run),
+    job: readJob,
+    async jobs(run): Promise<JobList> {
+      // This route ignores paging, and its jobs have no steps.
+      const listed = await routes.json(route`actions/runs/${run.id}/jobs`, schemas.jobs)
+      if (!listed) return { jobs: (await new TaskRuns(routes).jobs(run)).jobs, gaps: [NO_JOBS] }
+      listed.sort((a, b) => a.id - b.id)
+      const jobs = await Promise.all(
+        listed.map(async (job) => (WITH_STEPS.includes(job.state) && (await readJob(job.id))) || job),
+      )
+      const lacksSteps = jobs.some(({ state, steps }) => state === 'failure' && steps.length === 0)
+      return { jobs, gaps: lacksSteps ? ['This server does not tell which step failed.'] : [] }
+    },
   }
 }
 

@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto'
+import { randomUUID } from 'node:crypto'
 import { accessSync, chmodSync, constants, existsSync, mkdirSync } from 'node:fs'
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
@@ -36,11 +36,6 @@ export class MirrorStore {
       accessSync(folder, constants.W_OK)
       chmodSync(folder, 0o700)
     }
-  }
-
-  /** Makes the prefix of a server's keys, since repository ids are only unique within one Gitea. */
-  static prefixFor(giteaUrl: string): string {
-    return `${createHash('sha256').update(giteaUrl).digest('hex').slice(0, 12)}-`
   }
 
   gitDir(key: string): string {

@@ -1,5 +1,5 @@
 import type { Git } from '../../clients/git.js'
-import { FetchError } from '../../clients/git-remote.js'
+import { LocalFetchError } from '../../clients/git-remote.js'
 import { route } from '../../clients/gitea.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import type { Identity } from '../../core/identity.js'
@@ -97,7 +97,7 @@ export class MirrorUpdater {
         return true
       } catch (error) {
         await (error instanceof TooLargeError ? this.#remove(key) : mirrorStore.clearPartialPacks(key))
-        if (signal.aborted || !(error instanceof FetchError && error.fault === 'local')) throw error
+        if (signal.aborted || !(error instanceof LocalFetchError)) throw error
       }
     }
     return false

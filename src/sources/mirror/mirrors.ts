@@ -1,9 +1,9 @@
+import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
 import { BackgroundJobs } from '../../core/background-jobs.js'
 import type { Logger } from '../../core/logger.js'
 import { Mirror, type MirrorDeps } from './mirror.js'
-import { MirrorStore } from './mirror-store.js'
 import { MirrorUpdater, type MirrorUpdaterDeps, type UpstreamRepository } from './mirror-updater.js'
 
 type IsReadable = (repositoryId: string, signal: AbortSignal) => Promise<boolean>
@@ -24,7 +24,8 @@ export class Mirrors {
     this.git = deps.git
     const jobs = new BackgroundJobs(logger, 'the cache cannot be used')
     this.#deps = { store: deps.mirrorStore, updater: new MirrorUpdater(deps), jobs }
-    this.#keyPrefix = MirrorStore.prefixFor(deps.gitea.url)
+    // Repository ids are only unique within one Gitea.
+    this.#keyPrefix = `${createHash('sha256').update(deps.gitea.url).digest('hex').slice(0, 12)}-`
   }
 
   /** Nothing is cloned until the mirror is read from. */
