@@ -14,7 +14,7 @@ import {
 } from './gitea-replies.js'
 import { TRY_AGAIN, Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
 
-/** A path below Gitea's address whose variable parts are encoded. Only `route` makes one. */
+/** A path below Gitea's address whose variable parts are encoded. Only the functions in this file make one. */
 export type Route = string & { readonly encoded: unique symbol }
 
 export interface Page<T> {

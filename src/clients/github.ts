@@ -15,7 +15,7 @@ const MAX_JSON_BYTES = 32 * 1024 * 1024
 const ERROR_BODY_BYTES = 64 * 1024
 const MAX_REDIRECTS = 3
 const REDIRECTS = new Set([301, 302, 307, 308])
-/** 409 is an empty repository, and 422 an id that names nothing. */
+/** GitHub answers 409 for an empty repository, and 422 for an id that names nothing. */
 const NOT_FOUND_STATUSES = new Set([404, 409, 422])
 /** GitHub's secondary limit is 900 reads a minute. */
 const REQUESTS_PER_SECOND = 13

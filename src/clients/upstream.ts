@@ -10,7 +10,7 @@ export interface UpstreamOptions {
   readonly name: string
   readonly timeoutMs: number
   readonly retries: boolean
-  /** Default: true. */
+  /** Certificates are verified unless this is false. */
   readonly verifiesTls?: boolean
   /** Returns the pause that a reply asks for, if the service has its own way to say "too many requests". */
   readonly pauseAskedMs?: (reply: UpstreamReply) => number | undefined

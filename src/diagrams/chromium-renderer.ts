@@ -3,7 +3,8 @@ import { ExternalServiceError, GatewayError, ValidationError } from '../core/err
 import { Semaphore } from '../core/pacing.js'
 import type { Canvas } from './canvas.js'
 import type { PageResult } from './page-script.js'
-import { type Capabilities, type Drawing, PLAIN_MERMAID, pictureTooLarge, type Renderer } from './renderer.js'
+import { type Drawing, PLAIN_MERMAID, pictureTooLarge, type Renderer } from './renderer.js'
+import type { Capabilities } from './warnings.js'
 
 export interface ChromiumLimits {
   readonly drawMs: number

@@ -3,7 +3,8 @@ import type { Logger } from '../core/logger.js'
 import type { DiagramSettings } from '../core/settings/diagrams.js'
 import { openCanvas } from './canvas.js'
 import { ChromiumRenderer } from './chromium-renderer.js'
-import { type Capabilities, MAX_PICTURE_BYTES, PLAIN_MERMAID, type Renderer } from './renderer.js'
+import { MAX_PICTURE_BYTES, PLAIN_MERMAID, type Renderer } from './renderer.js'
+import type { Capabilities } from './warnings.js'
 
 /** Taken from the source of Kroki 0.32.1, which the compose file runs, since no reply of Kroki's lists them. */
 const KROKI: Capabilities = {

@@ -1,5 +1,6 @@
 // The script that runs in the browser. A diagram reaches it only as an argument, never as a part of its text.
-import { MAX_SOURCE_CHARS, type Observed } from './renderer.js'
+import { MAX_SOURCE_CHARS } from './renderer.js'
+import type { Observed } from './warnings.js'
 
 export type PageResult =
   { base64: string; observed: Observed } | { syntaxError: string } | { badImage: true } | { tooLarge: true }

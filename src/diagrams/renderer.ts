@@ -2,7 +2,7 @@ import { imageDimensionsFromData } from 'image-dimensions'
 import { ValidationError } from '../core/errors.js'
 import { withoutFence } from './fence.js'
 import { layoutsOf, outlineOf } from './outline.js'
-import { warningsFor } from './warnings.js'
+import { type Capabilities, type Observed, warningsFor } from './warnings.js'
 
 /** Mermaid's own limit, past which it draws an error in place of the diagram. */
 export const MAX_SOURCE_CHARS = 50_000
@@ -13,19 +13,8 @@ export const MAX_PICTURE_SIDE = 8000
 
 const DEFAULT_LAYOUT = '%%{init: {"layout": "dagre"}}%%'
 
-export interface Capabilities {
-  readonly layouts: readonly string[]
-  readonly iconPacks: readonly string[]
-}
-
 /** What Mermaid has without extensions. */
 export const PLAIN_MERMAID: Capabilities = { layouts: ['dagre', 'cose-bilkent', 'swimlane'], iconPacks: [] }
-
-/** What was actually drawn. Only Chromium can report this. */
-export interface Observed {
-  readonly text: string
-  readonly missingLetters: readonly string[]
-}
 
 export type Drawing = { readonly png: Buffer; readonly observed?: Observed } | { readonly syntaxError: string }
 

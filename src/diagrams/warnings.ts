@@ -1,7 +1,18 @@
 // Mermaid leaves out what it cannot draw, and reports success. A model cannot always see that in the picture.
 import { clip, oneLine } from '../core/text.js'
 import { captures, layoutsOf, type Outline, settingValues } from './outline.js'
-import type { Capabilities, Observed } from './renderer.js'
+
+/** The layouts and icon packs that a renderer has. */
+export interface Capabilities {
+  readonly layouts: readonly string[]
+  readonly iconPacks: readonly string[]
+}
+
+/** What was actually drawn. Only Chromium can report this. */
+export interface Observed {
+  readonly text: string
+  readonly missingLetters: readonly string[]
+}
 
 const MAX_NAMED = 8
 const MAX_NAME_CHARS = 40
