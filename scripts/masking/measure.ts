@@ -1,4 +1,4 @@
-// Measures the masker: secrets caught, files flagged in the given folders, and speed. docs/masking.md has the method.
+// Measures the masker: secrets caught, files flagged in the given folders, and speed. docs/benchmarks.md has the method.
 import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'

@@ -1,5 +1,6 @@
 import { lineAfter, linesUpTo } from '../core/hunks.js'
-import type { Mark, RedactedText } from '../core/redacted-text.js'
+import type { RecordSent } from '../core/redacted-file.js'
+import type { RedactedText } from '../core/redacted-text.js'
 import type { LineComment } from '../sources/forge.js'
 
 export interface Withheld {
@@ -16,9 +17,9 @@ const QUOTED_LINES = 4
 export class GuardedDiff {
   readonly note: string | undefined
   readonly #hunks: readonly RedactedText[]
-  readonly #recordSent: (marks: readonly Mark[]) => void
+  readonly #recordSent: RecordSent
 
-  constructor(hunks: readonly RedactedText[], note: string | undefined, recordSent: (marks: readonly Mark[]) => void) {
+  constructor(hunks: readonly RedactedText[], note: string | undefined, recordSent: RecordSent) {
     this.note = note
     this.#hunks = hunks
     this.#recordSent = recordSent

@@ -1,8 +1,8 @@
 // The only way from a path to content: resolve, deny, load, decode, redact, record. Reads, blame, diffs and search all come through here.
 
-import type { DecodedText } from '../core/decode.js'
 import { AccessDeniedError, ValidationError } from '../core/errors.js'
-import type { Mark, RedactedText } from '../core/redacted-text.js'
+import type { FileFacts, RecordSent, RedactedFile } from '../core/redacted-file.js'
+import type { RedactedText } from '../core/redacted-text.js'
 import { markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
@@ -12,30 +12,10 @@ import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
 import type { ResolveOptions } from '../sources/resolve-path.js'
 import { resolvePath } from '../sources/resolve-path.js'
-import type { FileContent, FileLocation, LfsState, Tree, TreeEntry } from '../sources/tree.js'
+import type { FileContent, FileLocation, Tree, TreeEntry } from '../sources/tree.js'
 import { READ_RAW } from '../sources/tree.js'
 import type { FileDiff } from './file-diff.js'
 import { GuardedDiff } from './file-diff.js'
-
-/** What may be said about a file without showing any of it. */
-export interface FileFacts {
-  readonly size: number
-  /** `undefined` for a binary file. */
-  readonly decoding: Omit<DecodedText, 'text'> | undefined
-  readonly lfs: Pick<LfsState, 'whyMissing'> | undefined
-  /** Only its start was read. */
-  readonly isPartial: boolean
-}
-
-/** Notes in the audit entry that a file's content goes out, with the marks that are in that content. */
-export type RecordSent = (marks: readonly Mark[]) => void
-
-/** A file for the rest of `access/`, which may send only a part of it, and so has to call `recordSent` itself. */
-export interface OpenFile extends FileFacts {
-  /** Empty for a binary file. */
-  readonly redacted: RedactedText
-  readonly recordSent: RecordSent
-}
 
 /** A path that has no content to read. */
 export interface NotAFile {
@@ -69,7 +49,7 @@ class GuardedFile {
   constructor(
     kind: 'file' | 'link',
     path: string,
-    { redacted, recordSent, ...facts }: OpenFile,
+    { redacted, recordSent, ...facts }: RedactedFile,
     bytes: Buffer | undefined,
   ) {
     this.kind = kind
@@ -134,7 +114,7 @@ export async function readPath(
   return new GuardedFile(
     kind,
     entry.path,
-    open(policy, tree.locate(entry.path), content, redact(policy, content)),
+    describe(policy, tree.locate(entry.path), content, redact(policy, content)),
     bytes,
   )
 }
@@ -145,7 +125,7 @@ export async function readForSearch(
   tree: Tree,
   entry: TreeEntry,
   isIndexedAsClean: boolean,
-): Promise<OpenFile> {
+): Promise<RedactedFile> {
   const content = await load(policy, tree, entry)
   // The index does not know the gateway's own credentials, and may have decoded another encoding differently.
   const isClean =
@@ -153,7 +133,7 @@ export async function readForSearch(
     content.kind === 'text' &&
     content.encoding === 'UTF-8' &&
     !policy.redactor.holdsOwnSecret(content.text)
-  return open(policy, tree.locate(entry.path), content, isClean ? unmarked(content.text) : redact(policy, content))
+  return describe(policy, tree.locate(entry.path), content, isClean ? unmarked(content.text) : redact(policy, content))
 }
 
 /** Compares the real texts, so that a changed secret shows as a change, and shows the redacted ones. */
@@ -196,7 +176,7 @@ function redact({ redactor }: Policy, content: FileContent): RedactedText {
   return { text: text.slice(0, end), marks: markCursor(marks)(0, end) }
 }
 
-function open(policy: Policy, location: FileLocation, content: FileContent, redacted: RedactedText): OpenFile {
+function describe(policy: Policy, location: FileLocation, content: FileContent, redacted: RedactedText): RedactedFile {
   const { size, lfs, isPartial = false } = content
   return {
     size,

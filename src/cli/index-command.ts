@@ -10,7 +10,7 @@ import { plural, showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Indexer } from '../search/indexer.js'
 import { chooseRepositories, indexRequestFor } from '../search/targets.js'
-import type { Source } from '../sources/contract.js'
+import type { Source } from '../sources/source.js'
 import { type Flags, settingsOfProcess } from './settings.js'
 
 const BAR_WIDTH = 30

@@ -59,3 +59,13 @@ export function compareText(left: string, right: string): number {
 export function detach(text: string): string {
   return ` ${text}`.slice(1)
 }
+
+/** The first few items with commas between, and how many others there are. */
+export function listSome<T>(items: readonly T[], max: number, show: (item: T) => string, nouns: string = ''): string {
+  const more = items.length > max ? ` and ${items.length - max} more ${nouns}`.trimEnd() : ''
+  return items.slice(0, max).map(show).join(', ') + more
+}
+
+export function escapeRegExp(literal: string): string {
+  return literal.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
+}

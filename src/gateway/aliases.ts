@@ -1,4 +1,4 @@
-import { clip, oneLine } from '../core/text.js'
+import { clip, listSome, oneLine } from '../core/text.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { InputSchema } from '../tools/publish.js'
 
@@ -65,7 +65,6 @@ export function remarkOnIgnored(
   { properties }: InputSchema,
   redact: (text: string) => string,
 ): string {
-  const names = ignored.slice(0, MAX_NAMED).map((name) => `"${clip(oneLine(redact(name)), MAX_NAME_LENGTH)}"`)
-  const more = ignored.length > MAX_NAMED ? ` and ${ignored.length - MAX_NAMED} more` : ''
-  return `Ignored, with no effect on this result: ${names.join(', ')}${more}. The tool's arguments are ${Object.keys(properties).join(', ')}.`
+  const names = listSome(ignored, MAX_NAMED, (name) => `"${clip(oneLine(redact(name)), MAX_NAME_LENGTH)}"`)
+  return `Ignored, with no effect on this result: ${names}. The tool's arguments are ${Object.keys(properties).join(', ')}.`
 }

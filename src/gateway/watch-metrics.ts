@@ -1,7 +1,7 @@
 import type { GiteaClient } from '../clients/gitea.js'
 import type { Metrics } from '../core/metrics.js'
-import type { Source } from '../sources/contract.js'
 import type { MirrorStore } from '../sources/mirror/mirror-store.js'
+import type { Source } from '../sources/source.js'
 import type { Gateway } from './gateway.js'
 
 export interface Watched {

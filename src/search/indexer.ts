@@ -6,7 +6,7 @@ import type { Identity } from '../core/identity.js'
 import { nameOf } from '../core/links.js'
 import type { Logger } from '../core/logger.js'
 import { Semaphore } from '../core/pacing.js'
-import type { Source } from '../sources/contract.js'
+import type { Source } from '../sources/source.js'
 import type { IndexStore } from './index/store.js'
 
 export interface IndexRequest {

@@ -1,4 +1,4 @@
-import { countLineBreaks } from '../core/text.js'
+import { countLineBreaks, escapeRegExp } from '../core/text.js'
 import type { RequiredLiterals } from './required-literals.js'
 
 /** The lines that match, counted from 1, and the offset of the first match in each. */
@@ -23,7 +23,7 @@ export function* eachLine(text: string): Generator<string> {
 
 /** `literal` holds no line ending, so the whole text can be searched at once. */
 export function literalMatcher(literal: string, caseSensitive: boolean): (text: string) => LineMatches {
-  const pattern = new RegExp(literal.replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'), caseSensitive ? 'gu' : 'giu')
+  const pattern = new RegExp(escapeRegExp(literal), caseSensitive ? 'gu' : 'giu')
   return (text) => {
     const matches: LineMatches = { lines: [], columns: [] }
     let [line, counted] = [1, 0]

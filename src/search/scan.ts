@@ -1,7 +1,6 @@
 import type { Call } from '../core/call.js'
-import type { DecodedText } from '../core/decode.js'
 import { ExternalServiceError, problemOf } from '../core/errors.js'
-import type { Mark, RedactedText } from '../core/redacted-text.js'
+import type { RedactedFile } from '../core/redacted-file.js'
 import { searchableText } from '../core/redacted-text.js'
 import { readingsOf, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
@@ -15,29 +14,20 @@ import { trigramQuery } from './required-literals.js'
 import type { IndexStatus, Target } from './targets.js'
 import { awaitIndex } from './targets.js'
 
-/** A redacted file. A scan reads only through its caller, so it never holds raw content. */
-export interface ScannedFile {
-  readonly size: number
-  /** `undefined` for a binary file. */
-  readonly decoding: Omit<DecodedText, 'text'> | undefined
-  readonly lfs: object | undefined
-  readonly redacted: RedactedText
-  readonly recordSent: (marks: readonly Mark[]) => void
-}
-
 export interface ScanDeps {
   readonly indexer: Indexer | undefined
   readonly fileCounts: FileCountsCache
   readonly matcher: Matcher
   readonly isDenied: (tree: Tree, path: string) => boolean
-  readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<ScannedFile>
+  /** A scan reads only through its caller, so it never holds raw content. */
+  readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<RedactedFile>
   readonly call: Call
 }
 
 export interface FileMatches {
   readonly target: Target
   readonly path: string
-  readonly file: ScannedFile
+  readonly file: RedactedFile
   readonly matches: LineMatches
 }
 
@@ -195,7 +185,7 @@ export class Scan {
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
   }
 
-  async #read({ tree }: Target, [path, id, size, isClean]: Candidate): Promise<ScannedFile | undefined> {
+  async #read({ tree }: Target, [path, id, size, isClean]: Candidate): Promise<RedactedFile | undefined> {
     try {
       const file = await this.#deps.read(
         tree,

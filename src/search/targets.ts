@@ -3,8 +3,9 @@ import type { Call } from '../core/call.js'
 import { problemOf } from '../core/errors.js'
 import { compareText } from '../core/text.js'
 import type { CommitTree } from '../sources/commit-tree.js'
-import type { Repository, Source } from '../sources/contract.js'
+import type { Repository } from '../sources/repository.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
+import type { Source } from '../sources/source.js'
 import type { Indexer, IndexRequest } from './indexer.js'
 
 /** One commit of a repository that the caller may read, under a live lease. */

@@ -1,30 +1,42 @@
+import type { Leases } from '../core/cache.js'
 import type { Call } from '../core/call.js'
+import type { Denial } from '../core/errors.js'
+import { NotFoundError } from '../core/errors.js'
+import type { RepositoryName } from '../core/links.js'
 import { CommitTree, type ObjectCaches } from './commit-tree.js'
-import type { Repository } from './contract.js'
 import type { CommitChecks, History, NamedRef } from './history.js'
-import type { Lease, OnDisk, Refs } from './host.js'
+import type { Host, Lease, OnDisk, Refs } from './host.js'
 import { couldBeId, findRef, isFullId, unknownRef } from './refs.js'
 import type { RepositoryInfo } from './repository-info.js'
 import type { Revision } from './tree.js'
 
-/** Lookups in a repository whose answers last only as long as a lease. */
-export interface LeasedLookups {
-  renew(): Promise<Lease>
-  findCommit(lease: Lease, id: string): Promise<string | undefined>
-  signingKeyUrl(lease: Lease): Promise<string | undefined>
-  commitChecks(lease: Lease, commit: string): Promise<CommitChecks>
+/** What all the repositories of a source share. */
+export interface RepositoryDeps {
+  readonly host: Host
+  readonly leases: Leases<Lease>
+  /** Small answers that may change, such as which commit an id names. */
+  readonly facts: Leases<string>
+  readonly caches: ObjectCaches
 }
 
-export class LeasedRepository implements Repository {
-  readonly #lookups: LeasedLookups
-  readonly #caches: ObjectCaches
+export function unknownRepository({ owner, repo }: RepositoryName, denial?: Denial): NotFoundError {
+  return new NotFoundError(
+    `Repository ${owner}/${repo} does not exist, or is not open to this gateway. list_repositories shows those that are.`,
+    denial,
+  )
+}
+
+/** A repository, as one call sees it under a lease. */
+export class Repository {
+  readonly #deps: RepositoryDeps
+  readonly #name: RepositoryName
   readonly #call: Call
   #lease: Lease
 
-  constructor(lease: Lease, lookups: LeasedLookups, caches: ObjectCaches, call: Call) {
+  constructor(deps: RepositoryDeps, name: RepositoryName, lease: Lease, call: Call) {
+    this.#deps = deps
+    this.#name = name
     this.#lease = lease
-    this.#lookups = lookups
-    this.#caches = caches
     this.#call = call
   }
 
@@ -32,19 +44,16 @@ export class LeasedRepository implements Repository {
     return this.#lease.info
   }
 
-  signingKeyUrl(): Promise<string | undefined> {
-    return this.#lookups.signingKeyUrl(this.#lease)
+  async signingKeyUrl(): Promise<string | undefined> {
+    const ask = async (shared: Call): Promise<string> => (await this.#deps.host.signingKeyUrl(this.info, shared)) ?? ''
+    return (await this.#deps.facts.get(`${this.#lease.repositoryId} signing key`, this.#call, ask)) || undefined
   }
 
+  /** The files at a ref, or on the default branch. An unknown ref is refused. An empty repository gives `undefined`. */
   async tree(ref: string | undefined): Promise<CommitTree | undefined> {
-    let revision = await this.#resolve(ref)
-    if (!revision) {
-      // It may have been pushed a moment ago.
-      const before = this.#lease
-      this.#lease = await this.#lookups.renew()
-      if (this.#lease !== before) revision = await this.#resolve(ref)
-    }
-    if (revision) return new CommitTree(this.#lease, revision, this.#caches, this.#call)
+    // An unknown ref may have been pushed a moment ago.
+    const revision = (await this.#resolve(ref)) ?? ((await this.#renewLease()) ? await this.#resolve(ref) : undefined)
+    if (revision) return new CommitTree(this.#lease, revision, this.#deps.caches, this.#call)
     if (ref === undefined && this.#refs.size === 0) return undefined
     throw unknownRef(ref ?? this.info.defaultBranch, this.#refs, this.info)
   }
@@ -52,12 +61,12 @@ export class LeasedRepository implements Repository {
   refs(): NamedRef[] {
     return [...this.#refs].flatMap(([fullName, { id, isTagObject }]): NamedRef | [] => {
       const [, folder, name] = /^refs\/(heads|tags)\/(.+)/.exec(fullName) ?? []
-      const commit = async (): Promise<string | undefined> =>
-        isTagObject ? this.#lookups.findCommit(this.#lease, id) : id
+      const commit = async (): Promise<string | undefined> => (isTagObject ? this.#findCommit(id) : id)
       return name ? { kind: folder === 'heads' ? 'branch' : 'tag', name, commit } : []
     })
   }
 
+  /** Waits a while for a mirror that holds these commits, and otherwise reads from the API. */
   history(...revisions: Revision[]): Promise<History> {
     return this.#lease.history(
       revisions.map(({ commit }) => commit),
@@ -70,16 +79,34 @@ export class LeasedRepository implements Repository {
   }
 
   commitChecks({ commit }: Revision): Promise<CommitChecks> {
-    return this.#lookups.commitChecks(this.#lease, commit)
+    return this.#deps.host.commitChecks(this.#lease, commit, this.#call)
   }
 
+  /** The files of a commit that the history has named. */
   treeAt(commit: string): CommitTree {
-    return new CommitTree(this.#lease, { ref: commit, commit, shadowsBranch: false }, this.#caches, this.#call)
+    return new CommitTree(this.#lease, { ref: commit, commit, shadowsBranch: false }, this.#deps.caches, this.#call)
   }
 
   get #refs(): Refs {
     if (this.#lease.refs instanceof Error) throw this.#lease.refs
     return this.#lease.refs
+  }
+
+  /** False if the lease is already as new as this call. */
+  async #renewLease(): Promise<boolean> {
+    const [before, name] = [this.#lease, this.#name]
+    const lease = await this.#deps.leases.renew(`${name.owner}/${name.repo}`, this.#call, (shared) =>
+      this.#deps.host.lease(name, shared),
+    )
+    // Under another name it is no longer the repository that the caller opened.
+    if (lease?.info.fullName !== before.info.fullName) throw unknownRepository(name)
+    this.#lease = lease
+    return lease !== before
+  }
+
+  #findCommit(id: string): Promise<string | undefined> {
+    const { repositoryId, objects } = this.#lease
+    return this.#deps.facts.get(`${repositoryId} ${id}`, this.#call, (shared) => objects.findCommit(id, shared))
   }
 
   async #resolve(asked: string | undefined): Promise<Revision | undefined> {
@@ -90,7 +117,7 @@ export class LeasedRepository implements Repository {
     const branch = this.#call.prefersBranch ? findRef(this.#refs, `refs/heads/${name}`) : undefined
     const target = isFullId(name) ? undefined : (branch ?? findRef(this.#refs, name))
     let commit = target?.id
-    if (target?.isTagObject) commit = await this.#lookups.findCommit(this.#lease, target.id)
+    if (target?.isTagObject) commit = await this.#findCommit(target.id)
     else if (!target && couldBeId(name)) commit = await this.#proveCommit(name.toLowerCase())
     return commit === undefined ? undefined : { ref, commit, shadowsBranch: target?.shadowsBranch ?? false }
   }
@@ -98,6 +125,6 @@ export class LeasedRepository implements Repository {
   /** Knowing an id gives no access: it has to be the tip of a ref here, or be served by the host for this repository. */
   async #proveCommit(id: string): Promise<string | undefined> {
     for (const target of this.#refs.values()) if (target.id === id && !target.isTagObject) return id
-    return this.#lookups.findCommit(this.#lease, id)
+    return this.#findCommit(id)
   }
 }

@@ -1,14 +1,36 @@
+import type { CacheCounts } from '../core/cache.js'
 import { Cache, Leases } from '../core/cache.js'
 import type { Call } from '../core/call.js'
-import { type Denial, NotFoundError } from '../core/errors.js'
 import type { RepositoryName } from '../core/links.js'
+import type { SourceName } from '../core/product.js'
 import { compareText } from '../core/text.js'
 import type { ObjectCaches } from './commit-tree.js'
-import type { Repository, Source } from './contract.js'
+import type { Forge } from './forge.js'
 import type { Host, Lease } from './host.js'
-import { type LeasedLookups, LeasedRepository } from './repository.js'
+import { Repository } from './repository.js'
 import type { RepositoryInfo } from './repository-info.js'
 import type { FileContent, TreeEntry } from './tree.js'
+
+export interface Source {
+  readonly cacheCounts?: Readonly<Record<string, CacheCounts>>
+  /** Every repository that can be read, sorted by name. */
+  list(call: Call): Promise<readonly RepositoryInfo[]>
+  /** The full names of those that the bot is a member of, if the source can tell. */
+  memberships(call: Call): Promise<readonly string[] | undefined>
+  open(name: RepositoryName, call: Call): Promise<Repository | undefined>
+  /** Issues, pull requests and CI. `undefined` for a source that has only git. */
+  forge?(call: Call): Forge | undefined
+}
+
+/** A source of repositories that a `repo_url` can name. */
+export interface RemoteSource {
+  readonly name: SourceName
+  readonly source: Source
+  /** Goes before the owner, in the names that guards match. */
+  readonly prefix: string
+  /** Its web addresses, as configured. */
+  readonly addresses: readonly string[]
+}
 
 export interface SourceLimits {
   readonly leaseMs: number
@@ -16,13 +38,6 @@ export interface SourceLimits {
 }
 
 const MEBIBYTE = 1024 * 1024
-
-export function unknownRepository({ owner, repo }: RepositoryName, denial?: Denial): NotFoundError {
-  return new NotFoundError(
-    `Repository ${owner}/${repo} does not exist, or is not open to this gateway. list_repositories shows those that are.`,
-    denial,
-  )
-}
 
 /** Puts leases and caches around a host. Nothing cached is reachable except through a live lease. */
 export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits): Source {
@@ -35,6 +50,8 @@ export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits
     maxFileBytes,
   }
 
+  const deps = { host, leases, facts, caches }
+
   return {
     cacheCounts: { leases: leases.counts, trees: caches.trees.counts, files: caches.files.counts },
 
@@ -46,26 +63,8 @@ export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits
     forge: (call) => host.forge?.(call),
 
     async open(name, call): Promise<Repository | undefined> {
-      const key = `${name.owner}/${name.repo}`
-      const take = (shared: Call): Promise<Lease | undefined> => host.lease(name, shared)
-      const first = await leases.get(key, call, take)
-      if (!first) return undefined
-      const lookups: LeasedLookups = {
-        async renew(): Promise<Lease> {
-          const lease = await leases.renew(key, call, take)
-          // Under another name it is no longer the repository that the caller opened.
-          if (lease?.info.fullName !== first.info.fullName) throw unknownRepository(name)
-          return lease
-        },
-        findCommit: ({ repositoryId, objects }, id) =>
-          facts.get(`${repositoryId} ${id}`, call, (shared) => objects.findCommit(id, shared)),
-        commitChecks: (lease, commit) => host.commitChecks(lease, commit, call),
-        async signingKeyUrl({ repositoryId, info }): Promise<string | undefined> {
-          const ask = async (shared: Call): Promise<string> => (await host.signingKeyUrl(info, shared)) ?? ''
-          return (await facts.get(`${repositoryId} signing key`, call, ask)) || undefined
-        },
-      }
-      return new LeasedRepository(first, lookups, caches, call)
+      const lease = await leases.get(`${name.owner}/${name.repo}`, call, (shared) => host.lease(name, shared))
+      return lease && new Repository(deps, name, lease, call)
     },
   }
 }

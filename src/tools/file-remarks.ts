@@ -1,15 +1,14 @@
 // What the tools that list and read files say beside their results.
 
-import type { FileFacts } from '../access/files.js'
 import { describeEncoding } from '../core/decode.js'
-import { showControls } from '../core/text.js'
+import type { FileFacts } from '../core/redacted-file.js'
+import { listSome, showControls } from '../core/text.js'
 
 export const NOT_RECURSIVE = 'recursive is false, so glob was not matched in subfolders.'
 const MAX_NAMED = 3
 
 export function remarkOnUnlisted(what: string, paths: readonly string[]): string[] {
-  const more = paths.length > MAX_NAMED ? ` and ${paths.length - MAX_NAMED} more` : ''
-  return paths.length > 0 ? [`${what}: ${paths.slice(0, MAX_NAMED).map(showControls).join(', ')}${more}.`] : []
+  return paths.length > 0 ? [`${what}: ${listSome(paths, MAX_NAMED, showControls)}.`] : []
 }
 
 export function remarkOnFile({ size, decoding, lfs }: FileFacts): string[] {

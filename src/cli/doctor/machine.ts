@@ -89,7 +89,7 @@ export async function checkRedis({ redisUrl }: Settings, logger: Logger): Promis
   link.close()
   if (answer === 1) return [ok('It answers')]
   const advice = 'Check REDIS_URL, that it runs, and that its user may publish and run scripts.'
-  return [problem(`It cannot be used (${link.whyAway ?? 'it does not answer'}). ${advice}`)]
+  return [problem(`It cannot be used (${link.whyUnavailable ?? 'it does not answer'}). ${advice}`)]
 }
 
 export async function checkRenderer({ toolsets, diagrams }: Settings, logger: Logger): Promise<Finding[]> {

@@ -51,7 +51,7 @@ export class RedisLink {
   }
 
   /** Why Redis cannot be used now, if it cannot. */
-  get whyAway(): string | undefined {
+  get whyUnavailable(): string | undefined {
     return this.#outageReason
   }
 

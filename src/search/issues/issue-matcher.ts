@@ -1,5 +1,5 @@
 import { memoize } from '../../core/memoize.js'
-import { foldText } from '../../core/text.js'
+import { escapeRegExp, foldText } from '../../core/text.js'
 import type { Issue } from '../../sources/forge.js'
 
 /** Digits, and the letters of scripts that put blanks between words. */
@@ -47,9 +47,8 @@ export class IssueMatcher {
 /** Each word has to start a word of the text, where the script shows where words start. A number has to be whole. */
 function allWordsOf(query: string): (shown: string) => boolean {
   const patterns = (foldText(query).match(/[^\s"]+/g) ?? []).map((word) => {
-    const literal = word.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
     return new RegExp(
-      `${SPACED_START.test(word) ? `(?<!${SPACED})` : ''}${literal}${/\d$/.test(word) ? '(?!\\d)' : ''}`,
+      `${SPACED_START.test(word) ? `(?<!${SPACED})` : ''}${escapeRegExp(word)}${/\d$/.test(word) ? '(?!\\d)' : ''}`,
       'u',
     )
   })

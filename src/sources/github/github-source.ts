@@ -1,7 +1,7 @@
 import type { GitHubClient } from '../../clients/github.js'
 import { GITHUB_PREFIX } from '../../core/scope.js'
 import type { Settings } from '../../core/settings/settings.js'
-import type { RemoteSource } from '../contract.js'
+import type { RemoteSource } from '../source.js'
 import { createSource } from '../source.js'
 import { githubHost } from './github-host.js'
 

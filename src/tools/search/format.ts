@@ -1,7 +1,7 @@
 // What search_code says around its matches.
 
 import type { CodeMatches, CodeQuery } from '../../access/search.js'
-import { clip, plural, showControls } from '../../core/text.js'
+import { clip, listSome, plural, showControls } from '../../core/text.js'
 import type { SkipReason } from '../../search/file-counts.js'
 
 export interface Count {
@@ -10,7 +10,7 @@ export interface Count {
   readonly isExact: boolean
 }
 
-const MAX_NAMED_SUBMODULES = 3
+const MAX_NAMED = 3
 const MAX_NAME_CHARS = 80
 /** An escape, a repeat, a choice, an anchor, a class or a group's flag. */
 const LOOKS_LIKE_PATTERN = /\\[a-zA-Z.()[\]]|[.\])][*+?]|\w[*+]|\||^\^|\$$|\[[^\]]+\]|\{\d+(,\d*)?\}|\(\?/
@@ -42,14 +42,11 @@ function hasSearchedFiles({ progress }: CodeMatches): boolean {
 }
 
 function leftOut({ progress: { skipped, submodules }, unsearched }: CodeMatches): string[] {
-  const named = submodules.slice(0, MAX_NAMED_SUBMODULES).map((name) => clip(showControls(name), MAX_NAME_CHARS))
-  const more = submodules.length > named.length ? ` and ${submodules.length - named.length} more` : ''
+  const named = listSome(submodules, MAX_NAMED, (name) => clip(showControls(name), MAX_NAME_CHARS))
   return [
     ...(unsearched.length > 0 ? [describeUnsearched(unsearched)] : []),
     ...[...skipped].sort().map(([why, count]) => describeSkipped(why, count)),
-    ...(named.length > 0
-      ? [`the ${submodules.length > 1 ? 'submodules' : 'submodule'} ${named.join(', ')}${more}`]
-      : []),
+    ...(named.length > 0 ? [`the ${submodules.length > 1 ? 'submodules' : 'submodule'} ${named}`] : []),
   ]
 }
 
@@ -85,10 +82,7 @@ function globRemark(
   return isShallow ? 'A glob such as *.py looks in one folder; **/*.py looks in all.' : undefined
 }
 
-const MAX_NAMED = 3
-
 /** Names a few repositories with their reasons, and counts the rest. */
 export function describeUnsearched(reasons: readonly (readonly [repository: string, why: string])[]): string {
-  const named = reasons.slice(0, MAX_NAMED).map(([repository, why]) => `${repository} (${why})`)
-  return named.join(', ') + (reasons.length > MAX_NAMED ? ` and ${reasons.length - MAX_NAMED} more repositories` : '')
+  return listSome(reasons, MAX_NAMED, ([repository, why]) => `${repository} (${why})`, 'repositories')
 }

@@ -1,6 +1,6 @@
 import type { RankedFiles } from '../../access/search.js'
 import { ExternalServiceError, GatewayError } from '../../core/errors.js'
-import { clip, oneLine } from '../../core/text.js'
+import { clip, listSome, oneLine } from '../../core/text.js'
 import { query } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { fileId, permalink } from './file-id.js'
@@ -84,10 +84,9 @@ function refuseEmptyList(ranked: RankedFiles | GatewayError, issueFailure: Gatew
 function fileGaps(ranked: RankedFiles | GatewayError): string[] {
   if (ranked instanceof Error) return [`Files were not searched: ${ranked.message}`]
   const { unsearched, ignored } = ranked
-  const words = ignored.slice(0, MAX_NAMED_WORDS).map((word) => `"${clip(word, 50)}"`)
-  const more = ignored.length > words.length ? ` and ${ignored.length - words.length} more words` : ''
+  const words = listSome(ignored, MAX_NAMED_WORDS, (word) => `"${clip(word, 50)}"`, 'words')
   return [
     unsearched.length > 0 && `Files were not searched in ${describeUnsearched(unsearched)}.`,
-    ignored.length > 0 && `Files were not searched for ${words.join(', ')}${more}; search_code finds any text.`,
+    ignored.length > 0 && `Files were not searched for ${words}; search_code finds any text.`,
   ].filter((gap) => gap !== false)
 }

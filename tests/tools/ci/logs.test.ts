@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite'
-import { expect, test } from 'vitest'
+import { expect, inject, test } from 'vitest'
 import { LOG_READING_MS } from '../../../src/access/ci.js'
 import { startCall } from '../../../src/core/call.js'
 import { botIdentity } from '../../../src/core/identity.js'
