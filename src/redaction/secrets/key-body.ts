@@ -19,13 +19,13 @@ const WIDEST_LINE = 128
 const REST_OF_PLACE = /[\w./-]{0,200}:\d{1,9}: /y
 
 /** What may lie between two parts of a key: log time stamps, comment signs, quotes, and headers at the top. */
-interface IndexStatus {
+interface Gap {
   readonly characters: number
   readonly lines: number
 }
-const AFTER_HEADER: IndexStatus = { characters: 800, lines: 8 }
-const BETWEEN_LINES: IndexStatus = { characters: 300, lines: 2 }
-const BEFORE_CLOSER: IndexStatus = { characters: 600, lines: 6 }
+const AFTER_HEADER: Gap = { characters: 800, lines: 8 }
+const BETWEEN_LINES: Gap = { characters: 300, lines: 2 }
+const BEFORE_CLOSER: Gap = { characters: 600, lines: 6 }
 
 /** Where the first key material after a header ends, or `undefined` if the header is only being mentioned. */
 export function firstLineEnd(text: string, headerEnd: number): number | undefined {
@@ -97,7 +97,7 @@ function isKeyLine(run: string): boolean {
 function nextRunEnd(
   text: string,
   from: number,
-  gap: IndexStatus,
+  gap: Gap,
   accepts: (run: string, gap: string) => boolean,
 ): number | undefined {
   const [window = ''] = within(text, from, gap).split(ARMOUR, 1)
@@ -108,7 +108,7 @@ function nextRunEnd(
   return undefined
 }
 
-function within(text: string, from: number, { characters, lines }: IndexStatus): string {
+function within(text: string, from: number, { characters, lines }: Gap): string {
   return text
     .slice(from, from + characters)
     .split('\n', lines + 1)
