@@ -45,7 +45,7 @@ export interface App {
   readonly metrics: Metrics
   /** `undefined` in local mode. */
   readonly probe: (() => Promise<GiteaState>) | undefined
-  /** Begins the upkeep of the mirrors and the index. */
+  /** Starts the background jobs of the audit log, the index and the mirrors. */
   start(): void
   close(): Promise<void>
 }
@@ -122,6 +122,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     search,
     probe: giteaSettings && (() => probeGitea(giteaSettings)),
     start(): void {
+      audit.start()
       indexer?.start()
       if (gitea && settings.sources.includes('gitea'))
         mirrors?.start((id, signal) => isCodeReadable(gitea, id, startCall(bot, signal)))

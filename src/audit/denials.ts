@@ -12,13 +12,17 @@ export class Denials {
   readonly #log: AuditLog
   readonly #metrics: Metrics
   readonly #repeats = new Map<string, { readonly entry: AuditEntry; count: number }>()
-  readonly #timer = setInterval(() => void this.flush(), DENIAL_PERIOD_MS).unref()
+  #timer: NodeJS.Timeout | undefined
   #written = 0
   #unlisted = 0
 
   constructor(log: AuditLog, metrics: Metrics) {
     this.#metrics = metrics
     this.#log = log
+  }
+
+  start(): void {
+    this.#timer ??= setInterval(() => void this.flush(), DENIAL_PERIOD_MS).unref()
   }
 
   /** Writes the entry, or only counts it once the period's limit is reached. */

@@ -26,7 +26,7 @@ export class AuditLog {
   readonly #hasher: ChainHasher
   readonly #headPath: string
   readonly #lock: ProcessLock
-  readonly #timer: NodeJS.Timeout
+  #timer: NodeJS.Timeout | undefined
   #file: ChainedFile | undefined
   #queue: QueuedEntry[] = []
   #unloggedHead: ChainHead | undefined
@@ -59,7 +59,11 @@ export class AuditLog {
     this.#lock = new ProcessLock(lock)
     this.#lock.tryAcquire()
     this.#lock.release()
-    this.#timer = setInterval(() => this.checkpoint(), HEAD_PERIOD_MS).unref()
+  }
+
+  /** Begins the periodic checkpoints. Entries can be appended without them. */
+  start(): void {
+    this.#timer ??= setInterval(() => this.checkpoint(), HEAD_PERIOD_MS).unref()
   }
 
   /** Resolves to whether the entry was written. Entries from one turn of the event loop share a lock and a write. */

@@ -63,6 +63,7 @@ export function buildHttpServer(base: HttpDeps, logger: Logger, redis?: RedisLin
   })
 
   app.addHook('onReady', async () => {
+    denials.start()
     relay?.start()
     keys.watch(() => sessions.dropForInvalidKeys(keys))
   })

@@ -153,6 +153,7 @@ test('the head goes to the ordinary log when it has moved, and at the stop', asy
   useFakeTimers()
   const heads = []
   const log = AuditLog.open([newPath()], pino({}, { write: (line) => heads.push(JSON.parse(line).audit_head) }))
+  log.start()
   void log.append(event())
   await vi.advanceTimersByTimeAsync(3 * HEAD_PERIOD_MS)
   void log.append(event())
