@@ -6,7 +6,9 @@ import { logLines } from '../core/log-lines.js'
 import type { RedactedText } from '../core/redacted-text.js'
 import type { Policy } from '../policy/guards.js'
 import { LogRedactor } from '../redaction/log-redactor.js'
-import type { Actions } from '../sources/forge-actions.js'
+import type { RunReader } from '../sources/forge-actions.js'
+import { ApiActions } from '../sources/gitea/api-actions.js'
+import type { RepositoryApi } from '../sources/gitea/repository-api.js'
 
 export interface LogLine extends RedactedText {
   readonly line: number
@@ -29,22 +31,23 @@ export interface LogExcerpt {
   readonly guessedEncoding: string | undefined
 }
 
-export interface GuardedActions extends Omit<Actions, 'log'> {
+export interface GuardedActions extends Required<RunReader>, Pick<ApiActions, 'runNumbered'> {
   readLog(jobId: number, picker: LinePicker): Promise<LogExcerpt>
 }
 
 /** Leaves 7 s of the call's deadline for sending what was read by then. */
 export const LOG_READING_MS = 38_000
 
-export function guardActions(actions: Actions, policy: Policy): GuardedActions {
+export function guardActions(api: RepositoryApi, policy: Policy): GuardedActions {
+  const actions = new ApiActions(api)
   return {
     runs: (query) => actions.runs(query),
-    run: (id) => actions.run(id),
-    attempt: (run, attempt) => actions.attempt(run, attempt),
     runNumbered: (number) => actions.runNumbered(number),
-    jobs: (run) => actions.jobs(run),
-    job: (id) => actions.job(id),
-    shortfall: () => actions.shortfall(),
+    run: async (id) => (await actions.reader()).run(id),
+    attempt: async (run, attempt) => (await actions.reader()).attempt?.(run, attempt),
+    jobs: async (run) => (await actions.reader()).jobs(run),
+    job: async (id) => (await actions.reader()).job(id),
+    limitation: async () => (await actions.reader()).limitation?.(),
     readLog: (jobId, picker) => readLog((signal) => actions.log(jobId, signal), picker, policy),
   }
 }

@@ -1,6 +1,7 @@
 import type { Policy } from '../policy/guards.js'
-import type { Discussions, Forge, IssueKind, LineComment, Pull, Review, Reviews } from '../sources/forge.js'
-import { ISSUE_UNITS, requireUnit } from '../sources/gitea/units.js'
+import type { Forge, IssueKind, LineComment, Pull, Review, Reviews, Wiki, WikiPage } from '../sources/forge.js'
+import { ApiDiscussions, ISSUE_UNITS } from '../sources/gitea/api-discussions.js'
+import { listWiki, readWikiFile, readWikiPage } from '../sources/gitea/api-wiki.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Quote } from './file-diff.js'
 import type { HistoryAccess } from './history.js'
@@ -21,13 +22,16 @@ export interface GuardedPull extends Pull {
   changes(): Promise<PullChanges>
 }
 
-export interface GuardedDiscussions extends Omit<Discussions, 'issues' | 'pull' | 'reviews'> {
+export interface GuardedDiscussions extends Omit<ApiDiscussions, 'issues' | 'pull' | 'reviews'> {
   /** It has none of a kind that is closed. `shows` tells that from a kind that has none. */
   issues(filter: IssueFilter): IssueList
   /** Refuses if the repository has switched all of these off. */
   requireAnyUnit(kinds: readonly IssueKind[]): void
   /** With `head`, its diff ends at that commit. */
   pull(number: number, head?: string): Promise<GuardedPull>
+  wiki(): Promise<Wiki | undefined>
+  wikiText(page: WikiPage): Promise<string>
+  wikiFile(path: string): Promise<string | undefined>
 }
 
 /** Prose passes as it is, for the pipeline to redact. Code comes only from the guarded history. */
@@ -37,34 +41,29 @@ export function guardDiscussions(
   repository: HistoryAccess,
   policy: Policy,
 ): GuardedDiscussions {
-  const discussions = forge.discussions(info)
+  const api = forge.api(info)
+  const discussions = new ApiDiscussions(api)
   return {
-    issues: (filter) =>
-      new IssueList(new ReadableIssues([info], forge, policy), filter, (issue) =>
-        policy.call.trace.recordServed(issue.repository),
-      ),
-    requireAnyUnit: (kinds) => requireUnit(info, ...kinds.map((kind) => ISSUE_UNITS[kind])),
+    issues: (filter) => new IssueList(new ReadableIssues([info], forge, policy), filter, policy.call.trace),
+    requireAnyUnit: (kinds) => api.requireUnit(...kinds.map((kind) => ISSUE_UNITS[kind])),
     shows: (kind) => discussions.shows(kind),
     labels: () => discussions.labels(),
     issue: (number) => discussions.issue(number),
     comments: (number) => discussions.comments(number),
     releases: () => discussions.releases(),
-    wiki: () => discussions.wiki(),
-    wikiText: (page) => discussions.wikiText(page),
-    wikiFile: (path) => discussions.wikiFile(path),
+    wiki: () => listWiki(api),
+    wikiText: (page) => readWikiPage(api, page),
+    wikiFile: (path) => readWikiFile(api, encodeURIComponent(path)),
     async pull(number, head): Promise<GuardedPull> {
       const pull = await discussions.pull(number)
       const diffs = new PullDiffs(pull, head, repository, policy)
       const guardReview = (review: Review): Review<GuardedLineComment> => ({
         ...review,
-        lineComments: review.lineComments.map((comment) => {
-          const { rawHunk: _, ...rest } = comment
-          return {
-            ...rest,
-            quote: () => diffs.quote(comment, review.commit),
-            fate: () => diffs.fate(comment, review.commit),
-          }
-        }),
+        lineComments: review.lineComments.map(({ rawHunk, ...comment }) => ({
+          ...comment,
+          quote: () => diffs.quote({ ...comment, rawHunk }, review.commit),
+          fate: () => diffs.fate(comment, review.commit),
+        })),
       })
       return {
         ...pull,
@@ -72,7 +71,7 @@ export function guardDiscussions(
           const { given, awaited } = await discussions.reviews(number)
           return { given: given.map(guardReview), awaited }
         },
-        changes: () => diffs.shown(),
+        changes: () => diffs.current(),
       }
     },
   }

@@ -29,6 +29,7 @@ export type PullChanges = PullDiff | Withheld
 
 /** A pull request's diff, now and as each review saw it, made from whole files like any other diff. */
 export class PullDiffs {
+  readonly current = memoize(() => this.#atWantedHead())
   readonly #pull: Pull
   readonly #repository: HistoryAccess
   readonly #policy: Policy
@@ -38,18 +39,12 @@ export class PullDiffs {
     (from) => from.commit,
   )
   readonly #wantedHead: string | undefined
-  #shown: Promise<PullChanges> | undefined
 
   constructor(pull: Pull, wantedHead: string | undefined, repository: HistoryAccess, policy: Policy) {
     this.#pull = pull
     this.#wantedHead = wantedHead
     this.#repository = repository
     this.#policy = policy
-  }
-
-  shown(): Promise<PullChanges> {
-    this.#shown ??= this.#atWantedHead()
-    return this.#shown
   }
 
   async quote(comment: LineComment, reviewed: string): Promise<Quote> {
@@ -61,8 +56,8 @@ export class PullDiffs {
   }
 
   /** Gitea's page marks a comment as outdated, but its API does not. */
-  async fate({ path, side, line }: LineComment, reviewed: string): Promise<LineFate> {
-    const shown = await this.shown()
+  async fate({ path, side, line }: Omit<LineComment, 'rawHunk'>, reviewed: string): Promise<LineFate> {
+    const shown = await this.current()
     const head = 'withheld' in shown ? this.#pull.head.commit : shown.head.commit
     if (!reviewed || reviewed === head) return 'same'
     const then = await this.#asOf(reviewed)
@@ -95,7 +90,7 @@ export class PullDiffs {
   }
 
   async #asOf(commit: string): Promise<PullChanges> {
-    const shown = await this.shown()
+    const shown = await this.current()
     if ('withheld' in shown || !commit || commit === shown.head.commit) return shown
     // The audit entry names the head, not what an old review saw.
     return this.#compareOnce(commit).finally(() => {

@@ -60,8 +60,8 @@ export class Repositories {
     const all = await this.list()
     const among = owner ? ownedBy(owner, all) : all
     const readable = new ReadableIssues(among, forge, this.#policy)
-    const { trace } = this.#policy.call
-    return { among, issues: new IssueList(readable, filter, ({ repository }) => trace.recordServed(repository)) }
+
+    return { among, issues: new IssueList(readable, filter, this.#policy.call.trace) }
   }
 
   /** Finds issues for a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
@@ -146,7 +146,7 @@ function guardRepository(
     commitChecks: (revision) => repository.commitChecks(revision),
     history: async (...revisions) => guardHistory(await repository.history(...revisions), repository, policy),
     discussions: () => guardDiscussions(forgeFor('discussions'), info, guarded, policy),
-    actions: () => guardActions(forgeFor('ci').actions(info), policy),
+    actions: () => guardActions(forgeFor('ci').api(info), policy),
   }
   return guarded
 }

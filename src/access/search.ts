@@ -129,16 +129,13 @@ export class Search {
     const lacking = new Set(
       (await indexer?.store.read((reader) => reader.ask(call.signal, 'lacking', commits))) ?? commits,
     )
-    const gaps = await awaitIndex(
-      indexer,
-      targets.filter(({ tree }) => lacking.has(tree.commit)),
-      call,
-    )
+    const awaited = targets.filter(({ tree }) => lacking.has(tree.commit))
+    const statuses = await awaitIndex(indexer, awaited, call)
     const { files, indexed } = await this.#best(targets, terms, limit)
     for (const { info } of files) call.trace.recordServed(info.fullName)
     const unindexed = targets
       .filter(({ tree }) => !indexed.includes(tree.commit))
-      .map((target) => [target.tree.repository, gaps.get(target)?.why ?? 'not yet indexed'] as const)
+      .map((target) => [target.tree.repository, statuses.get(target)?.why ?? 'not yet indexed'] as const)
     return { files, ignored, searched: targets.length - unindexed.length, unsearched: [...unindexed, ...left] }
   }
 

@@ -72,3 +72,13 @@ export function describeCause(error: unknown): string {
 export function problemOf(error: GatewayError): string {
   return error instanceof ExternalServiceError ? error.problem : error.message.replace(/\.$/, '')
 }
+
+type ErrorClass = abstract new (...args: never[]) => Error
+
+/** Makes a handler for `Promise.catch` that turns errors of these classes into `value`, and rethrows all others. */
+export function fallBackTo<const T>(value: T, ...classes: ErrorClass[]): (error: unknown) => T {
+  return (error) => {
+    if (classes.some((errorClass) => error instanceof errorClass)) return value
+    throw error
+  }
+}

@@ -41,10 +41,8 @@ export class Catalogue {
   choose(name: string, scope: Scope): CatalogueEntry {
     const entry = this.find(name)
     if (entry && isInScope(entry, scope)) return entry
-    const guess = nearest(
-      name,
-      this.list(scope).map((tool) => tool.name),
-    )
+    const names = this.list(scope).map((tool) => tool.name)
+    const guess = nearest(name, names)
     throw new NotFoundError(
       `Unknown tool "${name}".${guess ? ` Did you mean "${guess}"?` : ''}`,
       entry && 'toolset_not_allowed',

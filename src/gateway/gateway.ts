@@ -98,7 +98,7 @@ export class Gateway {
   }
 
   async #answer(request: ToolRequest, caller: Caller, cancelled: AbortSignal): Promise<Answer> {
-    const { catalogue, guards, metrics, fallbackEncodings } = this.#deps
+    const { catalogue, guards, audit, metrics, fallbackEncodings } = this.#deps
     const name = typeof request.name === 'string' ? request.name : null
     const named = name === null ? undefined : catalogue.find(name)
     const schema = named?.published.inputSchema
@@ -106,7 +106,7 @@ export class Gateway {
     const args = schema ? tidyArguments(given?.args, schema) : {}
     const record = new CallRecord(name, args, caller, guards.redactor)
     const trace = new Trace()
-    if (!(await this.#record(record.pending))) return failed(NO_RECORD)
+    if (!(await audit.append(record.pending))) return failed(NO_RECORD)
 
     let entry: CatalogueEntry | undefined
     let answer: Answer
@@ -119,15 +119,14 @@ export class Gateway {
         trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, redact))
       }
       const startedAt = performance.now()
-      const run = (signal: AbortSignal): Promise<ToolResult> =>
-        this.#run(chosen, args, caller, {
-          identity: caller.identity,
-          signal,
-          startedAt,
-          trace,
-          fallbackEncodings,
-          prefersBranch: given?.prefersBranch,
-        })
+      const call = {
+        identity: caller.identity,
+        startedAt,
+        trace,
+        fallbackEncodings,
+        prefersBranch: given?.prefersBranch,
+      }
+      const run = (signal: AbortSignal): Promise<ToolResult> => this.#run(chosen, args, caller, { ...call, signal })
       const work = new AbortController()
       const result = withDeadline(cancelled, CALL_DEADLINE_MS, tooSlow, run, work)
       answer = { result: await result.finally(() => abortLeftovers(work)) }
@@ -141,13 +140,9 @@ export class Gateway {
       outcome = record.failure(trace, error)
       if (outcome.event === 'access_denied') metrics.countRefusal(error.denial ?? 'refused_upstream')
     }
-    metrics.countCall(
-      named?.tool.name ?? 'unknown',
-      outcome.result ?? '',
-      (outcome.duration_ms ?? 0) / 1000,
-      outcome.masked_secrets ?? 0,
-    )
-    return (await this.#record(outcome)) ? answer : failed(NO_RECORD)
+    const { result = '', duration_ms = 0, masked_secrets = 0 } = outcome
+    metrics.countCall(named?.tool.name ?? 'unknown', result, duration_ms / 1000, masked_secrets)
+    return (await audit.append(outcome)) ? answer : failed(NO_RECORD)
   }
 
   async #run(entry: CatalogueEntry, tidy: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
@@ -169,11 +164,6 @@ export class Gateway {
     if (cancelled.aborted) return new ExternalServiceError('The call was cancelled.')
     this.#deps.logger.error({ err: thrown, correlation_id: correlationId }, 'A tool failed unexpectedly')
     return new ExternalServiceError(`The gateway failed unexpectedly. Its log has the details under ${correlationId}.`)
-  }
-
-  /** False if the entry could not be written. The call then gives no data. */
-  #record(entry: AuditEntry): Promise<boolean> {
-    return this.#deps.audit.append(entry)
   }
 }
 

@@ -47,7 +47,7 @@ const MIN_ROOM = 100
 export async function render(output: Output, options: RenderOptions): Promise<Rendered> {
   const { trace, redactor } = options
   const heading = 'heading' in output ? redactAndRecord(output.heading, options) : ''
-  const ownRemarks = output.remarks?.map((remark) => redactAndRecord(remark, options)) ?? []
+  const ownRemarks = output.remarks?.map((remark) => remark && redactAndRecord(remark, options)) ?? []
   const { body, image, remark } = await renderBody(output, options)
   const remarks = [
     ...revisionsOf(output).map(([name, revision]) => describeRevision(name, revision, redactor)),
@@ -82,7 +82,12 @@ async function renderBody(output: Output, options: RenderOptions): Promise<Body>
   if (output.kind === 'picture') return renderPicture(output, options)
   if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output.file.bytes(), options)
 
-  const { text, shown, next, digests } = await cutPiece(output, roomIn(options), options.redactor, options.trace)
+  const { text, shown, next, digests } = await cutPiece(
+    output,
+    Number(options.args.page ?? 1),
+    roomIn(options),
+    options,
+  )
   if (digests) remarkOnShift(output, digests, options)
   const showing = shown && `Showing ${shown}.${next ? ` Next: ${nextCall(output, next, options)}` : ''}`
   // Callers of read_file rely on its text having no closing line.
@@ -133,10 +138,7 @@ function renderBinary(bytes: Buffer, options: RenderOptions): Body {
         (options.showsImages ? ' POST /mcp/tool/call has room for more.' : ''),
     )
   }
-  return {
-    body: bytes.toString('base64'),
-    remark: `A binary file of ${bytes.length} bytes, as base64.`,
-  }
+  return { body: bytes.toString('base64'), remark: `A binary file of ${bytes.length} bytes, as base64.` }
 }
 
 /** Leaves out the arguments that change from page to page: the cuts must fall in the same places every time. */

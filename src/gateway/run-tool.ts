@@ -52,10 +52,8 @@ async function openDocument(
     throw new Error(`${tool.name} cannot be opened as a document`)
   // The id stands in the result three times: as id, as url, and in the closing line.
   const inner = { ...options, budget: halfOf(options.budget) - 3 * document.url.length, showsImages: false }
-  const rendered = await renderOutput(tool, args, output, inner, (changes) => [
-    opener,
-    { id: document.nextId(changes) },
-  ])
+  const nextCall: RenderOptions['nextCall'] = (changes) => [opener, { id: document.nextId(changes) }]
+  const rendered = await renderOutput(tool, args, output, inner, nextCall)
   return renderDocument(document, rendered, output.kind === 'file', redact)
 }
 

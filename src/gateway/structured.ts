@@ -16,11 +16,7 @@ function structured(value: Record<string, unknown>): ToolResult {
 
 /** `incomplete` is there only if something was not covered. It is also a text block, for clients that know only `results`. */
 export function renderResults({ results, gaps }: Results, budget: number, redact: (raw: string) => string): ToolResult {
-  const kept = results.map(({ id, title, url }) => ({
-    id: redact(id),
-    title: redact(title),
-    url: redact(url),
-  }))
+  const kept = results.map(({ id, title, url }) => ({ id: redact(id), title: redact(title), url: redact(url) }))
   const redactedGaps = gaps.map((gap) => redact(gap))
   for (; ; kept.pop()) {
     const cut = results.length - kept.length

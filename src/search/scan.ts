@@ -187,11 +187,8 @@ export class Scan {
 
   async #read({ tree }: Target, [path, id, size, isClean]: Candidate): Promise<RedactedFile | undefined> {
     try {
-      const file = await this.#deps.read(
-        tree,
-        { path, id, kind: 'file', size: size < 0 ? undefined : size },
-        isClean === 1,
-      )
+      const entry: TreeEntry = { path, id, kind: 'file', size: size < 0 ? undefined : size }
+      const file = await this.#deps.read(tree, entry, isClean === 1)
       if (file.decoding && !file.lfs) return file
       this.#skip(file.lfs ? 'in Git LFS' : 'binary', 1)
     } catch (error) {

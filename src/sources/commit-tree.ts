@@ -1,7 +1,7 @@
 import type { Cache } from '../core/cache.js'
 import type { Call } from '../core/call.js'
 import type { Declaration } from '../core/encodings/in-repository.js'
-import { ExternalServiceError, NotFoundError } from '../core/errors.js'
+import { ExternalServiceError, fallBackTo, NotFoundError } from '../core/errors.js'
 import { joinPath, splitPath } from '../core/paths.js'
 import { decodeAsDeclared, decodeHead, FileTooLargeError, loadFile, unreadableContent } from './file-content.js'
 import type { Lease } from './host.js'
@@ -24,6 +24,9 @@ const PLAIN_FOLDER = /^[\w./+-]+$/
 export class CommitTree implements Tree {
   readonly repository: string
   readonly revision: Revision
+  readonly commit: string
+  readonly label: string
+  readonly top: TreeEntry
   readonly folder: string | undefined
   readonly #lease: Lease
   readonly #caches: ObjectCaches
@@ -32,22 +35,13 @@ export class CommitTree implements Tree {
   constructor(lease: Lease, revision: Revision, caches: ObjectCaches, call: Call) {
     this.repository = lease.info.fullName
     this.revision = revision
+    this.commit = revision.commit
+    this.label = `${this.repository} (ref: ${revision.ref})`
+    this.top = { path: '', kind: 'folder', id: revision.commit }
     this.folder = lease.info.folder
     this.#lease = lease
     this.#caches = caches
     this.#call = call
-  }
-
-  get commit(): string {
-    return this.revision.commit
-  }
-
-  get label(): string {
-    return `${this.repository} (ref: ${this.revision.ref})`
-  }
-
-  get top(): TreeEntry {
-    return { path: '', kind: 'folder', id: this.commit }
   }
 
   locate(path: string): FileLocation {
@@ -105,23 +99,18 @@ export class CommitTree implements Tree {
 
   /** For a file that may declare encodings. No declaration is sought for the file itself, or the search would never end. */
   async #textAt(path: string): Promise<string | undefined> {
-    try {
-      const entry = await resolvePath(this, path)
-      const content = entry.kind === 'file' ? await this.#load(entry) : undefined
-      return content?.kind === 'text' ? content.text : undefined
-    } catch (error) {
-      if (error instanceof NotFoundError || error instanceof FileTooLargeError) return undefined
-      throw error
-    }
+    const content = await resolvePath(this, path)
+      .then((entry) => (entry.kind === 'file' ? this.#load(entry) : undefined))
+      .catch(fallBackTo(undefined, NotFoundError, FileTooLargeError))
+    return content?.kind === 'text' ? content.text : undefined
   }
 
   #entries(name: string, folder: string, recursive: boolean): Promise<readonly TreeEntry[] | undefined> {
     const { repositoryId, objects } = this.#lease
     return this.#caches.trees.get(`${repositoryId} ${recursive} ${name} ${folder}`, this.#call, async (call) => {
       const entries = await objects.readTree({ commit: this.commit, name }, recursive, call)
-      return (
-        entries && sortTree(entries).map((entry) => (folder ? { ...entry, path: joinPath(folder, entry.path) } : entry))
-      )
+      if (!entries) return undefined
+      return sortTree(entries).map((entry) => (folder ? { ...entry, path: joinPath(folder, entry.path) } : entry))
     })
   }
 }

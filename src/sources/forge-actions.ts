@@ -1,21 +1,19 @@
 // What tools see of a forge's CI.
 import type { RunState } from '../core/ci-runs.js'
 
-export interface Actions {
-  /** Newest first. Throws `IncompleteListError` after the last one, if there may be more. */
+/** Reads runs and jobs from one kind of server. */
+export interface RunReader {
+  /** Newest first. It may ignore any part of the query, and ends with `IncompleteListError` if there may be more. */
   runs(query: RunQuery): AsyncIterable<Run>
-  /** Its latest attempt. */
+  /** Returns the run's latest attempt. */
   run(id: number): Promise<Run | undefined>
   /** `undefined` if the run has no such attempt, or the server does not keep it. */
-  attempt(run: Run, attempt: number): Promise<Run | undefined>
-  runNumbered(number: number): Promise<Run | undefined>
+  attempt?(run: Run, attempt: number): Promise<Run | undefined>
   jobs(run: Run): Promise<JobList>
-  /** Of any attempt. `undefined` also on a server that has no route for it. */
+  /** Finds a job of any attempt. Also `undefined` on a server that has no route for it. */
   job(id: number): Promise<Job | undefined>
-  /** What this server leaves out of its runs, if anything. */
-  shortfall(): Promise<string | undefined>
-  /** The bytes as the forge keeps them, until the signal aborts. */
-  log(jobId: number, signal: AbortSignal): Promise<AsyncIterable<Buffer>>
+  /** Tells the caller what this server leaves out of its runs, if anything. */
+  limitation?(): Promise<string | undefined>
 }
 
 export type RefKind = 'branch' | 'tag' | 'pull'

@@ -1,7 +1,5 @@
 // What tools see of a forge, beside git. Times are milliseconds since 1970.
-
-import type { Actions } from './forge-actions.js'
-import type { RepositoryInfo } from './repository-info.js'
+import type { RepositoryApi, RepositoryUnits } from './gitea/repository-api.js'
 
 export type IssueKind = 'issues' | 'pulls'
 
@@ -17,27 +15,7 @@ export interface Forge {
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */
   talkOn(issue: Issue): Promise<string[]>
-  discussions(repository: RepositoryInfo): Discussions
-  actions(repository: RepositoryInfo): Actions
-}
-
-export interface Discussions {
-  /** Newest first, of the kinds that the bot may read. */
-  issues(query: IssueQuery): AsyncIterable<Issue>
-  /** Whether the unit is on, and open to the bot. */
-  shows(kind: IssueKind): Promise<boolean>
-  /** The repository's own, without those of its organisation. */
-  labels(): Promise<Label[]>
-  issue(number: number): Promise<Issue>
-  comments(number: number): Promise<Comment[]>
-  pull(number: number): Promise<Pull>
-  reviews(number: number): Promise<Reviews>
-  releases(): AsyncIterable<Release>
-  /** `undefined` for a wiki that was never written, and for one closed to the bot: the forge answers both alike. */
-  wiki(): Promise<Wiki | undefined>
-  wikiText(page: WikiPage): Promise<string>
-  /** By its path in the wiki's repository, which has to end in `.md`. */
-  wikiFile(path: string): Promise<string | undefined>
+  api(repository: RepositoryUnits): RepositoryApi
 }
 
 export interface IssueQuery {

@@ -44,9 +44,6 @@ export interface FileChange {
 }
 
 export interface Changes {
-  /** `undefined` for a root commit. */
-  readonly from: string | undefined
-  readonly to: string
   readonly files: readonly FileChange[]
   /** If false, a file that was both renamed and edited may be listed as one deleted and one added. */
   readonly findsEditedRenames: boolean

@@ -10,7 +10,7 @@ export interface Host {
   list(call: Call): Promise<RepositoryInfo[]>
   memberships?(call: Call): Promise<RepositoryInfo[] | undefined>
   lease(name: RepositoryName, call: Call): Promise<Lease | undefined>
-  signingKeyUrl(info: RepositoryInfo, call: Call): Promise<string | undefined>
+  signingKeyUrl?(info: RepositoryInfo, call: Call): Promise<string | undefined>
   commitChecks(lease: Lease, commit: string, call: Call): Promise<CommitChecks>
   forge?(call: Call): Forge
 }

@@ -5,6 +5,7 @@ import type { RepositoryInfo } from './repository-info.js'
 
 /** Where git looks for a short name, in order. */
 const PREFIXES = ['', 'refs/', 'refs/tags/', 'refs/heads/', 'refs/remotes/']
+const FLUSH = '0000'
 
 export function isFullId(ref: string): boolean {
   return /^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(ref)
@@ -45,4 +46,27 @@ export function unknownRef(ref: string, refs: Refs, { fullName, defaultBranch }:
   const guess = nearest(ref.replace(/^refs\/(heads|tags)\//, ''), names) ?? (hasDefault ? undefined : names[0])
   const hints = [guess && `Did you mean "${guess}"?`, hasDefault && `The default branch is "${defaultBranch}".`]
   return new NotFoundError([problem, ...hints].filter(Boolean).join(' '))
+}
+
+/** The refs in git's smart-HTTP advertisement, or `undefined` if it is damaged or was cut short. */
+export function parseAdvertisement(bytes: Buffer): Refs | undefined {
+  const lines: string[] = []
+  let flushes = 0
+  for (let at = 0; at < bytes.length; ) {
+    const prefix = bytes.toString('latin1', at, at + 4)
+    const length = prefix === FLUSH ? 4 : Number.parseInt(prefix, 16)
+    if (!/^[0-9a-f]{4}$/.test(prefix) || length < 4 || at + length > bytes.length) return undefined
+    if (prefix === FLUSH) flushes += 1
+    else lines.push(bytes.toString('utf8', at + 4, at + length))
+    at += length
+  }
+  // One flush packet ends the service line, and a second one ends the list of refs.
+  return flushes === 2 ? parseRefLines(lines) : undefined
+}
+
+/** An API lists no `HEAD`, so this adds it as the default branch. */
+export function refsWithHead(listed: readonly (readonly [string, RefTarget])[], defaultBranch: string): Refs {
+  const refs = new Map(listed)
+  const head = refs.get(`refs/heads/${defaultBranch}`)
+  return head ? refs.set('HEAD', head) : refs
 }

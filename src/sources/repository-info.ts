@@ -29,3 +29,6 @@ export interface RepositoryInfo {
   /** The parts of a forge that this repository does without. */
   readonly switchedOff?: readonly Unit[]
 }
+
+/** For a source that knows a repository's files, but nothing that describes it. */
+export const NO_DETAILS = { description: '', language: '', stars: 0, forks: 0, archived: false, topics: [] } as const

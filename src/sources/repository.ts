@@ -45,7 +45,8 @@ export class Repository {
   }
 
   async signingKeyUrl(): Promise<string | undefined> {
-    const ask = async (shared: Call): Promise<string> => (await this.#deps.host.signingKeyUrl(this.info, shared)) ?? ''
+    const ask = async (shared: Call): Promise<string> =>
+      (await this.#deps.host.signingKeyUrl?.(this.info, shared)) ?? ''
     return (await this.#deps.facts.get(`${this.#lease.repositoryId} signing key`, this.#call, ask)) || undefined
   }
 
@@ -68,10 +69,8 @@ export class Repository {
 
   /** Waits a while for a mirror that holds these commits, and otherwise reads from the API. */
   history(...revisions: Revision[]): Promise<History> {
-    return this.#lease.history(
-      revisions.map(({ commit }) => commit),
-      this.#call,
-    )
+    const commits = revisions.map(({ commit }) => commit)
+    return this.#lease.history(commits, this.#call)
   }
 
   onDisk({ commit }: Revision): Promise<OnDisk> {

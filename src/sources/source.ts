@@ -3,6 +3,7 @@ import { Cache, Leases } from '../core/cache.js'
 import type { Call } from '../core/call.js'
 import type { RepositoryName } from '../core/links.js'
 import type { SourceName } from '../core/product.js'
+import type { Settings } from '../core/settings/settings.js'
 import { compareText } from '../core/text.js'
 import type { ObjectCaches } from './commit-tree.js'
 import type { Forge } from './forge.js'
@@ -32,15 +33,13 @@ export interface RemoteSource {
   readonly addresses: readonly string[]
 }
 
-export interface SourceLimits {
-  readonly leaseMs: number
-  readonly maxFileBytes: number
-}
-
 const MEBIBYTE = 1024 * 1024
 
 /** Puts leases and caches around a host. Nothing cached is reachable except through a live lease. */
-export function createSource(host: Host, { leaseMs, maxFileBytes }: SourceLimits): Source {
+export function createSource(
+  host: Host,
+  { leaseMs, maxFileBytes }: Pick<Settings, 'leaseMs' | 'maxFileBytes'>,
+): Source {
   const lists = new Leases<RepositoryInfo[]>(leaseMs, { maxBytes: 32 * MEBIBYTE, sizeOf: (list) => list.length * 500 })
   const leases = new Leases<Lease>(leaseMs, { maxBytes: 32 * MEBIBYTE, sizeOf: sizeOfLease })
   const facts = new Leases<string>(leaseMs, { maxBytes: MEBIBYTE, sizeOf: (fact) => fact.length })

@@ -1,9 +1,11 @@
 // Each argument is defined once, so that it means the same in every tool.
+
 import { z } from 'zod'
 import { parseMoment } from '../core/dates.js'
 import { ValidationError } from '../core/errors.js'
 import { compileGlob } from '../core/glob.js'
-import { normalisePath } from '../core/paths.js'
+import { MAX_PATH_LENGTH, normalisePath } from '../core/paths.js'
+import { SOURCE_NAMES } from '../core/product.js'
 
 export const MAX_NAME_LENGTH = 255
 export const MAX_QUERY_LENGTH = 1000
@@ -69,3 +71,14 @@ export const moment = checked((text) => {
   parseMoment(text, 'start')
   return text
 }).optional()
+
+export const source = z
+  .enum(SOURCE_NAMES, 'must be local, github or gitea')
+  .optional()
+  .describe('Default: local, the working files.')
+
+export const repo_url = z
+  .string()
+  .max(MAX_PATH_LENGTH)
+  .optional()
+  .describe('Address of a GitHub or Gitea repository. Its host picks the source.')

@@ -1,6 +1,9 @@
 import { z } from 'zod'
 import type { ToolContext } from '../access/context.js'
+import type { GuardedRepository } from '../access/repositories.js'
+import type { RepositoryName } from '../core/links.js'
 import type { Toolset } from '../core/product.js'
+import { owner, repo } from './arguments.js'
 import type { Document, Output, Results } from './output.js'
 
 export interface ToolDefinition<Shape extends z.ZodRawShape> {
@@ -26,4 +29,19 @@ export interface Tool extends Omit<ToolDefinition<z.ZodRawShape>, 'input' | 'run
 
 export function defineTool<Shape extends z.ZodRawShape>({ input, ...definition }: ToolDefinition<Shape>): Tool {
   return { ...definition, schema: z.object(input) } as Tool
+}
+
+type RepositoryToolDefinition<Shape extends z.ZodRawShape> = Omit<ToolDefinition<Shape>, 'run'> & {
+  run(args: z.output<z.ZodObject<Shape>>, repository: GuardedRepository, context: ToolContext): Promise<Output>
+}
+
+/** Defines a tool about one repository. It gets the arguments `owner` and `repo`, and `run` gets what they name. */
+export function defineRepositoryTool<Shape extends z.ZodRawShape>({
+  input,
+  run,
+  ...definition
+}: RepositoryToolDefinition<Shape>): Tool {
+  const open = async (args: RepositoryName & Parameters<typeof run>[0], context: ToolContext): Promise<Output> =>
+    run(args, await context.repositories.open(args), context)
+  return { ...definition, schema: z.object({ owner, repo, ...input }), run: open } as Tool
 }

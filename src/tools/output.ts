@@ -10,8 +10,8 @@ export type Output = (Statement | Listing | FileOutput | Rows | Picture) & {
   readonly revision?: Revision
   /** The same for a tool with several refs, by the name of each argument. */
   readonly revisions?: Readonly<Record<string, Revision>>
-  /** For the second text block. */
-  readonly remarks?: readonly string[]
+  /** Sentences for the second text block. A falsy one is left out, so `condition && remark` works. */
+  readonly remarks?: readonly (string | false | undefined)[]
 }
 
 /** A short text, which is never cut. */
@@ -27,9 +27,8 @@ export interface Listing {
   readonly heading: string
   /** An item may hold several lines. A stream is read only as far as the wanted page. */
   readonly lines: readonly string[] | AsyncIterable<string>
-  /** What the lines are, in the plural. */
-  readonly noun: string
-  readonly page: number | undefined
+  /** What the lines are, in the plural. The default is "lines". */
+  readonly noun?: string
   /** Ends a page at this many lines, even if there is room for more. */
   readonly perPage?: number
 }

@@ -1,3 +1,4 @@
+import type { Trace } from '../../core/call.js'
 import { mergeSorted, take } from '../../core/streams.js'
 import { newestFirst } from '../../search/issues/rank-issues.js'
 import { otherSpellings } from '../../search/issues/spellings.js'
@@ -22,13 +23,13 @@ export class IssueList implements AsyncIterable<Issue> {
   readonly #readable: ReadableIssues
   readonly #filter: IssueFilter
   readonly #labels: LabelFilter
-  readonly #onListed: (issue: Issue) => void
+  readonly #trace: Trace
 
-  constructor(readable: ReadableIssues, filter: IssueFilter, onListed: (issue: Issue) => void) {
+  constructor(readable: ReadableIssues, filter: IssueFilter, trace: Trace) {
     this.#readable = readable
     this.#filter = filter
     this.#labels = new LabelFilter(filter.labels ?? '')
-    this.#onListed = onListed
+    this.#trace = trace
   }
 
   /** What was not covered, in sentences for the caller. */
@@ -50,7 +51,7 @@ export class IssueList implements AsyncIterable<Issue> {
       met.add(issue.id)
       for (const label of issue.labels) this.seenLabels.add(label)
       if (this.#labels.lacking(issue.labels).length === 0) {
-        this.#onListed(issue)
+        this.#trace.recordServed(issue.repository)
         yield issue
       } else if (++passedOver === MAX_PASSED_OVER) {
         this.#readable.gaps.add(`Stopped after ${passedOver} without those labels. Narrow the list with repo or query.`)

@@ -9,16 +9,8 @@ import { queryWords } from '../../search/words.js'
 import type { Issue } from '../../sources/forge.js'
 import type { ReadableIssues } from './readable-issues.js'
 
-export interface IssueHit {
-  readonly repository: string
-  readonly number: number
-  readonly title: string
-  readonly url: string
-  readonly isPull: boolean
-}
-
 export interface IssueHits {
-  readonly hits: readonly IssueHit[]
+  readonly hits: readonly Pick<Issue, 'repository' | 'number' | 'title' | 'url' | 'isPull'>[]
   /** What was not searched and why, in sentences for the caller. */
   readonly gaps: readonly string[]
   /** Set if the search was broken off. It is among the gaps too. */

@@ -5,6 +5,7 @@ import type { Policy } from '../../policy/guards.js'
 import { IssueMatcher } from '../../search/issues/issue-matcher.js'
 import { newestFirst } from '../../search/issues/rank-issues.js'
 import type { Forge, Issue, IssueKind, IssueQuery } from '../../sources/forge.js'
+import { ApiDiscussions } from '../../sources/gitea/api-discussions.js'
 import type { RepositoryInfo } from '../../sources/repository-info.js'
 
 /** Up to this many repositories are asked one by one from the start. */
@@ -31,7 +32,7 @@ export class ReadableIssues {
   readonly #forge: Forge
   readonly #policy: Policy
   readonly #shows = memoize(
-    (info: RepositoryInfo, kind: IssueKind) => this.#forge.inTurn(() => this.#forge.discussions(info).shows(kind)),
+    (info: RepositoryInfo, kind: IssueKind) => this.#forge.inTurn(() => this.#discussions(info).shows(kind)),
     (info, kind) => `${kind} ${info.fullName}`,
   )
   readonly #checkAccount = memoize(() => this.#forge.requireAccount())
@@ -63,7 +64,7 @@ export class ReadableIssues {
     if (this.#repositories.size > FEW_REPOSITORIES) return []
     const lists = [...this.#repositories.values()].map(async (info) => {
       const isOpen = (await this.#shows(info, 'issues')) || (await this.#shows(info, 'pulls'))
-      return isOpen ? this.#forge.inTurn(() => this.#forge.discussions(info).labels()) : []
+      return isOpen ? this.#forge.inTurn(() => this.#discussions(info).labels()) : []
     })
     return (await Promise.all(lists)).flat().map(({ name }) => name)
   }
@@ -98,7 +99,7 @@ export class ReadableIssues {
 
   async *#ofRepository(info: RepositoryInfo, query: IssueQuery): AsyncGenerator<Issue> {
     try {
-      for await (const issue of this.#paced(this.#forge.discussions(info).issues(query))) {
+      for await (const issue of this.#paced(this.#discussions(info).issues(query))) {
         // A repository that was renamed a moment ago answers under its new name.
         if (this.#policy.allowsRepository(issue.repository)) yield issue
       }
@@ -115,6 +116,10 @@ export class ReadableIssues {
     const isShown = await this.#shows(info, isPull ? 'pulls' : 'issues')
     if (!isShown) await this.#checkAccount()
     return isShown
+  }
+
+  #discussions(info: RepositoryInfo): ApiDiscussions {
+    return new ApiDiscussions(this.#forge.api(info))
   }
 
   #paced(stream: AsyncIterable<Issue>): AsyncIterable<Issue> {

@@ -8,7 +8,8 @@ import { endOfPiece, skipLines } from './piece.js'
 
 /** Takes from a listing only as much as it needs to reach the wanted page. */
 export async function cutListing(
-  { lines, noun, page = 1, perPage, revision }: Listing & Pick<Output, 'revision'>,
+  { lines, noun = 'lines', perPage, revision }: Listing & Pick<Output, 'revision'>,
+  page: number,
   room: number,
   trace: Trace,
 ): Promise<Piece> {

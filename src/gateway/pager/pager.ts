@@ -15,9 +15,9 @@ export const TRUNCATED = '\n\n...[TRUNCATED]...'
 /** The piece that the caller asked for, in at most `room` characters unless it asked for a number of them. */
 export async function cutPiece(
   output: Listing | FileOutput | Rows,
+  page: number,
   room: number,
-  redactor: Redactor,
-  trace: Trace,
+  { redactor, trace }: { redactor: Redactor; trace: Trace },
 ): Promise<Piece> {
   const send = ({ text, marks }: RedactedText): string => {
     trace.recordMarks(marks)
@@ -37,12 +37,11 @@ export async function cutPiece(
       const { lines } = output
       const redacted =
         Symbol.asyncIterator in lines ? redactEach(lines) : [send(redactor.redactOnce(lines, () => lines.join('\n')))]
-      return cutListing({ ...output, lines: redacted }, room, trace)
+      return cutListing({ ...output, lines: redacted }, page, room, trace)
     }
     case 'rows': {
-      const texts = send(redactor.redact(output.rows.map(({ text }) => text.replaceAll('\n', ' ')).join('\n'))).split(
-        '\n',
-      )
+      const joined = output.rows.map(({ text }) => text.replaceAll('\n', ' ')).join('\n')
+      const texts = send(redactor.redact(joined)).split('\n')
       return cutRows({ ...output, rows: output.rows.map(({ line }, at) => ({ line, text: texts[at] ?? '' })) }, room)
     }
   }

@@ -3,7 +3,10 @@ import { queryTerms, wordTokens } from '../words.js'
 
 const WEIGHTS = { title: 3, body: 1.5, comment: 1 }
 
-/** `found` has the hits of each text that Gitea was asked for. A rare term counts more than a common one, and a title more than a text or a comment. */
+/** The terms in an issue's title and body, and those for which Gitea returned it. */
+type Candidate = { issue: Issue; title: Set<string>; body: Set<string>; asked: Set<string>; score: number }
+
+/** `found` maps each text that Gitea was asked for to its hits. Rare terms count most, and titles before bodies. */
 export function rankIssues(
   question: string,
   found: ReadonlyMap<string, readonly Issue[]>,
@@ -12,10 +15,7 @@ export function rankIssues(
   const termsIn = (text: string): Set<string> => new Set(wordTokens(searchable(text)).split(' '))
   // A word that the tokenizer drops can still be asked of Gitea.
   const termsOf = (text: string): string[] => (queryTerms(text).length > 0 || text === '' ? queryTerms(text) : [text])
-  const candidates = new Map<
-    number,
-    { issue: Issue; title: Set<string>; body: Set<string>; asked: Set<string>; score: number }
-  >()
+  const candidates = new Map<number, Candidate>()
   for (const [text, issues] of found) {
     const terms = termsOf(text)
     for (const issue of issues) {

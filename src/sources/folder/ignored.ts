@@ -31,12 +31,12 @@ export async function ignoredIn(
   const folder = join(top, path)
   const start = joinPath(path, '').length
   if (await kindAt(join(folder, '.git'))) {
-    const words = ['-C', folder, `--work-tree=${folder}`, ...LIST_IGNORED]
+    const args = ['-C', folder, `--work-tree=${folder}`, ...LIST_IGNORED]
     const listed = await withDeadline(
       signal,
       GIT_TIMEOUT_MS,
       () => new Error('late'),
-      (limited) => git.run(join(folder, '.git'), words, { signal: limited }),
+      (limited) => git.run(join(folder, '.git'), args, { signal: limited }),
     ).catch(() => undefined)
     const names = listed && new Set(listed.toString().split('\0'))
     if (names) return { fromGit: true, has: (entry, isFolder) => names.has(entry.slice(start) + (isFolder ? '/' : '')) }

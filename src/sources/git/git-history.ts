@@ -65,12 +65,12 @@ export class GitHistory implements History {
 
   async changes(from: string | undefined, to: string): Promise<Changes> {
     if (from && !(await this.#git.describe(this.#gitDir, from, this.#signal)))
-      return { from, to, files: [], findsEditedRenames: true, isCutOff: true }
+      return { files: [], findsEditedRenames: true, isCutOff: true }
     const files = parseRawDiff(
       await this.#run([...DIFF_TREE, '-M', `-l${RENAME_LIMIT}`, from ?? EMPTY_TREE[to.length] ?? '', to]),
     )
     const [added, deleted] = [files.filter(({ before }) => !before), files.filter(({ after }) => !after)]
-    return { from, to, files, findsEditedRenames: added.length * deleted.length <= RENAME_LIMIT ** 2 }
+    return { files, findsEditedRenames: added.length * deleted.length <= RENAME_LIMIT ** 2 }
   }
 
   async blame(commit: string, path: string, first: number, last: number): Promise<Blame> {

@@ -7,6 +7,7 @@ import type { CommitChecks } from '../history.js'
 import type { Host, Lease } from '../host.js'
 import { parseRefLines } from '../refs.js'
 import type { RepositoryInfo } from '../repository-info.js'
+import { NO_DETAILS } from '../repository-info.js'
 import { discoverRepositories, type LocalRepository } from './discover.js'
 import { GitHistory } from './git-history.js'
 import { GitObjects } from './git-objects.js'
@@ -43,10 +44,6 @@ export class LocalHost implements Host {
     return found && this.#lease(found, call)
   }
 
-  async signingKeyUrl(): Promise<undefined> {
-    return undefined
-  }
-
   async commitChecks(lease: Lease, commit: string, call: Call): Promise<CommitChecks> {
     const { isSigned } = await (await lease.history([commit], call)).commit(commit)
     const why = 'it is signed, but local mode has no keys to check that against'
@@ -77,16 +74,14 @@ export class LocalHost implements Host {
 
 function infoOf({ name, folder }: LocalRepository, defaultBranch: string, empty: boolean): RepositoryInfo {
   return {
+    ...NO_DETAILS,
     fullName: `${LOCAL_OWNER}/${name}`,
-    description: '',
-    language: '',
-    stars: 0,
-    forks: 0,
+
     defaultBranch,
     private: true,
-    archived: false,
+
     empty,
-    topics: [],
+
     url: pathToFileURL(folder).href,
     folder,
   }

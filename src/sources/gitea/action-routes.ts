@@ -2,17 +2,10 @@ import { type ZodType, z } from 'zod'
 import { type Route, route } from '../../clients/gitea.js'
 import { isRouteRefused } from '../../clients/gitea-replies.js'
 import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
-import type { Actions } from '../forge-actions.js'
 import { RepositoryApi } from './repository-api.js'
-import { readServerVersion, type ServerVersion } from './server-version.js'
-
-/** Reads runs and jobs from one kind of server. `runs` may ignore any part of a query. */
-export type RunReader = Pick<Actions, 'runs' | 'run' | 'jobs' | 'job'> & Partial<Pick<Actions, 'attempt' | 'shortfall'>>
 
 /** A repository's API, with the helpers that every `RunReader` needs. */
 export class ActionRoutes extends RepositoryApi {
-  #version: Promise<ServerVersion> | undefined
-
   /** Reads a list that is known to exist, so that a 404 is an outage. */
   eachExisting<T>(list: Route, schema: ZodType<T[]>): AsyncIterable<T> {
     const gone = (): Error => new ExternalServiceError('Gitea stopped serving a list of runs or jobs.', 'Try again.')
@@ -27,11 +20,6 @@ export class ActionRoutes extends RepositoryApi {
     )
   }
 
-  version(): Promise<ServerVersion> {
-    this.#version ??= readServerVersion(this.client, this.call)
-    return this.#version
-  }
-
   accessDenied(): Error {
     return new AccessDeniedError(
       `Gitea does not let the bot read the Actions of ${this.fullName}. An owner can give its team read access to the unit Actions.`,
@@ -40,6 +28,6 @@ export class ActionRoutes extends RepositoryApi {
 
   /** Names the server version that has routes for runs, jobs and logs. */
   async requiredVersion(): Promise<string> {
-    return (await this.version()).product === 'Forgejo' ? 'a newer Forgejo' : 'Gitea 1.26 or newer'
+    return (await this.serverVersion()).product === 'Forgejo' ? 'a newer Forgejo' : 'Gitea 1.26 or newer'
   }
 }

@@ -1,18 +1,18 @@
 import { z } from 'zod'
-import { type GiteaClient, route } from '../../clients/gitea.js'
+import { route } from '../../clients/gitea.js'
 import { isRouteRefused } from '../../clients/gitea-replies.js'
 import { ServerError } from '../../clients/upstream.js'
-import type { Call } from '../../core/call.js'
 import { IncompleteListError } from '../../core/ci-runs.js'
 import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
-import type { Actions, Job, JobList, Run, RunQuery } from '../forge-actions.js'
-import { ActionRoutes, type RunReader } from './action-routes.js'
+import { memoize } from '../../core/memoize.js'
+import type { Run, RunQuery, RunReader } from '../forge-actions.js'
+import { ActionRoutes } from './action-routes.js'
 import * as gitea from './action-schemas.js'
 import { forgejoRuns } from './forgejo-runs.js'
 import * as forgejo from './forgejo-schemas.js'
 import { giteaRuns } from './gitea-runs.js'
+import type { RepositoryApi } from './repository-api.js'
 import { TaskRuns } from './task-runs.js'
-import { type RepositoryUnits, requireUnit } from './units.js'
 
 /** The most runs that are skipped while looking for a number, or applying a filter that the server lacks. */
 export const MAX_RUNS_SEARCHED = 2000
@@ -23,20 +23,26 @@ interface Capabilities {
   readonly hasJobRoute: boolean
 }
 
-export class ApiActions implements Actions {
+/** Reads one repository's CI, through whichever routes the server turns out to have. */
+export class ApiActions {
   readonly #routes: ActionRoutes
-  #capabilities: Promise<Capabilities> | undefined
+  readonly #detect = memoize(() => this.#probe())
 
-  constructor(client: GiteaClient, repository: RepositoryUnits, call: Call) {
-    requireUnit(repository, 'Actions')
-    this.#routes = new ActionRoutes(client, repository.fullName, call)
+  constructor(api: RepositoryApi) {
+    api.requireUnit('Actions')
+    this.#routes = new ActionRoutes(api.client, api, api.call)
   }
 
+  async reader(): Promise<RunReader> {
+    return (await this.#detect()).reader
+  }
+
+  /** Like the reader's `runs`, but applies the whole query. */
   async *runs(query: RunQuery): AsyncGenerator<Run> {
     // A run that starts meanwhile pushes one that was already seen onto the next page.
     const seen = new Set<number>()
     let skipped = 0
-    for await (const run of (await this.#reader()).runs(query)) {
+    for await (const run of (await this.reader()).runs(query)) {
       if (seen.has(run.id)) continue
       seen.add(run.id)
       if (matches(run, query)) yield run
@@ -45,16 +51,8 @@ export class ApiActions implements Actions {
     }
   }
 
-  async run(id: number): Promise<Run | undefined> {
-    return (await this.#reader()).run(id)
-  }
-
-  async attempt(run: Run, attempt: number): Promise<Run | undefined> {
-    return (await this.#reader()).attempt?.(run, attempt)
-  }
-
   async runNumbered(number: number): Promise<Run | undefined> {
-    const reader = await this.#reader()
+    const reader = await this.reader()
     if (reader instanceof TaskRuns) return reader.run(number)
     let searched = 0
     for await (const run of reader.runs({})) {
@@ -68,18 +66,7 @@ export class ApiActions implements Actions {
     return undefined
   }
 
-  async jobs(run: Run): Promise<JobList> {
-    return (await this.#reader()).jobs(run)
-  }
-
-  async job(id: number): Promise<Job | undefined> {
-    return (await this.#reader()).job(id)
-  }
-
-  async shortfall(): Promise<string | undefined> {
-    return (await this.#reader()).shortfall?.()
-  }
-
+  /** Streams the bytes as Gitea keeps them, until the signal aborts. */
   async log(jobId: number, signal: AbortSignal): Promise<AsyncIterable<Buffer>> {
     const found = await this.#routes.stream(route`actions/jobs/${jobId}/logs`, signal).catch(async (error) => {
       if (isRouteRefused(error)) throw this.#routes.accessDenied()
@@ -91,8 +78,9 @@ export class ApiActions implements Actions {
 
   /** Before 1.26 Gitea answers 500 for a job that no repository has, as it does when its storage fails. */
   async #explainFailure(jobId: number, failure: ServerError): Promise<Error> {
-    if ((await this.#detect()).hasJobRoute) return (await this.job(jobId)) ? failure : this.#noSuchJob(jobId)
-    if (!(await this.#routes.version()).isBefore(25)) return failure
+    const { reader, hasJobRoute } = await this.#detect()
+    if (hasJobRoute) return (await reader.job(jobId)) ? failure : this.#noSuchJob(jobId)
+    if (!(await this.#routes.serverVersion()).isBefore(25)) return failure
     return new ExternalServiceError(
       failure.message,
       'This Gitea also answers so for a job_id that it never had, and cannot be asked which it is. ' +
@@ -101,8 +89,9 @@ export class ApiActions implements Actions {
   }
 
   async #explainAbsence(jobId: number): Promise<Error> {
-    const job = await this.job(jobId)
-    if (!job && (await this.#detect()).hasJobRoute) return this.#noSuchJob(jobId)
+    const { reader, hasJobRoute } = await this.#detect()
+    const job = await reader.job(jobId)
+    if (!job && hasJobRoute) return this.#noSuchJob(jobId)
     if (job?.state === 'skipped') return this.#noLog(jobId, 'the job was skipped.')
     if (job?.state === 'queued' || job?.state === 'waiting') return this.#noLog(jobId, 'the job has not started.')
     if (job) return this.#noLog(jobId, 'no runner took the job, or its log has expired or was removed.')
@@ -115,7 +104,7 @@ export class ApiActions implements Actions {
 
   async #noSuchJob(jobId: number): Promise<Error> {
     const advice =
-      (await this.#reader()) instanceof TaskRuns
+      (await this.reader()) instanceof TaskRuns
         ? `Job ids take ${await this.#routes.requiredVersion()}.`
         : 'get_workflow_run shows the ids.'
     return this.#noLog(jobId, `there is no such job. ${advice}`)
@@ -123,15 +112,6 @@ export class ApiActions implements Actions {
 
   #noLog(jobId: number, why: string): Error {
     return new NotFoundError(`Gitea gives no log for job_id ${jobId} in ${this.#routes.fullName}: ${why}`)
-  }
-
-  async #reader(): Promise<RunReader> {
-    return (await this.#detect()).reader
-  }
-
-  #detect(): Promise<Capabilities> {
-    this.#capabilities ??= this.#probe()
-    return this.#capabilities
   }
 
   /** Tries the route itself, since a fork's version number does not say which routes it has. */
@@ -147,7 +127,7 @@ export class ApiActions implements Actions {
     }
     const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejo.runs.safeParse(found).success]
     // An empty list matches both schemas, so the version decides.
-    if (asForgejo && (!asGitea || (await routes.version()).product === 'Forgejo'))
+    if (asForgejo && (!asGitea || (await routes.serverVersion()).product === 'Forgejo'))
       return { reader: forgejoRuns(routes), hasJobRoute: false }
     return { reader: asGitea ? giteaRuns(routes) : new TaskRuns(routes), hasJobRoute: asGitea }
   }

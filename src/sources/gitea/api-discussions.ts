@@ -1,44 +1,29 @@
-import { type GiteaClient, type Route, route, withQuery } from '../../clients/gitea.js'
-import type { Call } from '../../core/call.js'
+import { type Route, route, withQuery } from '../../clients/gitea.js'
 import { ExternalServiceError, NotFoundError, ValidationError } from '../../core/errors.js'
-import type {
-  Comment,
-  Discussions,
-  Issue,
-  IssueKind,
-  IssueQuery,
-  Label,
-  Pull,
-  Release,
-  Review,
-  Reviews,
-  Wiki,
-  WikiPage,
-} from '../forge.js'
-import { listWiki, readWikiFile, readWikiPage } from './api-wiki.js'
+import type { Comment, Issue, IssueKind, IssueQuery, Label, Pull, Release, Review, Reviews } from '../forge.js'
 import * as schemas from './discussion-schemas.js'
 import { collect } from './pages.js'
-import { RepositoryApi } from './repository-api.js'
-import { ISSUE_UNITS, type RepositoryUnits, requireUnit } from './units.js'
+import type { RepositoryApi } from './repository-api.js'
 
+export const ISSUE_UNITS = { issues: 'Issues', pulls: 'Pull Requests' } as const
 const NOUNS = { issues: 'issues', pulls: 'pull requests', both: 'issues or pull requests' }
 
 export function withIssueQuery(list: Route, { owner, text, type, state, labelSpellings }: IssueQuery): Route {
   return withQuery(list, { owner, q: text, type, state, labels: labelSpellings?.join(',') })
 }
 
-export class ApiDiscussions implements Discussions {
+/** Reads one repository's issues, pull requests and releases. */
+export class ApiDiscussions {
   readonly #api: RepositoryApi
-  readonly #repository: RepositoryUnits
 
-  constructor(client: GiteaClient, repository: RepositoryUnits, call: Call) {
-    this.#api = new RepositoryApi(client, repository.fullName, call)
-    this.#repository = repository
+  constructor(api: RepositoryApi) {
+    this.#api = api
   }
 
+  /** Newest first. It lists only the kinds that the bot may read. */
   async *issues({ labelSpellings: [label] = [], ...query }: IssueQuery): AsyncGenerator<Issue> {
-    if (query.type) requireUnit(this.#repository, ISSUE_UNITS[query.type])
-    else requireUnit(this.#repository, 'Issues', 'Pull Requests')
+    if (query.type) this.#api.requireUnit(ISSUE_UNITS[query.type])
+    else this.#api.requireUnit('Issues', 'Pull Requests')
     // This route requires all the labels that it is given, spelled exactly, so it gets one only if that is unambiguous.
     const own = label ? (await this.labels()).filter(({ name }) => name.toLowerCase() === label.toLowerCase()) : []
     const labelSpellings = own.length === 1 ? own.map(({ name }) => name) : []
@@ -46,21 +31,22 @@ export class ApiDiscussions implements Discussions {
     yield* this.#api.eachItem(list, schemas.issues, () => this.#notShown(NOUNS[query.type ?? 'both']))
   }
 
-  /** Asks for the list itself, since no field of a repository tells which units the bot may read. */
+  /** Whether the unit is on and open to the bot. No field of a repository tells that, so the list is requested. */
   async shows(kind: IssueKind): Promise<boolean> {
-    if (this.#repository.switchedOff?.includes(ISSUE_UNITS[kind])) return false
+    if (this.#api.isSwitchedOff(ISSUE_UNITS[kind])) return false
     return (await this.#api.json(route`issues?type=${kind}&limit=1`, schemas.issues)) !== undefined
   }
 
+  /** The repository's own labels, without those of its organisation. */
   labels(): Promise<Label[]> {
     return collect(this.#api.eachItem(route`labels`, schemas.labels))
   }
 
   async issue(number: number): Promise<Issue> {
-    requireUnit(this.#repository, 'Issues', 'Pull Requests')
+    this.#api.requireUnit('Issues', 'Pull Requests')
     const found = await this.#findIssue(number)
     if (found) return found
-    requireUnit(this.#repository, 'Issues')
+    this.#api.requireUnit('Issues')
     const [issues, pulls] = await Promise.all([this.shows('issues'), this.shows('pulls')])
     if (!issues) throw this.#notShown(pulls ? NOUNS.issues : NOUNS.both)
     throw this.#noSuchNumber(
@@ -78,7 +64,7 @@ export class ApiDiscussions implements Discussions {
   }
 
   async pull(number: number): Promise<Pull> {
-    requireUnit(this.#repository, 'Pull Requests')
+    this.#api.requireUnit('Pull Requests')
     const found = await this.#api.json(route`pulls/${number}`, schemas.pull)
     if (found) return found
     const other = await this.#findIssue(number)
@@ -107,25 +93,8 @@ export class ApiDiscussions implements Discussions {
   }
 
   releases(): AsyncIterable<Release> {
-    requireUnit(this.#repository, 'Releases')
+    this.#api.requireUnit('Releases')
     return this.#api.eachItem(route`releases`, schemas.releases, () => this.#notShown('releases'))
-  }
-
-  wiki(): Promise<Wiki | undefined> {
-    return listWiki(this.#wikiApi())
-  }
-
-  wikiText(page: WikiPage): Promise<string> {
-    return readWikiPage(this.#wikiApi(), page)
-  }
-
-  wikiFile(path: string): Promise<string | undefined> {
-    return readWikiFile(this.#wikiApi(), encodeURIComponent(path))
-  }
-
-  #wikiApi(): RepositoryApi {
-    requireUnit(this.#repository, 'Wiki')
-    return this.#api
   }
 
   #findIssue(number: number): Promise<Issue | undefined> {

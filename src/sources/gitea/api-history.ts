@@ -20,7 +20,7 @@ export class ApiHistory implements History {
 
   constructor(client: GiteaClient, fullName: string, whyNoMirror: string, call: Call) {
     this.whyNoMirror = whyNoMirror
-    this.#api = new RepositoryApi(client, fullName, call)
+    this.#api = new RepositoryApi(client, { fullName }, call)
   }
 
   async commit(id: string): Promise<Commit> {
@@ -67,7 +67,7 @@ export class ApiHistory implements History {
     const objects = new ApiObjects(client, fullName)
     const readTree = async (name: string, recursive: boolean): Promise<TreeEntry[]> =>
       (await objects.readTree({ name, commit: to }, recursive, call)) ?? this.#fail('Gitea cannot list the files')
-    return { from, to, files: await compareTrees(from, to, readTree), findsEditedRenames: false }
+    return { files: await compareTrees(from, to, readTree), findsEditedRenames: false }
   }
 
   async blame(): Promise<Blame> {

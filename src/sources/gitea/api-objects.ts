@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto'
+import type { Route } from '../../clients/gitea.js'
 import { type GiteaClient, type Page, route } from '../../clients/gitea.js'
 import { InterceptedError } from '../../clients/gitea-replies.js'
 import type { Call } from '../../core/call.js'
@@ -7,6 +8,7 @@ import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
 import type { FileAt, TreeEntry } from '../tree.js'
 import { MAX_TREE_ENTRIES, treeTooLarge } from '../tree-entries.js'
 import { allPages } from './pages.js'
+import { RepositoryApi } from './repository-api.js'
 import * as schemas from './schemas.js'
 
 /** Gitea's default `DEFAULT_MAX_BLOB_SIZE`, above which `git/blobs` leaves the content out. */
@@ -17,22 +19,21 @@ const SPARE_BYTES = 64 * 1024
 /** A repository's objects through Gitea's API. It is only ever given ids, since it reads names in its own ways. */
 export class ApiObjects implements ObjectStore {
   readonly #client: GiteaClient
-  readonly #name: readonly string[]
+  readonly #fullName: string
 
   constructor(client: GiteaClient, fullName: string) {
     this.#client = client
-    this.#name = fullName.split('/')
+    this.#fullName = fullName
   }
 
   findCommit(id: string, call: Call): Promise<string | undefined> {
-    const path = route`api/v1/repos/${this.#name}/git/commits/${id}?stat=false&files=false&verification=false`
-    return this.#client.json(path, schemas.commitId, call)
+    return this.#api(call).json(route`git/commits/${id}?stat=false&files=false&verification=false`, schemas.commitId)
   }
 
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined> {
     const readPage = async (page: number, paging: Call): Promise<Page<TreeEntry[]> | undefined> => {
-      const path = route`api/v1/repos/${this.#name}/git/trees/${tree.name}?recursive=${String(recursive)}&page=${page}`
-      const found = await this.#client.json(path, schemas.treePage, paging)
+      const path = route`git/trees/${tree.name}?recursive=${String(recursive)}&page=${page}`
+      const found = await this.#api(paging).json(path, schemas.treePage)
       return found && { value: found.tree, total: found.total_count }
     }
     // Some proxies refuse an encoded slash. The folder is then found by ids.
@@ -46,9 +47,8 @@ export class ApiObjects implements ObjectStore {
     if (size !== undefined) return size
     let reached: TreeEntry | undefined
     for (const name of path.split('/')) {
-      reached = (await this.readTree({ commit, name: reached?.id ?? commit }, false, call))?.find(
-        (entry) => entry.path === name,
-      )
+      const entries = await this.readTree({ commit, name: reached?.id ?? commit }, false, call)
+      reached = entries?.find((entry) => entry.path === name)
       if (!reached) return undefined
     }
     return reached?.size
@@ -56,11 +56,12 @@ export class ApiObjects implements ObjectStore {
 
   async readBlob(file: FileAt, size: number, call: Call): Promise<Buffer | undefined> {
     if (size === 0) return Buffer.alloc(0)
-    const byId = route`api/v1/repos/${this.#name}/git/blobs/${file.id}`
-    const blob = size > MAX_API_BLOB_BYTES ? undefined : await this.#client.json(byId, schemas.blob, call)
+
+    const api = this.#api(call)
+    const blob = size > MAX_API_BLOB_BYTES ? undefined : await api.json(route`git/blobs/${file.id}`, schemas.blob)
     const bytes = blob?.content
       ? Buffer.from(blob.content, 'base64')
-      : await this.#download('raw', file, size + SPARE_BYTES, call)
+      : await api.download(fileRoute('raw', file), size + SPARE_BYTES)
     if (bytes && blobId(bytes, file.id) !== file.id) {
       throw new ExternalServiceError(`What Gitea sent for ${file.path} is not that file's content. Try again.`)
     }
@@ -68,22 +69,20 @@ export class ApiObjects implements ObjectStore {
   }
 
   readHead(file: FileAt, maxBytes: number, call: Call): Promise<Buffer | undefined> {
-    return this.#download('media', file, maxBytes, call)
+    return this.#api(call).download(fileRoute('media', file), maxBytes)
   }
 
   readLfs(file: FileAt, { size }: LfsPointer, call: Call): Promise<Buffer | undefined> {
-    return this.#download('media', file, size + SPARE_BYTES, call)
+    return this.#api(call).download(fileRoute('media', file), size + SPARE_BYTES)
   }
 
-  #download(
-    kind: 'raw' | 'media',
-    { path, commit }: FileAt,
-    maxBytes: number,
-    call: Call,
-  ): Promise<Buffer | undefined> {
-    const address = route`api/v1/repos/${this.#name}/${kind}/${path.split('/')}?ref=${commit}`
-    return this.#client.download(address, maxBytes, call)
+  #api(call: Call): RepositoryApi {
+    return new RepositoryApi(this.#client, { fullName: this.#fullName }, call)
   }
+}
+
+function fileRoute(kind: 'raw' | 'media', { path, commit }: FileAt): Route {
+  return route`${kind}/${path.split('/')}?ref=${commit}`
 }
 
 function blobId(bytes: Buffer, likeId: string): string {

@@ -8,7 +8,9 @@ import type { RepositoryApi } from './repository-api.js'
 
 const MAX_FILE_NAMES = 40
 
+/** `undefined` for a wiki that was never written, and for one closed to the bot: Gitea answers both alike. */
 export async function listWiki(api: RepositoryApi): Promise<Wiki | undefined> {
+  api.requireUnit('Wiki')
   const found = await api.filteredList(route`wiki/pages`, schemas.wikiPages).catch((error) => {
     if (!(error instanceof ExternalServiceError)) throw error
     throw new ExternalServiceError(
@@ -41,7 +43,9 @@ export async function readWikiPage(api: RepositoryApi, { title, slug }: WikiPage
   )
 }
 
+/** `encodedName` is a page's slug, or a URL-encoded path that ends in `.md`. */
 export async function readWikiFile(api: RepositoryApi, encodedName: string): Promise<string | undefined> {
+  api.requireUnit('Wiki')
   const bytes = await api.json(withEncodedPart(route`wiki/page`, encodedName), schemas.wikiContent)
   if (!bytes) return undefined
   const decoded = decodeText(bytes, { fallbacks: api.call.fallbackEncodings })

@@ -1,6 +1,6 @@
 import { route, withQuery } from '../../clients/gitea.js'
-import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
-import type { ActionRoutes, RunReader } from './action-routes.js'
+import type { Job, JobList, Run, RunQuery, RunReader } from '../forge-actions.js'
+import type { ActionRoutes } from './action-routes.js'
 import { OLDER_STATES } from './action-schemas.js'
 import * as schemas from './forgejo-schemas.js'
 import { objectId } from './schemas.js'

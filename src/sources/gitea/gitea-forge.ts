@@ -1,15 +1,14 @@
 import { type GiteaClient, route } from '../../clients/gitea.js'
 import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
-import { isRouteRefused } from '../../clients/gitea-replies.js'
-import type { Leases } from '../../core/cache.js'
+import { Leases } from '../../core/cache.js'
 import type { Call } from '../../core/call.js'
-import { ExternalServiceError, NotFoundError } from '../../core/errors.js'
-import type { Semaphore } from '../../core/pacing.js'
+import { ExternalServiceError } from '../../core/errors.js'
+import { Semaphore } from '../../core/pacing.js'
 import type { Forge, Issue, IssueQuery } from '../forge.js'
-import { ApiActions } from './api-actions.js'
 import { ApiDiscussions, withIssueQuery } from './api-discussions.js'
 import { issues } from './discussion-schemas.js'
 import { eachItem } from './pages.js'
+import { noneIfInaccessible, RepositoryApi } from './repository-api.js'
 import { repositorySearch } from './schemas.js'
 
 /**
@@ -17,29 +16,30 @@ import { repositorySearch } from './schemas.js'
  * only come from an index that lags.
  */
 const MAX_UNLABELLED = 20
+/** Half of the client's connections, so that slow issues leave room for the files. */
+const ISSUE_REQUESTS = 4
+const ADDRESS_TERM_MS = 600_000
 
-export function giteaForge(
-  client: GiteaClient,
-  addresses: Leases<string[]>,
-  issueRequests: Semaphore,
-  call: Call,
-): Forge {
-  return {
+/** All calls share the public address, and the limit on concurrent requests for issues. */
+export function giteaForge(client: GiteaClient): (call: Call) => Forge {
+  const addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 100_000, sizeOf: (all) => all.join().length })
+  const issueRequests = new Semaphore(ISSUE_REQUESTS)
+  return (call) => ({
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
     inTurn: (work) => issueRequests.run(call.signal, work),
     requireAccount: () => refuseMissingSecondFactor(client, call),
     issues: (query) => searchEverywhere(client, query, call),
     async talkOn({ repository, number, isPull, commentCount }): Promise<string[]> {
-      const discussions = new ApiDiscussions(client, { fullName: repository }, call)
+      const discussions = new ApiDiscussions(new RepositoryApi(client, { fullName: repository }, call))
+      // Reviews need the Code unit too, and an issue may be deleted at any moment.
       const [comments, reviews] = await Promise.all([
         commentCount > 0 ? discussions.comments(number).catch(noneIfInaccessible) : [],
         isPull ? discussions.reviews(number).then(({ given }) => given, noneIfInaccessible) : [],
       ])
       return [...comments, ...reviews, ...reviews.flatMap(({ lineComments }) => lineComments)].map(({ body }) => body)
     },
-    discussions: (repository) => new ApiDiscussions(client, repository, call),
-    actions: (repository) => new ApiActions(client, repository, call),
-  }
+    api: (repository) => new RepositoryApi(client, repository, call),
+  })
 }
 
 async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: Call): AsyncGenerator<Issue> {
@@ -54,12 +54,6 @@ async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: C
     if (isWanted) yield issue
     else if (unlabelled === MAX_UNLABELLED) return
   }
-}
-
-/** Reviews need the Code unit too, and an issue may be deleted at any moment. */
-function noneIfInaccessible(error: unknown): [] {
-  if (isRouteRefused(error) || error instanceof NotFoundError) return []
-  throw error
 }
 
 /** No route gives Gitea's public address. A repository's link may echo the request's host, so `Link` is read too. */

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto'
-import { type GiteaClient, route } from '../../clients/gitea.js'
+import type { ZodType } from 'zod'
+import type { Route } from '../../clients/gitea.js'
+import { type GiteaClient, route, withQuery } from '../../clients/gitea.js'
 import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
-import { Leases } from '../../core/cache.js'
 import type { Call } from '../../core/call.js'
-import { AccessDeniedError, ExternalServiceError } from '../../core/errors.js'
+import { AccessDeniedError, ExternalServiceError, fallBackTo } from '../../core/errors.js'
 import type { RepositoryName } from '../../core/links.js'
-import { Semaphore } from '../../core/pacing.js'
 import type { Forge } from '../forge.js'
 import { GitHistory } from '../git/git-history.js'
 import type { CommitChecks, History } from '../history.js'
@@ -14,8 +14,9 @@ import type { UpstreamRepository } from '../mirror/mirror-updater.js'
 import { MirroredObjects } from '../mirror/mirrored-objects.js'
 import type { Mirrors } from '../mirror/mirrors.js'
 import { ResilientHistory } from '../mirror/resilient-history.js'
+import { parseAdvertisement, refsWithHead } from '../refs.js'
 import type { RepositoryInfo } from '../repository-info.js'
-import { parseAdvertisement } from './advertisement.js'
+import { ActionRoutes } from './action-routes.js'
 import { ApiHistory } from './api-history.js'
 import { ApiObjects } from './api-objects.js'
 import { readCommitChecks } from './commit-checks.js'
@@ -25,39 +26,29 @@ import * as schemas from './schemas.js'
 
 export const MAX_REPOSITORIES = 50_000
 const MAX_SIGNING_KEY_BYTES = 1024 * 1024
-/** Half of the client's connections, so that slow issues leave room for the files. */
-const ISSUE_REQUESTS = 4
-const ADDRESS_TERM_MS = 600_000
+
 const LIST_LIMIT = {
   maxItems: MAX_REPOSITORIES,
   tooMany: (): Error => new ExternalServiceError(`Gitea has over ${MAX_REPOSITORIES} repositories, too many to list.`),
 }
 
-type Reading = Pick<Lease, 'objects' | 'onDisk' | 'history'>
+type ContentAccess = Pick<Lease, 'objects' | 'onDisk' | 'history'>
 
 export class GiteaHost implements Host {
+  readonly forge: (call: Call) => Forge
   readonly #client: GiteaClient
-  readonly #addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 100_000, sizeOf: (all) => all.join().length })
-  readonly #issueSlots = new Semaphore(ISSUE_REQUESTS)
+
   readonly #mirrors: Mirrors | undefined
 
   constructor(client: GiteaClient, mirrors: Mirrors | undefined) {
     this.#client = client
     this.#mirrors = mirrors
+    this.forge = giteaForge(client)
   }
 
   async list(call: Call): Promise<RepositoryInfo[]> {
     // In order of id, a repository made meanwhile does not shift the pages.
-    const found = await allPages(
-      call,
-      (page, paging) =>
-        this.#client.page(
-          route`api/v1/repos/search?sort=id&order=asc&limit=50&page=${page}`,
-          schemas.repositorySearch,
-          paging,
-        ),
-      LIST_LIMIT,
-    )
+    const found = await this.#readAll(route`api/v1/repos/search?sort=id&order=asc`, schemas.repositorySearch, call)
     if (!found)
       throw new ExternalServiceError("Gitea's API is not at GITEA_URL. The gateway's operator should check it.")
     return [...new Map(found.map(({ id, info }) => [id, info])).values()]
@@ -66,11 +57,9 @@ export class GiteaHost implements Host {
   /** It takes the scope read:user, which the token need not have. */
   async memberships(call: Call): Promise<RepositoryInfo[] | undefined> {
     const schema = schemas.listOf(schemas.repository)
-    const found = await allPages(
-      call,
-      (page, paging) => this.#client.page(route`api/v1/user/repos?limit=50&page=${page}`, schema, paging),
-      LIST_LIMIT,
-    ).catch((error) => (error instanceof AccessDeniedError ? undefined : Promise.reject(error)))
+    const found = await this.#readAll(route`api/v1/user/repos`, schema, call).catch(
+      fallBackTo(undefined, AccessDeniedError),
+    )
     return found?.map(({ info }) => info)
   }
 
@@ -93,12 +82,8 @@ export class GiteaHost implements Host {
     const refs = advertisement && parseAdvertisement(advertisement)
     if (refs) {
       const refsDigest = createHash('sha256').update(advertisement).digest('hex')
-      return {
-        repositoryId,
-        info,
-        refs,
-        ...this.#mirrored({ identity: call.identity, repositoryId, fullName, bytes, refs, refsDigest }),
-      }
+      const upstream = { identity: call.identity, repositoryId, fullName, bytes, refs, refsDigest }
+      return { repositoryId, info, refs, ...this.#mirrored(upstream) }
     }
     const listed = await this.#refsFromApi(info, call)
     if (listed instanceof Error) this.#mirrors?.forget(fullName)
@@ -119,14 +104,18 @@ export class GiteaHost implements Host {
   }
 
   commitChecks({ info }: Lease, commit: string, call: Call): Promise<CommitChecks> {
-    return readCommitChecks(this.#client, info, commit, call)
+    return readCommitChecks(new ActionRoutes(this.#client, info, call), info.url, commit)
   }
 
-  forge(call: Call): Forge {
-    return giteaForge(this.#client, this.#addresses, this.#issueSlots, call)
+  #readAll<T>(list: Route, schema: ZodType<T[]>, call: Call): Promise<T[] | undefined> {
+    return allPages(
+      call,
+      (page, paging) => this.#client.page(withQuery(list, { limit: 50, page }), schema, paging),
+      LIST_LIMIT,
+    )
   }
 
-  #unmirrored(fullName: string, whyNot: string): Reading {
+  #unmirrored(fullName: string, whyNot: string): ContentAccess {
     return {
       objects: new ApiObjects(this.#client, fullName),
       onDisk: async () => ({ whyNot }),
@@ -134,20 +123,16 @@ export class GiteaHost implements Host {
     }
   }
 
-  #mirrored(upstream: UpstreamRepository): Reading {
+  #mirrored(upstream: UpstreamRepository): ContentAccess {
     const { fullName } = upstream
     if (!this.#mirrors) return this.#unmirrored(fullName, 'the cache on disk is off')
     const { git } = this.#mirrors
-    const objects = new MirroredObjects(
-      new ApiObjects(this.#client, fullName),
-      git,
-      this.#mirrors.of(upstream),
-      upstream,
-    )
+    const api = new ApiObjects(this.#client, fullName)
+    const objects = new MirroredObjects(api, git, this.#mirrors.of(upstream), upstream)
     const history = async (commits: readonly string[], call: Call): Promise<History> => {
-      const place = await objects.onDisk(commits, call)
-      if ('whyNot' in place) return new ApiHistory(this.#client, fullName, place.whyNot, call)
-      return new ResilientHistory(new GitHistory(git, place.gitDir, call), () => {
+      const location = await objects.onDisk(commits, call)
+      if ('whyNot' in location) return new ApiHistory(this.#client, fullName, location.whyNot, call)
+      return new ResilientHistory(new GitHistory(git, location.gitDir, call), () => {
         objects.reportDamage()
         return new ApiHistory(this.#client, fullName, 'git failed on it', call)
       })
@@ -159,9 +144,7 @@ export class GiteaHost implements Host {
     if (empty) return new Map()
     try {
       const listed = await this.#client.json(route`api/v1/repos/${fullName.split('/')}/git/refs`, schemas.refList, call)
-      const refs = new Map(listed)
-      const head = refs.get(`refs/heads/${defaultBranch}`)
-      return head ? refs.set('HEAD', head) : refs
+      return refsWithHead(listed ?? [], defaultBranch)
     } catch (error) {
       if (error instanceof AccessDeniedError) return error
       throw error

@@ -1,6 +1,6 @@
 import { route, withQuery } from '../../clients/gitea.js'
-import type { Job, JobList, Run } from '../forge-actions.js'
-import type { ActionRoutes, RunReader } from './action-routes.js'
+import type { Job, JobList, Run, RunReader } from '../forge-actions.js'
+import type { ActionRoutes } from './action-routes.js'
 import * as schemas from './action-schemas.js'
 import { objectId } from './schemas.js'
 
@@ -51,5 +51,5 @@ async function copiesJobState(routes: ActionRoutes, jobs: readonly Job[]): Promi
   if (jobs.some((job) => job.steps.some(({ state }) => state !== job.state))) return false
   const unsuccessful = jobs.filter(({ state }) => state !== 'success' && state !== 'skipped')
   if (unsuccessful.length === 0) return false
-  return (await routes.version()).isBefore(26, 2) ?? unsuccessful.some(({ steps }) => steps.length > 1)
+  return (await routes.serverVersion()).isBefore(26, 2) ?? unsuccessful.some(({ steps }) => steps.length > 1)
 }

@@ -1,6 +1,6 @@
 import { type GiteaClient, route, versionSchema } from '../../clients/gitea.js'
 import type { Call } from '../../core/call.js'
-import { GatewayError } from '../../core/errors.js'
+import { fallBackTo, GatewayError } from '../../core/errors.js'
 
 export interface ServerVersion {
   readonly product: 'Gitea' | 'Forgejo'
@@ -29,6 +29,6 @@ export async function readServerVersion(client: GiteaClient, call: Call): Promis
   // Up to 1.21 Forgejo used Gitea's numbers, and a custom build may use any, so Forgejo's own route is tried.
   const forgejoVersion = await client
     .json(route`api/forgejo/v1/version`, versionSchema, call)
-    .catch((error) => (error instanceof GatewayError ? undefined : Promise.reject(error)))
+    .catch(fallBackTo(undefined, GatewayError))
   return parseServerVersion(reported.text, forgejoVersion !== undefined)
 }

@@ -3,11 +3,12 @@ import { isRouteRefused } from '../../clients/gitea-replies.js'
 import type { RunState } from '../../core/ci-runs.js'
 import { hasEnded, IncompleteListError } from '../../core/ci-runs.js'
 import { NotFoundError } from '../../core/errors.js'
-import type { Job, JobList, Run, RunQuery } from '../forge-actions.js'
-import type { Check } from '../history.js'
-import type { ActionRoutes, RunReader } from './action-routes.js'
+import { memoize } from '../../core/memoize.js'
+import type { Job, JobList, Run, RunQuery, RunReader } from '../forge-actions.js'
+import type { ActionRoutes } from './action-routes.js'
 import * as schemas from './action-schemas.js'
 import { readChecks } from './commit-checks.js'
+import { noneIfInaccessible } from './repository-api.js'
 import type { ServerVersion } from './server-version.js'
 
 export const MAX_TASKS = 500
@@ -31,8 +32,15 @@ interface Tasks {
 /** Reconstructs runs from their tasks (started jobs), since Gitea before 1.26 lists nothing else to a reader. */
 export class TaskRuns implements RunReader {
   readonly #routes: ActionRoutes
-  readonly #checks = new Map<string, Promise<readonly Check[]>>()
-  #tasks: Promise<Tasks> | undefined
+  readonly #read = memoize(() =>
+    readTasks(this.#routes).catch((error) =>
+      Promise.reject(isRouteRefused(error) ? this.#routes.accessDenied() : error),
+    ),
+  )
+  /** There are none if the commit is gone, or the bot lacks the Code unit. */
+  readonly #checksOf = memoize((commit: string) =>
+    readChecks(this.#routes, commit).then(({ checks }) => checks, noneIfInaccessible),
+  )
 
   constructor(routes: ActionRoutes) {
     this.#routes = routes
@@ -78,7 +86,7 @@ export class TaskRuns implements RunReader {
     return this.#routes.json(route`actions/jobs/${id}`, schemas.job)
   }
 
-  async shortfall(): Promise<string> {
+  async limitation(): Promise<string> {
     return (
       `This server's API does not give the bot runs and jobs, which takes ${await this.#routes.requiredVersion()}. ` +
       `Runs are put together from the newest ${MAX_TASKS} started jobs and their commits' checks, and a run's id is its number. ` +
@@ -88,27 +96,8 @@ export class TaskRuns implements RunReader {
   }
 
   async #withState(run: schemas.Task['run'], jobs: readonly Job[]): Promise<Run> {
-    const states = statesByPriority(await this.#routes.version())
+    const states = statesByPriority(await this.#routes.serverVersion())
     return { ...run, state: states.find((state) => jobs.some((job) => job.state === state)) ?? 'unknown' }
-  }
-
-  #checksOf(commit: string): Promise<readonly Check[]> {
-    // The commit may be gone, and the bot may lack the Code unit.
-    const checks =
-      this.#checks.get(commit) ??
-      readChecks(this.#routes, commit).then(
-        (found) => found.checks,
-        (error) => (error instanceof NotFoundError || isRouteRefused(error) ? [] : Promise.reject(error)),
-      )
-    this.#checks.set(commit, checks)
-    return checks
-  }
-
-  #read(): Promise<Tasks> {
-    this.#tasks ??= readTasks(this.#routes).catch((error) =>
-      Promise.reject(isRouteRefused(error) ? this.#routes.accessDenied() : error),
-    )
-    return this.#tasks
   }
 }
 

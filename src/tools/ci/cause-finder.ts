@@ -75,10 +75,7 @@ export class CauseFinder implements LinePicker {
     const ranked = [...cause, ...outcome, ...(cause.length > 0 ? [] : newestFirst('hint'))]
     const tailLength = cause.length + outcome.length > 0 ? TAIL_LINES.withCause : TAIL_LINES.without
     take(this.#linesBefore(this.#lastLine + 1, tailLength), this.foundCause ? 0.3 : 1)
-    take(
-      ranked.map(({ at }) => at),
-      0.6,
-    )
+    for (const { at } of ranked) take([at], 0.6)
     for (const { at, around } of ranked) take([at, ...around], 1)
     return [...chosen.values()].sort((left, right) => left.line - right.line)
   }

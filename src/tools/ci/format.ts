@@ -1,4 +1,4 @@
-import type { GuardedActions, LogLine } from '../../access/ci.js'
+import type { LogLine } from '../../access/ci.js'
 
 export function numbered({ line, text }: LogLine): string {
   return `${line}: ${text}`
@@ -10,9 +10,4 @@ export function outOfTime(total: number): string {
 
 export function guessedAs(encoding: string): string {
   return `Lines that are not UTF-8 were read as ${encoding}, which is a guess.`
-}
-
-export async function remarkOnServer(actions: GuardedActions): Promise<string[]> {
-  const shortfall = await actions.shortfall()
-  return shortfall ? [shortfall] : []
 }

@@ -1,29 +1,25 @@
 import type { GuardedActions } from '../../access/ci.js'
 import { IncompleteListError } from '../../core/ci-runs.js'
 import { formatTime } from '../../core/dates.js'
-import { NotFoundError } from '../../core/errors.js'
+import { fallBackTo, NotFoundError } from '../../core/errors.js'
 import { oneLine } from '../../core/text.js'
 import type { Job, Run } from '../../sources/forge-actions.js'
-import { id, owner, page, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { id, page } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { explainFailure } from './failure.js'
-import { remarkOnServer } from './format.js'
 
-export const getWorkflowRun = defineTool({
+export const getWorkflowRun = defineRepositoryTool({
   name: 'get_workflow_run',
   toolset: 'ci',
   title: 'Explain a CI run',
   description:
     "Shows a run's jobs and steps, and for each failed job the log lines that say why. Use it first to explain a failure, with a run_id from list_workflow_runs. For more of a log use get_job_log.",
   input: {
-    owner,
-    repo,
     run_id: id.describe('From list_workflow_runs.'),
     attempt: id.optional().describe('Default: the latest.'),
     page,
   },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  async run(args, repository) {
     const actions = repository.actions()
     const latest = (await actions.run(args.run_id)) ?? (await refuseRun(actions, args.run_id))
     const run = await pickAttempt(actions, latest, args.attempt)
@@ -39,17 +35,13 @@ export const getWorkflowRun = defineTool({
       kind: 'listing',
       heading: `Run #${run.number} (run_id ${run.id}) of ${repository.info.fullName}: ${run.state}`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
-      remarks: [...remarkOnAttempt(run, latest, jobs), ...gaps, ...(await remarkOnServer(actions))],
+      remarks: [...remarkOnAttempt(run, latest, jobs), ...gaps, await actions.limitation()],
     }
   },
 })
 
 async function refuseRun(actions: GuardedActions, id: number): Promise<never> {
-  const meant = await actions
-    .runNumbered(id)
-    .catch((error) => (error instanceof IncompleteListError ? undefined : Promise.reject(error)))
+  const meant = await actions.runNumbered(id).catch(fallBackTo(undefined, IncompleteListError))
   const advice = meant ? `Run #${id} has run_id ${meant.id}.` : 'list_workflow_runs shows the ids.'
   throw new NotFoundError(`This repository has no run with run_id ${id}. ${advice}`)
 }

@@ -2,19 +2,18 @@ import type { GuardedFile } from '../../access/files.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath, normalisePath, splitPath } from '../../core/paths.js'
 import { clip, showControls } from '../../core/text.js'
-import { end_line, filepath, owner, ref, repo, start_column, start_line } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { end_line, filepath, ref, start_column, start_line } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { remarkOnFile } from '../file-remarks.js'
 
-export const getFileContents = defineTool({
+export const getFileContents = defineRepositoryTool({
   name: 'get_file_contents',
   toolset: 'code',
   title: 'Read a file',
   description:
     'Reads a committed file, whole or by lines, as in {"owner":"acme","repo":"api","filepath":"src/main.py","start_line":40}. A long file comes in pieces, each naming the next call. This is the usual way to read code. For uncommitted files or a repository on GitHub use read_file, and for a web link fetch.',
-  input: { owner, repo, filepath, ref, start_line, end_line, start_column },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { filepath, ref, start_line, end_line, start_column },
+  async run(args, repository) {
     const tree = await repository.requireTree(args.ref)
     const { revision } = tree
     const file = await tree.read(args.filepath)

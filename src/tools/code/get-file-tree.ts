@@ -5,19 +5,17 @@ import { ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import { compileListingGlob } from '../../core/selection.js'
 import { showControls } from '../../core/text.js'
-import { glob, owner, page, path, ref, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { glob, page, path, ref } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { NOT_RECURSIVE, remarkOnUnlisted } from '../file-remarks.js'
 
-export const getFileTree = defineTool({
+export const getFileTree = defineRepositoryTool({
   name: 'get_file_tree',
   toolset: 'code',
   title: 'List files',
   description:
     'Lists the committed files and folders of a repository, one path a line; folders end in /. Use it to learn a layout or find files by name, as in {"owner":"acme","repo":"api","glob":"**/*.py"}. To find files by content use search_code. For uncommitted files or a repository on GitHub use list_files.',
   input: {
-    owner,
-    repo,
     ref,
     recursive: z
       .boolean()
@@ -27,11 +25,10 @@ export const getFileTree = defineTool({
     glob: glob.describe('Only paths that match, counted from path: *.md, **/*.py, src/**/*.{ts,tsx}.'),
     page,
   },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  async run(args, repository) {
     const tree = await repository.tree(args.ref)
     const heading = `File tree for ${repository.info.fullName} (ref: ${tree?.revision.ref ?? repository.info.defaultBranch}):`
-    const listing = { kind: 'listing', heading, noun: 'entries', page: args.page } as const
+    const listing = { kind: 'listing', heading, noun: 'entries' } as const
     if (!tree) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
 
     const reachesDown = /\/|\*\*/.test(args.glob ?? '')
@@ -46,8 +43,8 @@ export const getFileTree = defineTool({
     const lines = linesFor(entries, folder.path, args.glob)
     const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => path)
     const remarks = [
-      ...(args.glob && lines.length === 0 ? [NO_MATCH] : []),
-      ...(reachesDown && args.recursive === false ? [NOT_RECURSIVE] : []),
+      args.glob && lines.length === 0 && NO_MATCH,
+      reachesDown && args.recursive === false && NOT_RECURSIVE,
       ...remarkOnUnlisted('Submodules, whose files are in other repositories', submodules),
     ]
     return { ...listing, lines, revision: tree.revision, remarks }

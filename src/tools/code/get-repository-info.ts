@@ -1,22 +1,20 @@
 import { formatTime } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
-import { owner, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { defineRepositoryTool } from '../define-tool.js'
 
 const AUDIENCES = {
   members: 'its owner is private, and only members see it',
   users: "its owner's visibility is limited, and only signed-in users see it",
 }
 
-export const getRepositoryInfo = defineTool({
+export const getRepositoryInfo = defineRepositoryTool({
   name: 'get_repository_info',
   toolset: 'code',
   title: 'Describe a repository',
   description:
     "Shows a repository's description, language, stars, default branch, address, topics and state. Use it for facts about the repository itself. For its files use get_file_tree, and for its branches and tags list_refs.",
-  input: { owner, repo },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: {},
+  async run(args, repository, { repositories }) {
     const { info } = repository
     const signingKey = await repository.signingKeyUrl()
     const always = {

@@ -22,7 +22,6 @@ export const listRepositories = defineTool({
       heading: `Found ${found.length} repositories:`,
       lines: found.map((info, index) => `${index + 1}. ${describe(info)}`),
       noun: 'repositories',
-      page: args.page,
       remarks: found.length === 0 && !args.query ? [NOTHING_OPEN] : [],
     }
   },

@@ -1,12 +1,11 @@
 import { z } from 'zod'
 import type { ProjectTree } from '../../access/project-files.js'
-import { AccessDeniedError, NotFoundError, ValidationError } from '../../core/errors.js'
+import { AccessDeniedError, fallBackTo, NotFoundError, ValidationError } from '../../core/errors.js'
 import { compileListingGlob } from '../../core/selection.js'
 import { compareText, showControls } from '../../core/text.js'
-import { glob, page, ref } from '../arguments.js'
+import { glob, page, ref, repo_url, source } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { NOT_RECURSIVE, remarkOnUnlisted } from '../file-remarks.js'
-import { repo_url, source } from './arguments.js'
 
 /** On a forge, each link costs a request. Further ones are listed by name, wherever they lead. */
 const MAX_CHECKED_LINKS = 32
@@ -49,21 +48,17 @@ export const listFiles = defineTool({
       .sort(compareText)
       .map(showControls)
     const remarks = [
-      ...(lines.length === 0 ? [NO_MATCH] : []),
-      ...(!recursive && glob.includes('/') && glob !== '**/*' ? [NOT_RECURSIVE] : []),
+      lines.length === 0 && NO_MATCH,
+      !recursive && glob.includes('/') && glob !== '**/*' && NOT_RECURSIVE,
       ...remarkOnUnlisted('Submodules, whose files are in other repositories', pathsOf('submodule')),
       ...remarkOnUnlisted('Not listed, since they cannot be read', pathsOf('unreadable')),
       ...remarkOnUnlisted('Not listed, since git ignores it', pathsOf('ignored')),
     ]
-    return { kind: 'listing', heading: '', noun: 'files', lines, page: args.page, revision: tree.revision, remarks }
+    return { kind: 'listing', heading: '', noun: 'files', lines, revision: tree.revision, remarks }
   },
 })
 
 async function leadsToFile(tree: ProjectTree, link: string): Promise<boolean> {
-  try {
-    return (await tree.stat(link)).kind === 'file'
-  } catch (error) {
-    if (error instanceof NotFoundError || error instanceof AccessDeniedError) return false
-    throw error
-  }
+  const target = await tree.stat(link).catch(fallBackTo(undefined, NotFoundError, AccessDeniedError))
+  return target?.kind === 'file'
 }

@@ -1,10 +1,9 @@
 import { z } from 'zod'
 import { ValidationError } from '../../core/errors.js'
 import { showControls } from '../../core/text.js'
-import { ref } from '../arguments.js'
+import { ref, repo_url, source } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { remarkOnFile } from '../file-remarks.js'
-import { repo_url, source } from './arguments.js'
 
 /** All the text before a piece is read and redacted with it, so the offset has to be bounded. */
 const MAX_OFFSET = 4_000_000

@@ -19,9 +19,8 @@ export function describeTopic(topic: Topic, moreFacts: readonly string[] = []): 
     URL: topic.url,
   }
   const lines = Object.entries(facts).flatMap(([name, value]) => (value ? `${name}: ${oneLine(value)}` : []))
-  return [...lines, ...moreFacts, '', indent(topic.body) || 'No description.', ...describeAttachments(topic), ''].join(
-    '\n',
-  )
+  const body = indent(topic.body) || 'No description.'
+  return [...lines, ...moreFacts, '', body, ...describeAttachments(topic), ''].join('\n')
 }
 
 /** One item, so that the pipeline masks the whole text at once. */

@@ -1,16 +1,15 @@
-import { issueNumber, owner, page, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { issueNumber, page } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { describeComment, describeTopic, remarkOnAuthors } from './format.js'
 
-export const getIssue = defineTool({
+export const getIssue = defineRepositoryTool({
   name: 'get_issue',
   toolset: 'discussions',
   title: 'Read an issue',
   description:
     "Shows an issue with its comments. Use it with a number from list_issues. For a pull request's reviews and diff use get_pull_request.",
-  input: { owner, repo, number: issueNumber, page },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { number: issueNumber, page },
+  async run(args, repository) {
     const discussions = repository.discussions()
     const issue = await discussions.issue(args.number)
 
@@ -22,10 +21,8 @@ export const getIssue = defineTool({
       kind: 'listing',
       heading: `${issue.isPull ? 'Pull request' : 'Issue'} #${issue.number} of ${repository.info.fullName}:`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       remarks: [
-        ...(issue.isPull ? ['get_pull_request also shows its reviews and its diff.'] : []),
+        issue.isPull && 'get_pull_request also shows its reviews and its diff.',
         ...remarkOnAuthors(repository.info),
       ],
     }

@@ -2,8 +2,8 @@ import { z } from 'zod'
 import type { PullDiff } from '../../access/pull-diffs.js'
 import { oneLine, showControls } from '../../core/text.js'
 import type { Pull } from '../../sources/forge.js'
-import { diffPath, issueNumber, MAX_NAME_LENGTH, owner, page, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { diffPath, issueNumber, MAX_NAME_LENGTH, page } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from '../history/changes.js'
 import { listAhead } from '../history/compare-refs.js'
 import { describeCi, remarkOnSource } from '../history/format.js'
@@ -12,15 +12,14 @@ import { describeTopic, remarkOnAuthors } from './format.js'
 
 const head = z.string().max(MAX_NAME_LENGTH).optional().describe('Commit id. Default: the newest.')
 
-export const getPullRequest = defineTool({
+export const getPullRequest = defineRepositoryTool({
   name: 'get_pull_request',
   toolset: 'discussions',
   title: 'Read a pull request',
   description:
     'Shows a pull request with its CI status, comments, reviews, commits and diff. Use it to review or explain one; path narrows a large diff. For why its checks failed use get_workflow_run, and for branches without a pull request compare_refs.',
-  input: { owner, repo, number: issueNumber, path: diffPath, head, page },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { number: issueNumber, path: diffPath, head, page },
+  async run(args, repository) {
     const discussions = repository.discussions()
     // Other forge servers take a branch here.
     const headId = /^[0-9a-f]{7,64}$/.exec(args.head?.trim().toLowerCase() ?? '')?.[0]
@@ -50,18 +49,13 @@ export const getPullRequest = defineTool({
       kind: 'listing',
       heading: `Pull request #${pull.number} of ${repository.info.fullName}:`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       revisions: diff && { head: diff.head },
       remarks: [
-        ...(diff?.newestHead
-          ? [
-              `This is not the pull request's head, which is now ${diff.newestHead}. Reviews and comments are marked as of the commit shown. Leave head out for the newest.`,
-            ]
-          : []),
-        ...(args.head && !headId ? ['head is not a commit id, and was ignored. The newest commit is shown.'] : []),
+        diff?.newestHead &&
+          `This is not the pull request's head, which is now ${diff.newestHead}. Reviews and comments are marked as of the commit shown. Leave head out for the newest.`,
+        args.head && !headId && 'head is not a commit id, and was ignored. The newest commit is shown.',
         ...remarkOnAuthors(repository.info),
-        ...(args.path ? ['With path, only the line comments there are shown.'] : []),
+        args.path && 'With path, only the line comments there are shown.',
         ...(diff ? remarkOnSource(diff.history, NO_EDITED_RENAMES) : []),
       ],
     }

@@ -3,8 +3,8 @@ import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { foldText, oneLine, plural } from '../../core/text.js'
 import type { Wiki, WikiPage } from '../../sources/forge.js'
-import { owner, page, query, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { page, query } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { indent } from '../history/format.js'
 
 interface PageText {
@@ -15,24 +15,23 @@ interface PageText {
 
 const NO_WIKI = 'Gitea shows none: either the wiki has no pages yet, or it is closed to the bot.'
 
-export const getWikiPage = defineTool({
+export const getWikiPage = defineRepositoryTool({
   name: 'get_wiki_page',
   toolset: 'discussions',
   title: 'Read the wiki',
   description:
     "Shows a wiki page, or without a title lists the pages. Use it for a repository's wiki, which search and search_code do not cover. For documents among the code use get_file_contents.",
-  input: { owner, repo, title: query.optional().describe('Default: the list of titles.'), page },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { title: query.optional().describe('Default: the list of titles.'), page },
+  async run(args, repository) {
     const { fullName } = repository.info
     const discussions = repository.discussions()
-    const listing = { kind: 'listing', page: args.page } as const
+
     if (!args.title) {
       const wiki = await discussions.wiki()
       const titles = wiki?.pages.map(({ title }) => oneLine(title)) ?? [NO_WIKI]
       const lines = titles.length > 0 ? titles : ['Gitea lists none.']
       return {
-        ...listing,
+        kind: 'listing',
         heading: `Wiki pages of ${fullName}:`,
         lines,
         noun: 'titles',
@@ -41,7 +40,7 @@ export const getWikiPage = defineTool({
     }
     const { title, text, remarks } = await readPage(discussions, args.title)
     const lines = [indent(text) || 'The page is empty, or too large for Gitea to send.']
-    return { ...listing, heading: `Wiki page "${oneLine(title)}" of ${fullName}:`, lines, noun: 'lines', remarks }
+    return { kind: 'listing', heading: `Wiki page "${oneLine(title)}" of ${fullName}:`, lines, remarks }
   },
 })
 
@@ -65,16 +64,14 @@ async function readPage(discussions: GuardedDiscussions, wanted: string): Promis
         : []
     return { title: page.title, text: await discussions.wikiText(page), remarks }
   }
-  const paths = wanted.includes('/') && wiki.otherEntries > 0 ? [wanted, wanted.replaceAll(' ', '-')] : []
-  const inFolder = await readFile(
-    discussions,
-    paths.map((path) => `${path}.md`),
-  )
+  const paths =
+    wanted.includes('/') && wiki.otherEntries > 0
+      ? [wanted, wanted.replaceAll(' ', '-')].map((path) => `${path}.md`)
+      : []
+  const inFolder = await readFile(discussions, paths)
   if (inFolder) return inFolder
-  const guess = nearest(
-    wanted,
-    wiki.pages.map(({ title }) => title),
-  )
+  const titles = wiki.pages.map(({ title }) => title)
+  const guess = nearest(wanted, titles)
   const advice = guess ? `Did you mean "${guess}"?` : 'Leave title out to list them.'
   const others = wiki.otherEntries > 0 ? ' Of the files in a wiki, Gitea serves only those that end in .md.' : ''
   throw new NotFoundError(oneLine(`No wiki page has the title "${wanted}". ${advice}${others}`))

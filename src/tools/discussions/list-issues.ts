@@ -49,7 +49,6 @@ export const listIssues = defineTool({
       heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${place}:`,
       lines: describeList(issues, lineOf, filter),
       noun: NOUNS[type ?? 'issues'],
-      page: args.page,
       perPage: 30,
       remarks: [...remarks, ...(filter.text ? [HOW_QUERY_MATCHES] : [])],
     }

@@ -2,20 +2,19 @@ import { formatDay } from '../../core/dates.js'
 import { NotFoundError } from '../../core/errors.js'
 import { oneLine } from '../../core/text.js'
 import type { Release } from '../../sources/forge.js'
-import { owner, page, ref, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { page, ref } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { indent } from '../history/format.js'
 import { remarkOnAuthors } from './format.js'
 
-export const listReleases = defineTool({
+export const listReleases = defineRepositoryTool({
   name: 'list_releases',
   toolset: 'discussions',
   title: 'List releases',
   description:
     'Lists releases with their notes, newest first. Use it for what a version announced. For tags without a release use list_refs, and for the code that changed compare_refs.',
-  input: { owner, repo, tag: ref.describe('Only this release.'), page },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { tag: ref.describe('Only this release.'), page },
+  async run(args, repository) {
     const releases = repository.discussions().releases()
 
     async function* lines(): AsyncGenerator<string> {
@@ -34,8 +33,6 @@ export const listReleases = defineTool({
       kind: 'listing',
       heading: `Releases of ${repository.info.fullName}:`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       remarks: remarkOnAuthors(repository.info),
     }
   },

@@ -1,31 +1,28 @@
 import { z } from 'zod'
 import type { GuardedHistory } from '../../access/history.js'
 import { plural } from '../../core/text.js'
-import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { diffPath, page, requiredRef } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
 import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling } from './spelling.js'
 
 const MAX_LISTED_COMMITS = 100
 
-export const compareRefs = defineTool({
+export const compareRefs = defineRepositoryTool({
   name: 'compare_refs',
   toolset: 'history',
   title: 'Compare two refs',
   description:
     'Shows the commits that head has and base lacks, then the files and the diff since the two parted. Use it for what changed between releases or on a branch, as in {"owner":"acme","repo":"api","base":"v1.0","head":"main"}. For a single commit use get_commit, and for a pull request get_pull_request.',
   input: {
-    owner,
-    repo,
     base: requiredRef.describe('The older branch, tag or commit id.'),
     head: requiredRef.describe('The newer one.'),
     direct: z.boolean().optional().describe('Diff straight from base.'),
     path: diffPath,
     page,
   },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  async run(args, repository) {
     const base = await repository.requireRevision(args.base)
     const headTree = await repository.requireTree(args.head)
     const head = headTree.revision
@@ -38,20 +35,14 @@ export const compareRefs = defineTool({
       yield mergeBase
         ? `Merge base: ${mergeBase}${args.direct ? '. The diff is straight from base to head.' : ''}\n`
         : 'The two have no commit in common, so the diff is straight from base to head.\n'
-      yield await listAhead(
-        history,
-        base.commit,
-        head.commit,
-        args.path && (await committedSpelling(args.path, headTree, history)),
-      )
+      const path = args.path && (await committedSpelling(args.path, headTree, history))
+      yield await listAhead(history, base.commit, head.commit, path)
       yield* describeChanges(changes, files)
     }
     return {
       kind: 'listing',
       heading: `Comparison of ${base.ref}${args.direct ? '..' : '...'}${head.ref} in ${repository.info.fullName}:`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       revisions: { base, head },
       remarks: remarkOnSource(history, NO_EDITED_RENAMES),
     }
@@ -67,11 +58,8 @@ export async function listAhead(
   const lines: string[] = []
   for await (const commit of history.commits({ head, exclude: base, path })) {
     if (lines.length === MAX_LISTED_COMMITS) {
-      return [
-        `The newest ${lines.length} commits ahead; list_commits with ref "${head}" has them all:`,
-        ...lines,
-        '',
-      ].join('\n')
+      const heading = `The newest ${lines.length} commits ahead; list_commits with ref "${head}" has them all:`
+      return [heading, ...lines, ''].join('\n')
     }
     lines.push(commitLine(commit))
   }

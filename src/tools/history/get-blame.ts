@@ -3,8 +3,8 @@ import { ValidationError } from '../../core/errors.js'
 import { splitLines } from '../../core/line-diff.js'
 import { plural, showControls } from '../../core/text.js'
 import type { Blame } from '../../sources/history.js'
-import { end_line, filepath, owner, ref, repo, start_line } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { end_line, filepath, ref, start_line } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { remarkOnFile } from '../file-remarks.js'
 import { checkRange, type Row } from '../output.js'
 import { commitLine } from './format.js'
@@ -14,15 +14,14 @@ const MAX_LINES = 2000
 const WIDE_TEXT = "Git counts lines in bytes, so in this encoding a line may be credited to its neighbour's commit."
 const SHORT_ID = 12
 
-export const getBlame = defineTool({
+export const getBlame = defineRepositoryTool({
   name: 'get_blame',
   toolset: 'history',
   title: 'Blame a file',
   description:
     "Shows a file's lines, grouped under the commit that last changed them. Use it to learn who wrote certain lines and when, then get_commit for why. For every change to a file use list_commits with path.",
-  input: { owner, repo, filepath, ref, start_line, end_line },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { filepath, ref, start_line, end_line },
+  async run(args, repository) {
     const tree = await repository.requireTree(args.ref)
     const { revision } = tree
     const file = await tree.read(args.filepath)
@@ -49,7 +48,7 @@ export const getBlame = defineTool({
     }
     const remarks = [
       ...remarkOnFile(file.facts),
-      ...(/^UTF-(16|32)/.test(decoding.encoding) ? [WIDE_TEXT] : []),
+      /^UTF-(16|32)/.test(decoding.encoding) && WIDE_TEXT,
       ...remarkOnIgnored({ runs, ignored }),
     ]
     const resumeAt = last - first >= MAX_LINES ? first + MAX_LINES : undefined

@@ -1,26 +1,23 @@
 import { formatTime } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
 import type { Commit, Person, Signature } from '../../sources/history.js'
-import { diffPath, owner, page, repo, requiredRef } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { diffPath, page, requiredRef } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
 import { describeCi, indent, remarkOnSource } from './format.js'
 
-export const getCommit = defineTool({
+export const getCommit = defineRepositoryTool({
   name: 'get_commit',
   toolset: 'history',
   title: 'Show a commit',
   description:
     "Shows one commit's message, author, signature, CI status, changed files and diff. Use it with an id from list_commits or get_blame. For the changes of several commits together use compare_refs.",
   input: {
-    owner,
-    repo,
     ref: requiredRef.describe('Commit id from list_commits, or a branch or tag.'),
     path: diffPath,
     page,
   },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  async run(args, repository) {
     const revision = await repository.requireRevision(args.ref)
     const [history, { signature, ci }] = await Promise.all([
       repository.history(revision),
@@ -44,8 +41,6 @@ export const getCommit = defineTool({
       kind: 'listing',
       heading: `Commit ${commit.id} of ${repository.info.fullName}:`,
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       revision,
       remarks: remarkOnSource(history, NO_EDITED_RENAMES),
     }

@@ -2,20 +2,18 @@ import type { GuardedHistory } from '../../access/history.js'
 import { parseMoment } from '../../core/dates.js'
 import { oneLine, showControls } from '../../core/text.js'
 import type { Commit } from '../../sources/history.js'
-import { moment, owner, page, path, query, ref, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { moment, page, path, query, ref } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling, hasCommits } from './spelling.js'
 
-export const listCommits = defineTool({
+export const listCommits = defineRepositoryTool({
   name: 'list_commits',
   toolset: 'history',
   title: 'List commits',
   description:
     'Lists the commits that lead to a ref, newest first: id, date, author and subject. Use it to see what changed lately, or the history of one path or author. For one commit with its diff use get_commit, and for who last changed a line get_blame.',
   input: {
-    owner,
-    repo,
     ref,
     path: path.describe('Only commits that changed this file or folder.'),
     author: query.optional().describe("Part of the author's name or address."),
@@ -23,8 +21,7 @@ export const listCommits = defineTool({
     until: moment.describe('Latest commit date.'),
     page,
   },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  async run(args, repository) {
     const tree = await repository.requireTree(args.ref)
     const { revision } = tree
     const history = await repository.history(revision)
@@ -50,7 +47,6 @@ export const listCommits = defineTool({
       heading: `Commits of ${repository.info.fullName}${args.path ? `/${showControls(args.path)}` : ''} (ref: ${revision.ref}):`,
       lines: lines(),
       noun: 'commits',
-      page: args.page,
       perPage: 50,
       revision,
       remarks: remarkOnSource(history),

@@ -1,16 +1,15 @@
 import type { NamedRef } from '../../sources/history.js'
-import { owner, page, repo } from '../arguments.js'
-import { defineTool } from '../define-tool.js'
+import { page } from '../arguments.js'
+import { defineRepositoryTool } from '../define-tool.js'
 
-export const listRefs = defineTool({
+export const listRefs = defineRepositoryTool({
   name: 'list_refs',
   toolset: 'history',
   title: 'List branches and tags',
   description:
     "Lists a repository's branches and tags, each with its commit. Use it to find the ref that other tools take. For a branch's history use list_commits, and for release notes list_releases.",
-  input: { owner, repo, page },
-  async run(args, { repositories }) {
-    const repository = await repositories.open(args)
+  input: { page },
+  async run(args, repository) {
     const { fullName, defaultBranch } = repository.info
     const refs = repository.refs()
     const isDefault = (ref: NamedRef): boolean => ref.kind === 'branch' && ref.name === defaultBranch
@@ -30,7 +29,6 @@ export const listRefs = defineTool({
       heading: `Branches (${branches.length}) and tags (${tags.length}) of ${fullName}:`,
       lines: lines(),
       noun: 'refs',
-      page: args.page,
       perPage: 200,
       remarks: refs.length === 0 ? ['The repository is empty: it has no commits yet.'] : [],
     }

@@ -1,17 +1,14 @@
 import type { GuardedTree } from '../../access/guarded-tree.js'
 import type { GuardedHistory } from '../../access/history.js'
-import { NotFoundError } from '../../core/errors.js'
+import { fallBackTo, NotFoundError } from '../../core/errors.js'
 import { spellingsOf } from '../../core/paths.js'
 
 /** Git compares paths byte by byte, so this finds the spelling that was committed, even of a deleted file. */
 export async function committedSpelling(path: string, tree: GuardedTree, history: GuardedHistory): Promise<string> {
   const spellings = spellingsOf(path)
   if (spellings.length === 1) return path
-  try {
-    return (await tree.stat(path)).path
-  } catch (error) {
-    if (!(error instanceof NotFoundError)) throw error
-  }
+  const existing = await tree.stat(path).catch(fallBackTo(undefined, NotFoundError))
+  if (existing) return existing.path
   for (const spelling of spellings.filter((each) => !/\0|(^|\/)\.\.?(\/|$)/.test(each))) {
     if (await hasCommits(history, tree.revision.commit, spelling)) return spelling
   }

@@ -4,8 +4,7 @@ import type { Link, RefAndPath } from '../../core/links.js'
 import { splitRefAndPath } from '../../core/links.js'
 import { filepath } from '../arguments.js'
 import type { Target } from './link.js'
-import { unknownPage } from './link.js'
-import { remarkOnParameters } from './link-parameters.js'
+import { remarkOnParameters, unknownPage } from './link.js'
 
 export async function fileOrFolder(link: Link, repository: GuardedRepository): Promise<Target> {
   const { ref, path } = await findRefAndPath(link, repository)
@@ -96,6 +95,6 @@ const COSMETIC = ['display', 'style', 'lang', 'tab', 'expand', 'quick_pull', 'ti
 
 /** No code tool takes a link's parameters, so whatever they would narrow or change has to be said. */
 export function remarkOnQuery({ url }: Link): readonly string[] {
-  const { remarks = [] } = remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] })
+  const remarks = remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] })
   return url.hash.startsWith('#diff-') ? [...remarks, 'The link points at one file. All are shown.'] : remarks
 }

@@ -9,8 +9,7 @@ import type { Comment, Issue, Release } from '../../sources/forge.js'
 import { withoutPatchEnding } from './code-links.js'
 import { issueList } from './issue-list-links.js'
 import type { Target } from './link.js'
-import { numberIn, unknownPage } from './link.js'
-import { remarkOnParameters } from './link-parameters.js'
+import { numberIn, remarkOnParameters, unknownPage } from './link.js'
 
 const COMMITS = /^([0-9a-f]{7,64})(?:\.\.([0-9a-f]{7,64}))?$/
 /** These change only how a diff is laid out. */
@@ -113,6 +112,6 @@ export async function wikiPage({ parts, url }: Link, repository: GuardedReposito
 }
 
 function withRemarks(target: Target, url: URL, handled: readonly string[], more: readonly string[]): Target {
-  const remarks = [...(target.remarks ?? []), ...(remarkOnParameters(url, handled, DEFAULTS).remarks ?? []), ...more]
-  return remarks.length > 0 ? { ...target, remarks } : target
+  const remarks = [...(target.remarks ?? []), ...remarkOnParameters(url, handled, DEFAULTS), ...more]
+  return { ...target, remarks }
 }

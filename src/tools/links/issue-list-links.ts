@@ -2,7 +2,7 @@ import { LabelFilter } from '../../access/issues/label-filter.js'
 import type { GuardedRepository } from '../../access/repositories.js'
 import type { IssueKind } from '../../sources/forge.js'
 import type { Target } from './link.js'
-import { remarkOnParameters } from './link-parameters.js'
+import { remarkOnParameters } from './link.js'
 
 /** Gitea's own links carry every filter, and these values stand for none. */
 const DEFAULTS = {
@@ -34,7 +34,7 @@ export async function issueList(type: IssueKind, url: URL, repository: GuardedRe
   const lookAlikes = known.filter(
     ({ name }) => !names.includes(name) && wanted.lacking([name]).length < wanted.parts.length,
   )
-  const doubts = lookAlikes.length > 0 ? [LOOK_ALIKES] : []
+  if (lookAlikes.length > 0) remarks.push(LOOK_ALIKES)
 
   let state = ['closed', 'all'].find((each) => each === given('state'))
   if (!given('state')) {
@@ -42,5 +42,5 @@ export async function issueList(type: IssueKind, url: URL, repository: GuardedRe
     const open = discussions.issues({ type, state: 'open', text: query, labels })
     if ((await open[Symbol.asyncIterator]().next()).done) state = 'all'
   }
-  return { tool: 'list_issues', args: { type, state, query, labels }, remarks: [...(remarks.remarks ?? []), ...doubts] }
+  return { tool: 'list_issues', args: { type, state, query, labels }, remarks }
 }

@@ -1,4 +1,7 @@
 import { ValidationError } from '../../core/errors.js'
+import { clip, oneLine } from '../../core/text.js'
+
+const MAX_SHOWN_LENGTH = 200
 
 /** A tool, and its arguments beside owner and repo. */
 export interface Target {
@@ -18,4 +21,22 @@ export function unknownPage(): ValidationError {
 export function numberIn(part: string | undefined): number {
   if (!/^\d{1,15}$/.test(part ?? '')) throw unknownPage()
   return Number(part)
+}
+
+/** Names the parameters of a link that are neither handled nor set to a value that changes nothing. */
+export function remarkOnParameters(
+  url: URL,
+  handled: readonly string[],
+  defaults: Readonly<Record<string, readonly string[]>>,
+): string[] {
+  const isDefault = (name: string, value: string): boolean =>
+    Object.hasOwn(defaults, name) && Boolean(defaults[name]?.includes(value))
+  const dropped = [...url.searchParams]
+    .filter(
+      ([name, value]) => value !== '' && !name.startsWith('utm_') && !handled.includes(name) && !isDefault(name, value),
+    )
+    .map(([name, value]) => `${name}=${value}`)
+  if (dropped.length === 0) return []
+  const named = clip(oneLine(dropped.join(', ')), MAX_SHOWN_LENGTH)
+  return [`Not applied from the link: ${named}. So this differs from what Gitea's page shows.`]
 }

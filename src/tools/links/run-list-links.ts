@@ -23,11 +23,7 @@ export function runList(query: URLSearchParams): Target {
   const page = asked.size === 1 && /^\d{1,6}$/.test(asked.get('page') ?? '') ? Number(asked.get('page')) : undefined
   if (page) asked.delete('page')
   const left = [...asked].reverse().map(([name, value]) => clip(oneLine(`${name}=${value}`), MAX_QUOTED))
-  return {
-    tool: 'list_workflow_runs',
-    args: { ...filters, page },
-    ...(left.length > 0 && {
-      remarks: [`Not applied from the link: ${left.join(', ')}. The list differs from its page.`],
-    }),
-  }
+  const remarks =
+    left.length > 0 ? [`Not applied from the link: ${left.join(', ')}. The list differs from its page.`] : []
+  return { tool: 'list_workflow_runs', args: { ...filters, page }, remarks }
 }

@@ -34,34 +34,18 @@ export const fetchDocument = defineTool({
       const set = Object.entries(changes).flatMap(([key, value]) => (value === undefined ? [] : [[key, String(value)]]))
       return name + PIECE_MARK + new URLSearchParams(Object.fromEntries(set))
     }
+    const document = { kind: 'document', id, nextId } as const
     const file = parseFileId(name)
     if (!file) {
       if (!/^[a-z]+:\/\//i.test(name))
         throw new ValidationError('id is neither an id from search nor a link to this Gitea.')
       const { tool, args, remarks } = await resolveLink(name, context)
-      return {
-        kind: 'document',
-        id,
-        nextId,
-        url: await context.repositories.publicUrl(name),
-        tool,
-        remarks,
-        args: { ...args, ...later },
-      }
+      const url = await context.repositories.publicUrl(name)
+      return { ...document, url, tool, remarks, args: { ...args, ...later } }
     }
     const { info } = await context.repositories.open(file)
-    const about = {
-      title: `${info.fullName}/${file.filepath}`,
-      url: await context.repositories.publicUrl(permalink(info, file.ref, file.filepath)),
-    }
-    return {
-      kind: 'document',
-      id,
-      nextId,
-      ...about,
-      tool: 'get_file_contents',
-      args: { ...file, ...later },
-      toolset: 'search',
-    }
+    const title = `${info.fullName}/${file.filepath}`
+    const url = await context.repositories.publicUrl(permalink(info, file.ref, file.filepath))
+    return { ...document, title, url, tool: 'get_file_contents', args: { ...file, ...later }, toolset: 'search' }
   },
 })

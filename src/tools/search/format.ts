@@ -3,6 +3,7 @@
 import type { CodeMatches, CodeQuery } from '../../access/search.js'
 import { clip, listSome, plural, showControls } from '../../core/text.js'
 import type { SkipReason } from '../../search/file-counts.js'
+import type { Output } from '../output.js'
 
 export interface Count {
   readonly total: number
@@ -56,7 +57,7 @@ function describeSkipped(why: SkipReason, count: number): string {
   return `${plural(count, 'file')} ${why === 'binary' ? 'of binary data' : why}`
 }
 
-export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): string[] {
+export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): Output['remarks'] {
   const mayBePattern = total === 0 && !query.regex && hasSearchedFiles(found) && LOOKS_LIKE_PATTERN.test(query.query)
   return [
     globRemark(found, query),
@@ -64,7 +65,7 @@ export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): 
     /\P{ASCII}/u.test(query.query) &&
       found.progress.guessed > 0 &&
       `The encoding of ${plural(found.progress.guessed, 'file')} is a guess. Where that is wrong, only ASCII matches.`,
-  ].filter((remark) => typeof remark === 'string')
+  ]
 }
 
 function globRemark(

@@ -31,13 +31,10 @@ export const searchCode = defineTool({
     const found = await search.code(args)
     const counted: MatchedFile[] = []
     let [total, next] = [0, await found.files.next()]
-    for (
-      ;
-      !next.done && (total < COUNTED_MATCHES || found.progress.bytesRead < COUNTED_BYTES);
-      next = await found.files.next()
-    ) {
+    while (!next.done && (total < COUNTED_MATCHES || found.progress.bytesRead < COUNTED_BYTES)) {
       counted.push(next.value)
       total += next.value.count
+      next = await found.files.next()
     }
     const isExact = next.done === true && !found.progress.stoppedAt
 
@@ -64,8 +61,6 @@ export const searchCode = defineTool({
       kind: 'listing',
       heading: headingOf(found, args, { total, files: counted.length, isExact }),
       lines: lines(),
-      noun: 'lines',
-      page: args.page,
       revision: found.single?.revision,
       remarks: remarksOn(found, args, total),
     }
