@@ -21,7 +21,6 @@ import type { Settings } from './core/settings/settings.js'
 import { createRenderer } from './diagrams/factory.js'
 import { Catalogue } from './gateway/catalogue.js'
 import { Gateway } from './gateway/gateway.js'
-import { watchMetrics } from './gateway/watch-metrics.js'
 import { findLocalKey } from './keys/local-key.js'
 import type { ProtectedResources } from './policy/guards.js'
 import { Guards } from './policy/guards.js'
@@ -33,6 +32,7 @@ import { isCodeReadable } from './sources/gitea/gitea-host.js'
 import { MirrorStore } from './sources/mirror/mirror-store.js'
 import { Mirrors } from './sources/mirror/mirrors.js'
 import { createSources } from './sources/registry.js'
+import type { Source } from './sources/source.js'
 import { TOOLS } from './tools/registry.js'
 
 export interface App {
@@ -110,7 +110,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     resultMaxChars: settings.resultMaxChars,
     fallbackEncodings: settings.fallbackEncodings,
   })
-  watchMetrics(metrics, { gateway, source, gitea, mirrorStore })
+  watchMetrics(metrics, gateway, source, gitea, mirrorStore)
 
   return {
     gateway,
@@ -151,23 +151,35 @@ function protectedResources(
   audit: AuditLog,
 ): ProtectedResources {
   const redisPassword = redisUrl && decodeURIComponent(new URL(redisUrl).password)
-  const secrets = [
-    gitea?.token,
-    diagrams.github.token,
-    auditHmacKey,
-    redisPassword,
-    findLocalKey(stateFolder),
-    ...auth.keys,
-  ]
+  const tokens = [gitea?.token, diagrams.github.token, redisPassword]
+  const keys = [auditHmacKey, findLocalKey(stateFolder), ...auth.keys]
+  const auditFiles = [audit.path, ...Object.values(auditSidecarPaths(audit.path))]
   return {
-    secrets: secrets.filter((secret) => secret !== undefined),
-    paths: [
-      audit.path,
-      ...Object.values(auditSidecarPaths(audit.path)),
-      keysFolder,
-      cacheFolder,
-      stateFolder,
-      ...files,
-    ],
+    secrets: [...tokens, ...keys].filter((secret) => secret !== undefined),
+    paths: [...auditFiles, keysFolder, cacheFolder, stateFolder, ...files],
   }
+}
+
+/** Publishes the figures that other parts keep anyway. They are read at each scrape. */
+function watchMetrics(
+  metrics: Metrics,
+  gateway: Gateway,
+  source: Source,
+  gitea?: GiteaClient,
+  mirrorStore?: MirrorStore,
+): void {
+  const lookups = (): [Record<string, string>, number][] =>
+    Object.entries(source.cacheCounts ?? {}).flatMap(([cache, counts]) =>
+      Object.entries(counts).map(([result, count]): [Record<string, string>, number] => [{ cache, result }, count]),
+    )
+  metrics.watch('aegis_running_calls', 'Tool calls under way', () => gateway.runningCalls)
+  metrics.watch(
+    'aegis_gitea_requests_total',
+    "Requests to Gitea, except git's own and health checks",
+    () => gitea?.requestsSent ?? 0,
+  )
+  metrics.watch('aegis_cache_lookups_total', 'Look-ups in the caches in memory', lookups, ['cache', 'result'])
+  metrics.watch('aegis_mirror_bytes', 'Size of the mirrors on disk', () => mirrorStore?.mirrorBytes() ?? 0)
+  metrics.watch('aegis_index_bytes', 'Size of the search index on disk', () => mirrorStore?.indexBytes() ?? 0)
+  metrics.watch('process_resident_memory_bytes', 'Resident memory', () => process.memoryUsage.rss())
 }

@@ -16,7 +16,7 @@ export interface LogLine extends RedactedText {
 
 /** Sees a log's redacted lines in order, and keeps a bounded number of them. */
 export interface LinePicker {
-  /** False once it needs no more. The rest is then only counted. */
+  /** Returns false once it needs no more lines. The rest of the log is then only counted. */
   see(line: LogLine): boolean
   picked(): LogLine[]
 }
@@ -26,8 +26,8 @@ export interface LogExcerpt {
   /** How many lines were read. */
   readonly total: number
   /** False if time ran out before the log did. */
-  readonly isWhole: boolean
-  /** What the lines that are not UTF-8 were read as, if there were any. */
+  readonly isComplete: boolean
+  /** The code page that was guessed for lines that are not UTF-8, if there were any. */
   readonly guessedEncoding: string | undefined
 }
 
@@ -76,10 +76,15 @@ async function readLog(
   }
   const late = new ExternalServiceError('The log was not read in time.')
   const leftMs = call.startedAt + LOG_READING_MS - performance.now()
-  const isWhole = await withDeadline(call.signal, Math.max(leftMs, 0), () => late, read).catch((error) =>
+  const isComplete = await withDeadline(call.signal, Math.max(leftMs, 0), () => late, read).catch((error) =>
     error === late ? false : Promise.reject(error),
   )
   const lines = picker.picked()
   call.trace.recordMarks(lines.flatMap(({ marks }) => marks))
-  return { lines, total: isWhole || !wantsMore ? total : shown, isWhole, guessedEncoding: decoder.guessedEncoding }
+  return {
+    lines,
+    total: isComplete || !wantsMore ? total : shown,
+    isComplete,
+    guessedEncoding: decoder.guessedEncoding,
+  }
 }

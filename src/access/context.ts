@@ -10,7 +10,7 @@ import { Repositories } from './repositories.js'
 import type { SearchDeps } from './search.js'
 import { Search } from './search.js'
 
-/** All that a tool can reach, under one call's policy. */
+/** Everything that a tool can reach, under one call's policy. */
 export interface ToolContext {
   readonly repositories: Repositories
   readonly search: Search
@@ -18,9 +18,9 @@ export interface ToolContext {
   openProject(args: ProjectArguments): Promise<ProjectTree>
   /** `MAX_FILE_CHARS`, the most that `read_file` gives at once. */
   readonly maxFileChars: number
-  /** For a tool that reaches into another toolset's content. */
+  /** Throws unless the caller has the toolset. A tool calls it before it reads another toolset's content. */
   requireToolset(toolset: Toolset): void
-  /** What a query may match of a text: all but its secrets. */
+  /** Returns the text with its secrets blanked out, so that no query can match them. */
   readonly searchable: (raw: string) => string
 }
 

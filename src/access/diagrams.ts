@@ -10,7 +10,7 @@ export { MAX_SOURCE_CHARS } from '../diagrams/renderer.js'
 
 export interface DiagramConfig {
   readonly renderer: Renderer
-  /** `undefined` where nothing is saved. */
+  /** `undefined` if diagrams are not saved. */
   readonly openFolder: Sources['openFolder']
   readonly outFolder: string
 }
@@ -29,7 +29,7 @@ export class Diagrams {
     return drawWithWarnings(this.#config.renderer, source, this.#policy.call.signal)
   }
 
-  /** Gives a remark on whether it was saved. A picture that cannot be saved is still worth showing. */
+  /** Returns a remark on whether it was saved. A failure is no error, since the picture can still be shown. */
   async save(png: Buffer, title: string): Promise<string | undefined> {
     const { call, allowsRepository } = this.#policy
     try {

@@ -7,14 +7,14 @@ import type { Quote } from './file-diff.js'
 import type { HistoryAccess } from './history.js'
 import { type IssueFilter, IssueList } from './issues/issue-list.js'
 import { ReadableIssues } from './issues/readable-issues.js'
-import type { LineFate, PullChanges } from './pull-diffs.js'
+import type { LineStatus, PullChanges } from './pull-diffs.js'
 import { PullDiffs } from './pull-diffs.js'
 
 export interface GuardedLineComment extends Omit<LineComment, 'rawHunk'> {
   /** The lines of the diff that lead up to the comment. */
   quote(): Promise<Quote>
   /** What later commits did to its line. */
-  fate(): Promise<LineFate>
+  lineStatus(): Promise<LineStatus>
 }
 
 export interface GuardedPull extends Pull {
@@ -23,18 +23,18 @@ export interface GuardedPull extends Pull {
 }
 
 export interface GuardedDiscussions extends Omit<ApiDiscussions, 'issues' | 'pull' | 'reviews'> {
-  /** It has none of a kind that is closed. `shows` tells that from a kind that has none. */
+  /** A kind that the bot may not read comes back empty. `canRead` tells that case from a kind with no issues. */
   issues(filter: IssueFilter): IssueList
-  /** Refuses if the repository has switched all of these off. */
+  /** Throws if the repository has switched off all of these kinds. */
   requireAnyUnit(kinds: readonly IssueKind[]): void
-  /** With `head`, its diff ends at that commit. */
+  /** If `head` is given, the diff ends at that commit. */
   pull(number: number, head?: string): Promise<GuardedPull>
   wiki(): Promise<Wiki | undefined>
   wikiText(page: WikiPage): Promise<string>
   wikiFile(path: string): Promise<string | undefined>
 }
 
-/** Prose passes as it is, for the pipeline to redact. Code comes only from the guarded history. */
+/** Prose is returned as it is, for the pipeline to redact. Code comes only from the guarded history. */
 export function guardDiscussions(
   forge: Forge,
   info: RepositoryInfo,
@@ -46,7 +46,7 @@ export function guardDiscussions(
   return {
     issues: (filter) => new IssueList(new ReadableIssues([info], forge, policy), filter, policy.call.trace),
     requireAnyUnit: (kinds) => api.requireUnit(...kinds.map((kind) => ISSUE_UNITS[kind])),
-    shows: (kind) => discussions.shows(kind),
+    canRead: (kind) => discussions.canRead(kind),
     labels: () => discussions.labels(),
     issue: (number) => discussions.issue(number),
     comments: (number) => discussions.comments(number),
@@ -62,7 +62,7 @@ export function guardDiscussions(
         lineComments: review.lineComments.map(({ rawHunk, ...comment }) => ({
           ...comment,
           quote: () => diffs.quote({ ...comment, rawHunk }, review.commit),
-          fate: () => diffs.fate(comment, review.commit),
+          lineStatus: () => diffs.lineStatus(comment, review.commit),
         })),
       })
       return {

@@ -34,14 +34,14 @@ export class GuardedDiff {
     const lines = linesUpTo(this.#hunks, side, line, QUOTED_LINES)
     const last = lines.at(-1)
     if (!last) return { withheld: 'the line is not part of the diff' }
-    // Gitea's hunk ends at the commented line. A review that is sent after a push names the new commit, but the old line.
+    // Gitea's hunk ends at the commented line. A review sent after a push names the new commit, but the old line.
     const commented = rawHunk.split('\n').findLast((text) => /^[ +-]/.test(text))
     if (commented !== undefined && last.marks.length === 0 && commented.slice(1).trim() !== last.text.slice(1).trim())
       return { withheld: 'the line has changed since', hasMoved: true }
     return { lines: this.#send(lines) }
   }
 
-  /** Where a line of the old side stands on the new one. `undefined` if it was changed or removed. */
+  /** Maps a line number of the old side to the new side. `undefined` if the line was changed or removed. */
   lineAfter(line: number): number | undefined {
     return lineAfter(this.#hunks, line)
   }

@@ -27,7 +27,7 @@ export interface NotAFile {
 
 export interface ReadOptions extends ResolveOptions {
   /** Of a file over the size limit, reads this many characters from the start instead of refusing it. */
-  readonly headChars?: number
+  readonly prefixChars?: number
 }
 
 /** Half a secret may stand unrecognised where reading stopped, so this much of the end is never sent. */
@@ -79,7 +79,7 @@ export function isGuardedFile(value: unknown): value is GuardedFile {
   return value instanceof GuardedFile
 }
 
-/** A pattern that is tied to the top holds from the tree's top, and from the top of a repository inside it. */
+/** A pattern that is anchored to the top applies at the tree's top, and at the top of each repository in it. */
 export function isDenied({ paths }: Policy, tree: Tree, path: string): boolean {
   return paths.denies(path, tree.folder) || (!tree.repository && paths.denies(tree.locate(path).path, undefined))
 }
@@ -101,8 +101,8 @@ export async function readPath(
     return { kind, path: entry.path, commit: kind === 'submodule' ? entry.id : undefined }
 
   // There has to be room for the characters in any encoding, and to see a secret across the cut whole.
-  const headBytes = options.headChars && (options.headChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
-  const content = await load(policy, tree, entry, headBytes)
+  const prefixBytes = options.prefixChars && (options.prefixChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
+  const content = await load(policy, tree, entry, prefixBytes)
   const bytes = content.kind === 'binary' ? content.bytes : undefined
   if (bytes && content.isPartial)
     throw new ValidationError('The file is binary and larger than MAX_FILE_SIZE_BYTES, so no part of it is shown.')
@@ -162,10 +162,10 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
   }
 }
 
-/** What it gives never leaves this module unredacted. */
-async function load(policy: Policy, tree: Tree, entry: TreeEntry, headBytes?: number): Promise<FileContent> {
+/** Loads raw content, which must not leave this module unredacted. */
+async function load(policy: Policy, tree: Tree, entry: TreeEntry, prefixBytes?: number): Promise<FileContent> {
   if (isDenied(policy, tree, entry.path)) throw pathDenied(entry.path)
-  return tree[READ_RAW](entry, headBytes)
+  return tree[READ_RAW](entry, prefixBytes)
 }
 
 function redact({ redactor }: Policy, content: FileContent): RedactedText {

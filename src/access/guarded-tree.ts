@@ -20,11 +20,11 @@ export interface FolderQuery extends Pick<ListQuery, 'depth'> {
 }
 
 export interface TreeOptions extends ResolveOptions {
-  /** Listed in place of the top. */
+  /** The folder that is listed when the caller names none. */
   readonly defaultFolder?: string
 }
 
-/** A tree for a tool. Names pass, except those in a closed repository. Content passes only through `readPath`. */
+/** A tree as a tool sees it. It hides repositories that the policy denies, and reads only through `readPath`. */
 export class GuardedTree<Pinned extends Revision | undefined = Revision> {
   /** The commit that it shows. `undefined` for working files. */
   readonly revision: Pinned
@@ -45,7 +45,7 @@ export class GuardedTree<Pinned extends Revision | undefined = Revision> {
     return this.#auditingDenial(resolvePath(this.#tree, this.#fromTop('path', path), this.#options))
   }
 
-  /** What lies below `path`, with paths from the top. There are no entries unless it is a folder. */
+  /** Lists what is below `path`, with paths from the top. There are no entries unless it is a folder. */
   async list(path: string, { depth, filter }: FolderQuery): Promise<{ folder: Entry; entries: readonly Entry[] }> {
     const tree = this.#tree
     const root = this.#fromTop('root', path) || this.#fromTop('repo_url', this.#options.defaultFolder ?? '')
@@ -64,9 +64,9 @@ export class GuardedTree<Pinned extends Revision | undefined = Revision> {
     return { folder, entries }
   }
 
-  read(path: string, { headChars }: Pick<ReadOptions, 'headChars'> = {}): Promise<GuardedFile | NotAFile> {
+  read(path: string, { prefixChars }: Pick<ReadOptions, 'prefixChars'> = {}): Promise<GuardedFile | NotAFile> {
     return this.#auditingDenial(
-      readPath(this.#policy, this.#tree, this.#fromTop('path', path), { ...this.#options, headChars }),
+      readPath(this.#policy, this.#tree, this.#fromTop('path', path), { ...this.#options, prefixChars }),
     )
   }
 
@@ -81,7 +81,7 @@ export class GuardedTree<Pinned extends Revision | undefined = Revision> {
     }
   }
 
-  /** The caller is told that a closed repository is missing. The audit log is told that it was refused. */
+  /** The caller is told that a denied repository does not exist, but the audit log records the denial. */
   #auditingDenial<T>(work: Promise<T>): Promise<T> {
     return work.catch((error: unknown) => {
       throw this.#metClosedRepository && error instanceof NotFoundError

@@ -23,13 +23,12 @@ export interface GuardedChanges extends Pick<Changes, 'isCutOff'> {
 
 export interface GuardedHistory extends Omit<History, 'changes' | 'blame'> {
   changes(from: string | undefined, to: string): Promise<GuardedChanges>
-  /** It takes a file that was read, so a denied one cannot be asked about. */
+  /** Takes a file that was already read, so that a denied file cannot be blamed. */
   blame(commit: string, file: GuardedFile, first: number, last: number): Promise<Blame>
 }
 
-/** The way into one repository's history. */
 export interface HistoryAccess {
-  /** The commit that a ref names. */
+  /** Returns the commit that a ref names, or throws. */
   requireRevision(ref: string | undefined): Promise<Revision>
   history(...revisions: Revision[]): Promise<GuardedHistory>
 }
@@ -80,7 +79,7 @@ export function guardHistory(history: History, repository: Repository, policy: P
       const deniedAndDeleted = new Set(
         files.flatMap(({ before, after }) => (!after && denies(before) ? before?.id : [])),
       )
-      // Git sees no rename onto a file that exists. Where it also misses renames with edits, any new file could be one.
+      // Git sees no rename onto an existing file. If it also misses edited renames, any new file could be one.
       const mayBeRenamed = ({ before, after }: FileChange): boolean =>
         !denies(before) &&
         !denies(after) &&

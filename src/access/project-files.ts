@@ -18,7 +18,7 @@ export interface ProjectArguments {
 
 export type ProjectTree = GuardedTree<Revision | undefined>
 
-/** As in mermaid-mcp, whose tools these replace. */
+/** Links are followed as in mermaid-mcp, whose tools these replace. */
 const OPTIONS: ResolveOptions = { followsLinks: true, listTool: 'list_files' }
 
 /** Opens what `list_files` and `read_file` name: the working files, or a repository by its address. */

@@ -8,11 +8,11 @@ import type { Quote, Withheld } from './file-diff.js'
 import type { GuardedChanges, GuardedHistory, HistoryAccess } from './history.js'
 
 /** `unknown`: the file has changed, or may have, and the line cannot be followed. */
-export type LineFate = 'same' | 'changed' | 'unknown' | { readonly movedTo: number }
+export type LineStatus = 'same' | 'changed' | 'unknown' | { readonly movedTo: number }
 
 export interface PullDiff {
   readonly head: Revision
-  /** Set if `head` is not the pull request's head now. */
+  /** Set if the pull request has moved on from `head`. */
   readonly newestHead?: string
   /** Where the diff starts. */
   readonly start: string
@@ -55,8 +55,8 @@ export class PullDiffs {
     return 'withheld' in diff ? diff : diff.quote(comment)
   }
 
-  /** Gitea's page marks a comment as outdated, but its API does not. */
-  async fate({ path, side, line }: Omit<LineComment, 'rawHunk'>, reviewed: string): Promise<LineFate> {
+  /** Works out whether a comment is outdated. Gitea's web page shows that, but its API does not. */
+  async lineStatus({ path, side, line }: Omit<LineComment, 'rawHunk'>, reviewed: string): Promise<LineStatus> {
     const shown = await this.current()
     const head = 'withheld' in shown ? this.#pull.head.commit : shown.head.commit
     if (!reviewed || reviewed === head) return 'same'
@@ -116,7 +116,7 @@ export class PullDiffs {
     }
   }
 
-  /** Without a common commit Gitea may record the base's tip as the merge base, so its word is checked. */
+  /** Without a common commit Gitea may record the base's tip as the merge base, so this computes it again. */
   async #commonCommit(history: GuardedHistory, base: Revision, head: Revision): Promise<string | undefined> {
     try {
       return await history.mergeBase(base.commit, head.commit)
@@ -128,7 +128,7 @@ export class PullDiffs {
     }
   }
 
-  /** After a merge by hand, Gitea's merge base is the head itself. */
+  /** After a manual merge Gitea's merge base is the head itself, so this finds it from the merge commit. */
   async #beforeMerge(head: Revision): Promise<PullDiff | undefined> {
     const { mergeCommit } = this.#pull
     if (!mergeCommit || mergeCommit === head.commit) return undefined

@@ -30,7 +30,7 @@ export interface GuardedRepository
   actions(): GuardedActions
 }
 
-/** The repositories as a tool sees them. One that the policy closes looks exactly like one that does not exist.  */
+/** The repositories as a tool sees them. One that the policy denies looks like one that does not exist. */
 export class Repositories {
   readonly #source: Source
   readonly #policy: Policy
@@ -64,10 +64,10 @@ export class Repositories {
     return { among, issues: new IssueList(readable, filter, this.#policy.call.trace) }
   }
 
-  /** Finds issues for a question in plain words, best first. Empty without a forge, or without the discussions toolset. */
+  /** Finds issues for a question in plain words, best first. It needs a forge and the discussions toolset. */
   async searchIssues(query: string, limit: number): Promise<IssueHits> {
     if (!this.#source.forge?.(this.#policy.call) || !this.#policy.allowsToolset('discussions'))
-      return { hits: [], gaps: [] }
+      return { hits: [], warnings: [] }
     const open: IssueOpener = async (policy) => {
       const timed = new Repositories(this.#source, policy)
       const [all, [address]] = await Promise.all([timed.list(), timed.webAddresses()])
@@ -76,12 +76,12 @@ export class Repositories {
     return searchIssues(query, limit, open, this.#policy)
   }
 
-  /** What the forge's web links start with, each with a closing slash. The public address comes first. */
+  /** The prefixes of the forge's web links, each ending in a slash. The public address comes first. */
   async webAddresses(): Promise<readonly string[]> {
     return (await this.#source.forge?.(this.#policy.call)?.addresses()) ?? []
   }
 
-  /** An address in a repository, moved to the forge's public one: Gitea may echo the internal name that we use. */
+  /** Rewrites a URL to the forge's public address, since Gitea may echo the internal host name that we use. */
   async publicUrl(url: string): Promise<string> {
     const [address = '', ...others] = await this.webAddresses()
     const given = [address, ...others].filter((start) => url.startsWith(start)).sort((a, b) => b.length - a.length)[0]

@@ -29,13 +29,13 @@ export interface SearchDeps {
   readonly maxRepositories: number
 }
 
-export interface Where {
+export interface SearchScope {
   readonly owner?: string
   readonly repo?: string
   readonly ref?: string
 }
 
-export interface CodeQuery extends Query, Where {
+export interface CodeQuery extends Query, SearchScope {
   readonly glob?: string
   readonly context?: number
   readonly page?: number
@@ -48,7 +48,7 @@ export interface Coverage {
 
 export interface MatchedFile {
   readonly count: number
-  /** Gives its lines, a few at a time, and records them as sent. */
+  /** Yields the matching lines, a few at a time, and records them as sent. */
   show(): Iterable<string>
 }
 
@@ -75,7 +75,7 @@ export interface RankedFiles extends Coverage {
   readonly ignored: readonly string[]
 }
 
-/** Denied files are dropped from what the index gives. If they were too many, it is asked for more. */
+/** The index is asked for this many extra results, since denied files are dropped from its answer. */
 const SPARE_RESULTS = 200
 /** With up to this many matches, a file's lines are formatted at once, so that its text need not be kept. */
 const FEW_MATCHES = 500
@@ -96,7 +96,7 @@ export class Search {
     const { call } = policy
     const { page = 1 } = query
     const matcher = await patterns.matcherFor(query, call.signal)
-    const { targets, left } = await this.#targets(query)
+    const { targets, leftOut } = await this.#targets(query)
     const tree = query.owner && query.repo ? targets[0]?.tree : undefined
     call.trace.commit = tree?.commit
     const scan = new Scan({
@@ -112,7 +112,7 @@ export class Search {
       files: matchedFiles(scan.files(page > 1), query.context ?? 0),
       progress: scan,
       searched: scan.searched.length,
-      unsearched: [...scan.unsearched, ...left],
+      unsearched: [...scan.unsearched, ...leftOut],
       single: tree && { repository: tree.repository, revision: tree.revision },
     }
   }
@@ -123,20 +123,18 @@ export class Search {
     const { terms, ignored } = readQuestion(question)
     if (terms.length === 0)
       throw new ValidationError('query has no word to look for. search_code finds hashes, symbols and single letters.')
-    const { targets, left } = await this.#targets({})
+    const { targets, leftOut } = await this.#targets({})
     const commits = targets.map(({ tree }) => tree.commit)
     indexer?.store.noteSearched(commits)
-    const lacking = new Set(
-      (await indexer?.store.read((reader) => reader.ask(call.signal, 'lacking', commits))) ?? commits,
-    )
-    const awaited = targets.filter(({ tree }) => lacking.has(tree.commit))
+    const lacking = (await indexer?.store.read((reader) => reader.ask(call.signal, 'lacking', commits))) ?? commits
+    const awaited = targets.filter(({ tree }) => lacking.includes(tree.commit))
     const statuses = await awaitIndex(indexer, awaited, call)
     const { files, indexed } = await this.#best(targets, terms, limit)
     for (const { info } of files) call.trace.recordServed(info.fullName)
     const unindexed = targets
       .filter(({ tree }) => !indexed.includes(tree.commit))
       .map((target) => [target.tree.repository, statuses.get(target)?.why ?? 'not yet indexed'] as const)
-    return { files, ignored, searched: targets.length - unindexed.length, unsearched: [...unindexed, ...left] }
+    return { files, ignored, searched: targets.length - unindexed.length, unsearched: [...unindexed, ...leftOut] }
   }
 
   async #best(
@@ -158,7 +156,7 @@ export class Search {
     }
   }
 
-  async #targets({ owner, repo, ref }: Where): Promise<{ targets: Target[]; left: [string, string][] }> {
+  async #targets({ owner, repo, ref }: SearchScope): Promise<{ targets: Target[]; leftOut: [string, string][] }> {
     const { source, maxRepositories } = this.#deps
     const { call, allowsRepository } = this.#policy
     const open = async (fullName: string): Promise<Target[]> => {
@@ -167,7 +165,7 @@ export class Search {
       if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor({ repository, tree }, call))
       return tree ? [{ repository, tree }] : []
     }
-    if (owner && repo) return { targets: await open(`${owner}/${repo}`), left: [] }
+    if (owner && repo) return { targets: await open(`${owner}/${repo}`), leftOut: [] }
     if (ref) throw new ValidationError('ref needs both owner and repo. Without it, default branches are searched.')
 
     const isWanted = (part: string, wanted: string = part): boolean => part.toLowerCase() === wanted.toLowerCase()
@@ -182,7 +180,7 @@ export class Search {
     const all = named.filter(({ empty }) => !empty)
     const chosen = new Set(await chooseRepositories(source, all, maxRepositories, call))
     const failed: [string, string][] = []
-    // One slow repository must not cost the others.
+    // One slow repository must not hold up the others.
     const waitMs = call.startedAt + INDEX_WAIT_MS - performance.now()
     const late = (): Error => new ExternalServiceError('it did not answer in time')
     setMaxListeners(0, call.signal)
@@ -198,7 +196,7 @@ export class Search {
     const over = all
       .filter((info) => !chosen.has(info))
       .map(({ fullName }): [string, string] => [fullName, 'past INDEX_MAX_REPOS; name it to search it'])
-    return { targets, left: [...failed.sort(), ...over] }
+    return { targets, leftOut: [...failed.sort(), ...over] }
   }
 }
 
@@ -210,7 +208,7 @@ async function* matchedFiles(files: AsyncIterable<FileMatches>, context: number)
   }
 }
 
-/** It is a function of its own, so that its closure does not keep the file's text in memory. */
+/** This is a separate function so that its closure does not keep the file's text in memory. */
 function matchedFile(count: number, excerpts: Iterable<Excerpt>, recordSent: RecordSent): MatchedFile {
   function* show(): Generator<string> {
     for (const { lines, marks } of excerpts) {

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { chownSync, linkSync, renameSync, rmSync, type Stats, writeFileSync } from 'node:fs'
 
-/** A reader sees the old file or the new one, never a part. Only the owner may read it. */
+/** Replaces a file atomically, so that a reader never sees a part of it. Only the owner may read it. */
 export function replacePrivateFile(path: string, content: string | Buffer, owner?: Pick<Stats, 'uid' | 'gid'>): void {
   viaTemporaryFile(path, content, (temporary) => {
     // Under sudo, the file would otherwise end up closed to the user that the gateway runs as.
@@ -10,7 +10,7 @@ export function replacePrivateFile(path: string, content: string | Buffer, owner
   })
 }
 
-/** Likewise, but fails with `EEXIST` if the file is there. */
+/** Like `replacePrivateFile`, but fails with `EEXIST` if the file exists. */
 export function createPrivateFile(path: string, content: string | Buffer): void {
   viaTemporaryFile(path, content, (temporary) => linkSync(temporary, path))
 }

@@ -4,7 +4,7 @@ import { SingleFlight } from './single-flight.js'
 
 type Job = (signal: AbortSignal) => Promise<void>
 
-/** Shared jobs that no caller can cancel. They run until they end or the gateway shuts down, and a failure is logged once. */
+/** Shared jobs that no caller can cancel. They run until they end or the gateway stops. A failure is logged once. */
 export class BackgroundJobs extends SingleFlight<void> {
   readonly #logger: Logger
   readonly #systemProblem: string

@@ -10,7 +10,7 @@ export interface CacheLimits<V> {
 export type CacheCounts = Readonly<Record<'hit' | 'miss', number>>
 
 interface Dated<T> {
-  /** When the question left, not when its answer came: a slow answer is already that old. */
+  /** When the load began. Age counts from then, since a slow answer is already that old when it arrives. */
   readonly askedAt: number
   readonly value: T
 }
@@ -30,7 +30,7 @@ export class Cache<V> {
     })
   }
 
-  /** With `askedSince`, an older answer does not count, whether it is kept or still on its way. */
+  /** With `askedSince`, a value whose load began earlier is ignored, whether it is cached or still loading. */
   async get<R extends V | undefined>(
     key: string,
     call: Call,
@@ -77,7 +77,7 @@ export class Leases<V> {
     return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt - this.#termMs)
   }
 
-  /** Asks again, unless this call already has. */
+  /** Loads the value again, unless that was already done during this call. */
   renew<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {
     return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt)
   }

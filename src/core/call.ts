@@ -2,7 +2,7 @@ import type { Identity } from './identity.js'
 import type { Mark } from './redacted-text.js'
 import { countSecrets, HIDDEN_TEXT } from './redacted-text.js'
 
-/** What a result takes out of the gateway. */
+/** The part of a trace that records what a result discloses. */
 export type Disclosure = Pick<Trace, 'served' | 'maskedSecrets' | 'showedHiddenText'>
 
 /** What one call did, gathered for its audit entry and its remarks. */
@@ -11,9 +11,9 @@ export class Trace {
   maskedSecrets = 0
   showedHiddenText = false
   readonly giteaRequests: string[] = []
-  /** What the caller has to be told beside the tool's own remarks. Any layer may add to it. */
+  /** Remarks for the caller, in addition to the tool's own. Any layer may add to them. */
   readonly remarks = new Set<string>()
-  /** By repository, the paths whose content went out. A repository with no path gave only names or facts. */
+  /** The paths whose content was sent, by repository. An empty set means that only names or facts were sent. */
   served = new Map<string, Set<string>>()
 
   recordServed(repository: string, path?: string): void {
@@ -47,7 +47,7 @@ export class Trace {
   }
 }
 
-/** Travels with a tool call down to the clients. */
+/** The context of one tool call, which is passed down as far as the clients. */
 export interface Call {
   readonly identity: Identity
   readonly signal: AbortSignal

@@ -3,7 +3,7 @@ import { NotFoundError } from './errors.js'
 export const RUN_STATES = ['success', 'failure', 'cancelled', 'skipped', 'in_progress', 'queued', 'waiting'] as const
 export type RunState = (typeof RUN_STATES)[number]
 
-/** Ends a list of runs that may not be whole. Its message says which runs it lacks. */
+/** Thrown at the end of a list of runs that may be incomplete. Its message says which runs are missing. */
 export class IncompleteListError extends NotFoundError {}
 
 export function hasEnded({ state }: { readonly state: string }): boolean {

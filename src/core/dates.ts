@@ -1,6 +1,6 @@
 import { ValidationError } from './errors.js'
 
-/** A date or a time in ISO 8601, in UTC unless it names a zone. A date alone stands for one edge of its day. */
+/** Parses an ISO 8601 date or time, in UTC unless it names a zone. A bare date means its day's start or end. */
 export function parseMoment(text: string, edge: 'start' | 'end'): number {
   const [, date = '', time, zone = 'Z'] =
     /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/.exec(text.trim()) ?? []

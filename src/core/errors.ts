@@ -60,7 +60,7 @@ const SYSTEM_CAUSES: Record<string, string> = {
   UND_ERR_SOCKET: 'the reply was cut short',
 }
 
-/** Words a system error without its own message, which may quote a path or an address. */
+/** Describes a system error without using its own message, which may quote a path or an address. */
 export function describeCause(error: unknown): string {
   const code = errorCode(error)
   if (code === undefined) return 'an unexpected error'
@@ -68,7 +68,7 @@ export function describeCause(error: unknown): string {
   return SYSTEM_CAUSES[code] ?? code
 }
 
-/** An error as a clause, for a result that gives it as the reason why something is missing. */
+/** Phrases an error as a clause, for a result that gives it as the reason why something is missing. */
 export function problemOf(error: GatewayError): string {
   return error instanceof ExternalServiceError ? error.problem : error.message.replace(/\.$/, '')
 }

@@ -1,6 +1,6 @@
 import type { RedactedText } from './redacted-text.js'
 
-/** Where a line of a unified diff's old side stands on its new side. `undefined` if it was changed or removed. */
+/** Maps a line number of a unified diff's old side to its new side. `undefined` if it was changed or removed. */
 export function lineAfter(hunks: readonly RedactedText[], line: number): number | undefined {
   let [next, shift] = [0, 0]
   for (const { text } of hunks) {

@@ -1,8 +1,8 @@
 /** Who Gitea is asked as. Every call carries one, and nothing falls back to a default. */
 export interface Identity {
-  /** Keys the leases, so it is never shared by two who may have different rights. It holds no space. */
+  /** The key of the leases, so two users with different rights must never share it. It contains no space. */
   readonly id: string
-  /** Empty in local mode, where nobody is asked. */
+  /** Empty in local mode, which has no Gitea. */
   readonly giteaToken: string
 }
 

@@ -36,7 +36,7 @@ export function matchIgnorePatterns(patterns: readonly string[]): PathMatcher {
   }
 }
 
-/** Checks a pattern of the settings. */
+/** Validates a pattern from the settings. */
 export function ignorePattern(text: string): string {
   if (text.startsWith('!')) throw new ValidationError('cannot negate with "!"; exceptions go into DENIED_PATHS_EXCEPT')
   matchIgnorePatterns([text])
@@ -49,6 +49,6 @@ function fold(text: string): string {
 
 function globOf(pattern: string): { glob: string; foldersOnly: boolean } {
   const name = pattern.replace(/\/+$/, '').replace(/(?<=^|\/)\*\*$/, '**/*')
-  // A slash anywhere but at the end ties a pattern to the top.
+  // A slash anywhere but at the end anchors a pattern to the top.
   return { glob: name.includes('/') ? name : `**/${name}`, foldersOnly: pattern.endsWith('/') }
 }

@@ -8,10 +8,10 @@ export interface Edit {
   readonly newEnd: number
 }
 
-/** The search is quadratic in this. Past it, the changed region is shown as replaced whole, which is still true. */
+/** The search takes quadratic time in this. Beyond it, the whole changed region is shown as replaced. */
 const MAX_EDIT_LENGTH = 1000
 
-/** Each with its line ending, so that a changed or missing ending counts as a change. */
+/** Each line keeps its ending, so that a changed or missing ending counts as a change. */
 export function splitLines(text: string): string[] {
   const lines: string[] = []
   for (let start = 0, end = 0; start < text.length; start = end) {
@@ -35,12 +35,12 @@ export function diffLines(before: readonly string[], after: readonly string[]): 
 /** The positions, in both texts, of the lines that stayed. */
 function* commonLines(before: readonly string[], after: readonly string[]): Generator<readonly [number, number]> {
   const shorter = Math.min(before.length, after.length)
-  let [head, tail] = [0, 0]
-  for (; head < shorter && before[head] === after[head]; head += 1) yield [head, head]
-  while (head + tail < shorter && before.at(-1 - tail) === after.at(-1 - tail)) tail += 1
+  let [prefix, suffix] = [0, 0]
+  for (; prefix < shorter && before[prefix] === after[prefix]; prefix += 1) yield [prefix, prefix]
+  while (prefix + suffix < shorter && before.at(-1 - suffix) === after.at(-1 - suffix)) suffix += 1
 
   // A line that only one side has cannot have stayed. Leaving those out makes even a rewrite cheap.
-  const [olds, news] = [before.slice(head, before.length - tail), after.slice(head, after.length - tail)]
+  const [olds, news] = [before.slice(prefix, before.length - suffix), after.slice(prefix, after.length - suffix)]
   const [oldShared, newShared] = [sharedWith(olds, news), sharedWith(news, olds)]
   const runs = diffArrays(oldShared, newShared, {
     comparator: (left, right) => olds[left] === news[right],
@@ -49,12 +49,12 @@ function* commonLines(before: readonly string[], after: readonly string[]): Gene
   let [oldAt, newAt] = [0, 0]
   for (const { added, removed, count } of runs ?? []) {
     for (let step = 0; !added && !removed && step < count; step += 1) {
-      yield [head + (oldShared[oldAt + step] ?? 0), head + (newShared[newAt + step] ?? 0)]
+      yield [prefix + (oldShared[oldAt + step] ?? 0), prefix + (newShared[newAt + step] ?? 0)]
     }
     if (!added) oldAt += count
     if (!removed) newAt += count
   }
-  for (let left = tail; left > 0; left -= 1) yield [before.length - left, after.length - left]
+  for (let left = suffix; left > 0; left -= 1) yield [before.length - left, after.length - left]
 }
 
 function sharedWith(lines: readonly string[], others: readonly string[]): number[] {

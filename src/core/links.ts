@@ -30,9 +30,9 @@ export function nameOf(fullName: string): RepositoryName {
   return { owner, repo }
 }
 
-/** `undefined` unless `url` lies below one of a forge's addresses. Throws `malformed()` if it names no repository there. */
+/** Returns `undefined` unless `url` is below one of `addresses`. Throws `malformed()` if it names no repository. */
 export function parseLink(url: URL, addresses: readonly string[], malformed: () => Error): Link | undefined {
-  // An address for git itself has a port of its own.
+  // The port of an ssh:// or git:// address differs from the web's, so only its host name is compared.
   const isOn = ({ host, hostname }: URL): boolean =>
     url.protocol.startsWith('http') ? host === url.host : hostname === url.hostname.toLowerCase()
   // One host may serve Gitea both with and without a sub-path.
@@ -62,7 +62,7 @@ export function decodePart(part: string): string {
 }
 
 /**
- * Nothing in a link marks where a ref with slashes ends, so this takes the longest of `refs` that fits, or else the first
+ * A link does not mark where a ref with slashes ends, so this takes the longest of `refs` that fits, or the first
  * part. `kind` is `branch`, `tag` or `commit`, where the link says which it is.
  */
 export function splitRefAndPath(

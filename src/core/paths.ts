@@ -3,7 +3,7 @@ import { readCodePoints } from './text.js'
 
 export const MAX_PATH_LENGTH = 4096
 
-/** The one spelling of a path in a repository: no empty, `.` or `..` parts. The top folder is `''`. */
+/** Returns a repository path without empty, `.` or `..` parts. The top folder is `''`. */
 export function normalisePath(path: string): string {
   if (path.length > MAX_PATH_LENGTH) throw new ValidationError(`is longer than ${MAX_PATH_LENGTH} characters`)
   if (/[\0\p{Surrogate}]/u.test(path)) throw new ValidationError('holds a character that no file name can')
@@ -27,7 +27,7 @@ export function splitPath(path: string): { folder: string; name: string } {
   return { folder: path.slice(0, Math.max(slash, 0)), name: path.slice(slash + 1) }
 }
 
-/** A path as typed, as listings show it, and with its accents composed either way. No reader can tell these apart. */
+/** Returns a path as typed, with its <U+XXXX> escapes decoded, and in NFC and NFD. These look alike to a reader. */
 export function spellingsOf(path: string): string[] {
   const shown = readCodePoints(path)
   return [...new Set([path, shown, shown.normalize('NFC'), shown.normalize('NFD')])]
@@ -38,3 +38,13 @@ export function isAtOrBelow(asked: string, path: string): boolean {
   const found = `${path.normalize()}/`
   return spellingsOf(asked).some((spelling) => found.startsWith(`${spelling}/`))
 }
+
+export const KIND_NAMES = {
+  file: 'file',
+  folder: 'folder',
+  link: 'symbolic link',
+  submodule: 'submodule',
+  special: 'FIFO, socket or device',
+}
+
+export type EntryKind = keyof typeof KIND_NAMES

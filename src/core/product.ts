@@ -5,7 +5,7 @@ export const VERSION: string = createRequire(import.meta.url)('../../package.jso
 
 export const TOOLSETS = ['code', 'history', 'search', 'discussions', 'ci', 'diagrams'] as const
 export type Toolset = (typeof TOOLSETS)[number]
-/** Not offered in local mode. */
+/** These toolsets need Gitea, so local mode does not offer them. */
 export const FORGE_TOOLSETS: readonly Toolset[] = ['discussions', 'ci']
 
 export const SOURCE_NAMES = ['gitea', 'local', 'github'] as const

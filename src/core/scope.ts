@@ -12,7 +12,7 @@ export interface Scope {
 /** Starts the name of a repository on GitHub, as in `github:acme/api`. */
 export const GITHUB_PREFIX = 'github:'
 
-/** For what is allowed: no wildcard opens GitHub, only a glob that names it. */
+/** Matches an allow list. A repository on GitHub matches only a glob that has the GitHub prefix. */
 export function matchRepositories(globs: readonly string[]): RepositoryMatcher {
   const isOnGitHub = (name: string): boolean => name.toLowerCase().startsWith(GITHUB_PREFIX)
   const [byAny, byNamed] = [matchAnywhere(globs), matchAnywhere(globs.filter(isOnGitHub))]
@@ -27,7 +27,7 @@ export function matchAnywhere(globs: readonly string[]): RepositoryMatcher {
   return (fullName) => matchers.some((matches) => matches(fullName.toLowerCase()))
 }
 
-/** Refuses what could never match, which in a deny list would quietly deny nothing. */
+/** Rejects a glob that could never match, since in a deny list it would silently deny nothing. */
 export function repositoryGlob(text: string): string {
   if (/^\*\*?$/.test(text)) return '*/*'
   if (!/^[^/!][^/]*\/[^/]+$/.test(text))

@@ -1,28 +1,28 @@
 import { compileGlob, MAX_GLOB_LENGTH, type PathMatcher } from './glob.js'
 
-/** One way to read a caller's glob. */
+/** One interpretation of a caller's glob. */
 export interface Selection {
-  /** Tells it from every other. */
+  /** Identifies it in cache keys. */
   readonly key: string
   readonly picks: PathMatcher
   /** Whether it could pick something inside a folder whose content is unknown. */
   readonly mayReach: PathMatcher
-  /** Set where it is read more widely than it was written. */
+  /** The wider glob that is used, if it differs from the one that the caller wrote. */
   readonly readAs?: string
 }
 
 const EVERYTHING: Selection = { key: '', picks: () => true, mayReach: () => true }
 const ANY_DEPTH = '**/'
 
-/** In the order to try them: a later one counts only if the earlier ones pick no file. */
-export function readingsOf(glob: string | undefined): [Selection, ...Selection[]] {
+/** Returns the interpretations in the order to try them. A later one applies only if the earlier pick no file. */
+export function interpretGlob(glob: string | undefined): [Selection, ...Selection[]] {
   if (glob === undefined) return [EVERYTHING]
   const isNegated = glob.startsWith('!')
   const pattern = isNegated ? glob.slice(1) : glob
   const canDeepen = !pattern.startsWith('**') && pattern.length + ANY_DEPTH.length <= MAX_GLOB_LENGTH
   if (isNegated) {
     // As in .gitignore, a bare name is left out at any depth.
-    const excludes = withContent(canDeepen && !/\/./.test(pattern) ? ANY_DEPTH + pattern : pattern)
+    const excludes = includingDescendants(canDeepen && !/\/./.test(pattern) ? ANY_DEPTH + pattern : pattern)
     const picks: PathMatcher = (path) => !excludes(path)
     return [{ key: glob, picks, mayReach: picks }]
   }
@@ -35,12 +35,12 @@ function selectionOf(glob: string): Selection {
   const parts = glob.split('/')
   const starts = parts.map((_, index) => compileGlob(parts.slice(0, index + 1).join('/')))
   // `src` and `*/` mean folders, where `src/*` means the files of one.
-  const picks = parts.at(-1)?.includes('*') ? compileGlob(glob) : withContent(glob)
+  const picks = parts.at(-1)?.includes('*') ? compileGlob(glob) : includingDescendants(glob)
   return { key: glob, picks, mayReach: (folder) => picks(folder) || starts.some((matches) => matches(folder)) }
 }
 
 /** Matches what the glob does, and all that lies in a folder that it matches. */
-function withContent(glob: string): PathMatcher {
+function includingDescendants(glob: string): PathMatcher {
   const matches = compileGlob(glob)
   const foldersOnly = glob.endsWith('/')
   return (path) => {
@@ -50,7 +50,7 @@ function withContent(glob: string): PathMatcher {
   }
 }
 
-/** For a listing, where a glob matches only what it names. A leading `!` picks all the rest. */
+/** Compiles a glob for a listing, where a folder's content does not match with it. A leading `!` negates it. */
 export function compileListingGlob(glob: string): PathMatcher {
-  return glob.startsWith('!') ? readingsOf(glob)[0].picks : compileGlob(glob)
+  return glob.startsWith('!') ? interpretGlob(glob)[0].picks : compileGlob(glob)
 }

@@ -9,7 +9,7 @@ export function readCodePoints(shown: string): string {
   )
 }
 
-/** For a name that stands on a line of ours: a line break or an escape code in it must not act as one. */
+/** Escapes control characters, so that a line break or an escape code in a name cannot act as one. */
 export function showControls(name: string): string {
   return name.replace(/[\p{Cc}\u2028\u2029]/gu, showCodePoint)
 }
@@ -37,7 +37,7 @@ export function plural(count: number, noun: string, nouns: string = `${noun}s`):
   return `${count} ${count === 1 ? noun : nouns}`
 }
 
-/** For comparing what people type: letter case, width and the way that accents are composed do not count. */
+/** Normalises text for comparison, ignoring letter case, width and how accents are composed. */
 export function foldText(text: string): string {
   if (!/\P{ASCII}/u.test(text)) return text.toLowerCase()
   // A capital İ keeps its dot in lower case, and sigma has a form of its own at a word's end.
@@ -55,12 +55,12 @@ export function compareText(left: string, right: string): number {
   return left < right ? -1 : Number(left > right)
 }
 
-/** A copy to keep. A slice is a view into its whole source, which would stay in memory with it. */
+/** Copies a string that will be kept. A slice would keep the whole string that it came from in memory. */
 export function detach(text: string): string {
   return ` ${text}`.slice(1)
 }
 
-/** The first few items with commas between, and how many others there are. */
+/** Joins the first few items with commas, and says how many more there are. */
 export function listSome<T>(items: readonly T[], max: number, show: (item: T) => string, nouns: string = ''): string {
   const more = items.length > max ? ` and ${items.length - max} more ${nouns}`.trimEnd() : ''
   return items.slice(0, max).map(show).join(', ') + more

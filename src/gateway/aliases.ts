@@ -3,7 +3,7 @@ import type { Arguments } from '../tools/define-tool.js'
 import type { InputSchema } from '../tools/publish.js'
 
 export interface NamedArguments {
-  /** Under the names that the tool knows. */
+  /** The arguments, under the names that the tool publishes. */
   readonly args: Arguments
   /** The names that were given and have no effect. */
   readonly ignored: readonly string[]
@@ -13,7 +13,7 @@ export interface NamedArguments {
 
 const BRANCH = ['branch', 'branch_name']
 const FILE = ['filepath', 'path', 'file_path', 'file', 'filename']
-/** What other forge servers call our arguments. Models mix them up, so they are honoured, but never published. */
+/** Other forge servers' names for our arguments. Models mix them up, so they are accepted, but not published. */
 const ALIASES: Readonly<Record<string, readonly string[]>> = {
   ref: ['sha', 'commit', 'commit_sha', 'commit_id', 'revision', 'rev', 'ref_name', ...BRANCH, 'tag', 'tag_name'],
   branch: ['branch_name', 'ref'],
@@ -26,7 +26,7 @@ const ALIASES: Readonly<Record<string, readonly string[]>> = {
 const MAX_NAMED = 5
 const MAX_NAME_LENGTH = 30
 
-/** A published name goes before an alias. Either may be spelled in camel case. */
+/** A published name takes priority over an alias. Either may be spelled in camel case. */
 export function resolveAliases(given: Arguments, { properties, required = [] }: InputSchema): NamedArguments {
   const isAbsent = (value: unknown): boolean => value === undefined || value === null || value === ''
   const present = Object.entries(given).filter(([, value]) => !isAbsent(value))
@@ -49,7 +49,7 @@ export function resolveAliases(given: Arguments, { properties, required = [] }: 
   return { args: 'owner' in properties ? splitFullName(args) : args, ignored: [...others.keys()], prefersBranch }
 }
 
-/** `owner/repo` in either field, unless the other field says something else. */
+/** Splits `owner/repo` given in either field, unless the other field contradicts it. */
 function splitFullName(args: Arguments): Arguments {
   const fullName = [args.repo, args.owner].find((value) => typeof value === 'string' && value.includes('/'))
   const [, owner, repo] = /^([^/]+)\/([^/]+)$/.exec(String(fullName).trim()) ?? []
@@ -59,7 +59,7 @@ function splitFullName(args: Arguments): Arguments {
   return agrees(args.owner, owner) && agrees(args.repo, repo) ? { ...args, owner, repo } : args
 }
 
-/** A filter that is dropped in silence would look applied. `redact` sees each name whole, before it is cut. */
+/** Names ignored arguments, which would otherwise look applied. Each name is redacted before it is cut. */
 export function remarkOnIgnored(
   ignored: readonly string[],
   { properties }: InputSchema,

@@ -10,35 +10,35 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** Reads arguments as models send them: `"12"` for 12, `null` or `""` for absent. */
-export function tidyArguments(given: unknown, { properties }: InputSchema): Arguments {
-  const tidy: Record<string, unknown> = {}
-  if (!isRecord(given)) return tidy
+export function coerceArguments(given: unknown, { properties }: InputSchema): Arguments {
+  const args: Record<string, unknown> = {}
+  if (!isRecord(given)) return args
   for (const [name, { type }] of Object.entries(properties)) {
     const value = given[name]
-    if (value !== undefined && value !== null && value !== '') tidy[name] = coerce(value, type)
+    if (value !== undefined && value !== null && value !== '') args[name] = coerce(value, type)
   }
-  return tidy
+  return args
 }
 
 function coerce(value: unknown, type: PropertySchema['type']): unknown {
-  // Only whole numbers: as a number, the tag 1.10 has already become 1.1.
+  // Only whole numbers are converted: as a number, the tag 1.10 has already become 1.1.
   if (type === 'string') return Number.isSafeInteger(value) ? String(value) : value
   if (typeof value !== 'string') return value
   if (type === 'integer') return /^\s*-?\d+\s*$/.test(value) ? Number(value) : value
   return /^(true|false)$/i.test(value) ? value.toLowerCase() === 'true' : value
 }
 
-export function parseArguments(tool: Tool, { properties }: InputSchema, tidy: Arguments): Arguments {
-  const parsed = tool.schema.safeParse(tidy)
+export function parseArguments(tool: Tool, { properties }: InputSchema, args: Arguments): Arguments {
+  const parsed = tool.schema.safeParse(args)
   if (parsed.success) return parsed.data
   const problems = parsed.error.issues.map((issue) => {
     const name = String(issue.path[0])
-    return `${name} ${name in tidy ? wordIssue(issue, properties[name]) : 'is required'}`
+    return `${name} ${name in args ? describeIssue(issue, properties[name]) : 'is required'}`
   })
   throw new ValidationError(`Invalid arguments for ${tool.name}: ${[...new Set(problems)].join('; ')}.`)
 }
 
-function wordIssue(issue: z.core.$ZodIssue, property: PropertySchema | undefined): string {
+function describeIssue(issue: z.core.$ZodIssue, property: PropertySchema | undefined): string {
   switch (issue.code) {
     case 'invalid_type':
       return `must be ${EXPECTED[property?.type ?? 'string']}`

@@ -7,7 +7,7 @@ import type { Redactor } from '../redaction/redactor.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { Caller } from './caller.js'
 
-export const MAX_LOGGED_VALUE = 300
+const MAX_LOGGED_VALUE = 300
 const MAX_LOGGED_REQUESTS = 50
 
 /** The two audit entries of a call: one before it runs, and one for its outcome. */
@@ -68,7 +68,7 @@ export class CallRecord {
     return Array.isArray(value) ? '(a list)' : '(an object)'
   }
 
-  /** Redacted before it is cut, since half a secret is no longer recognised. */
+  /** Redacts before it cuts, since half a secret would no longer be recognised. */
   #text(raw: string): string {
     return clip(this.#redactor.redact(raw).text, MAX_LOGGED_VALUE)
   }

@@ -30,15 +30,15 @@ export class Catalogue {
     return this.#enabled.get(name)
   }
 
-  /** Switched on or not, for a tool that hands over to another. */
-  any(name: string): CatalogueEntry {
+  /** Finds a tool even if its toolset is off. It is for a tool that delegates to another. */
+  getIncludingDisabled(name: string): CatalogueEntry {
     const entry = this.#all.get(name)
     if (!entry) throw new Error(`There is no tool ${name}`)
     return entry
   }
 
-  /** A tool outside the scope looks like one that does not exist. */
-  choose(name: string, scope: Scope): CatalogueEntry {
+  /** Returns the tool or throws. A tool outside the scope looks like one that does not exist. */
+  require(name: string, scope: Scope): CatalogueEntry {
     const entry = this.find(name)
     if (entry && isInScope(entry, scope)) return entry
     const names = this.list(scope).map((tool) => tool.name)

@@ -13,7 +13,7 @@ import type { Guards, Policy } from '../policy/guards.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { PublishedTool } from '../tools/publish.js'
 import { remarkOnIgnored, resolveAliases } from './aliases.js'
-import { isRecord, tidyArguments } from './arguments.js'
+import { coerceArguments, isRecord } from './arguments.js'
 import { CallRecord } from './call-record.js'
 import type { Caller } from './caller.js'
 import type { Catalogue, CatalogueEntry } from './catalogue.js'
@@ -43,16 +43,16 @@ export interface ToolRequest {
 
 export interface Answer {
   readonly result: ToolResult
-  /** The request never reached a tool. Transports have their own ways to say so. */
+  /** Set if the request never reached a tool. Each transport reports that in its own way. */
   readonly refusal?: { readonly kind: 'malformed' | 'unknown_tool'; readonly message: string }
 }
 
-/** Just inside the 45 s that a call is promised. */
-export const CALL_DEADLINE_MS = 44_000
-export const REST_MAX_CHARS = 2_000_000
+/** Leaves a second of the 45 s within which every call is promised an answer. */
+const CALL_DEADLINE_MS = 44_000
+const REST_MAX_CHARS = 2_000_000
 const MAX_ERROR_CHARS = 900
 
-const NO_RECORD =
+const AUDIT_FAILED =
   'The call was refused, because the audit log cannot be written. The operator needs to look at its disk.'
 
 /** The pipeline that every call goes through, whatever its transport. */
@@ -87,7 +87,7 @@ export class Gateway {
     return answer
   }
 
-  /** For a transport that got what may have been a call, and could not read it. */
+  /** Audits a request that may have been a call, but that its transport could not parse. */
   async recordUnreadable(problem: string, caller: Caller): Promise<void> {
     await this.call({ unreadable: problem }, caller, AbortSignal.abort())
   }
@@ -103,16 +103,16 @@ export class Gateway {
     const named = name === null ? undefined : catalogue.find(name)
     const schema = named?.published.inputSchema
     const given = schema && isRecord(request.arguments) ? resolveAliases(request.arguments, schema) : undefined
-    const args = schema ? tidyArguments(given?.args, schema) : {}
+    const args = schema ? coerceArguments(given?.args, schema) : {}
     const record = new CallRecord(name, args, caller, guards.redactor)
     const trace = new Trace()
-    if (!(await audit.append(record.pending))) return failed(NO_RECORD)
+    if (!(await audit.append(record.pending))) return failed(AUDIT_FAILED)
 
     let entry: CatalogueEntry | undefined
     let answer: Answer
     let outcome: AuditEntry
     try {
-      const chosen = catalogue.choose(nameOf(request), caller.scope)
+      const chosen = catalogue.require(requireToolName(request), caller.scope)
       entry = chosen
       if (given?.ignored.length) {
         const redact = (text: string): string => guards.redactor.redact(text).text
@@ -128,11 +128,11 @@ export class Gateway {
       }
       const run = (signal: AbortSignal): Promise<ToolResult> => this.#run(chosen, args, caller, { ...call, signal })
       const work = new AbortController()
-      const result = withDeadline(cancelled, CALL_DEADLINE_MS, tooSlow, run, work)
+      const result = withDeadline(cancelled, CALL_DEADLINE_MS, deadlineError, run, work)
       answer = { result: await result.finally(() => abortLeftovers(work)) }
       outcome = record.success(trace)
     } catch (thrown) {
-      const error = this.#forCaller(thrown, cancelled, record.correlationId)
+      const error = this.#toGatewayError(thrown, cancelled, record.correlationId)
       const explained = [error.message, ...trace.remarks].join(' ')
       const message = clip(guards.redactor.redact(explained).text, MAX_ERROR_CHARS)
       const refusal = { kind: error.kind === 'validation' ? 'malformed' : 'unknown_tool', message } as const
@@ -142,24 +142,24 @@ export class Gateway {
     }
     const { result = '', duration_ms = 0, masked_secrets = 0 } = outcome
     metrics.countCall(named?.tool.name ?? 'unknown', result, duration_ms / 1000, masked_secrets)
-    return (await audit.append(outcome)) ? answer : failed(NO_RECORD)
+    return (await audit.append(outcome)) ? answer : failed(AUDIT_FAILED)
   }
 
-  async #run(entry: CatalogueEntry, tidy: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
+  async #run(entry: CatalogueEntry, args: Arguments, caller: Caller, call: Call): Promise<ToolResult> {
     const { catalogue, guards, contextFor, resultMaxChars } = this.#deps
     const policy = guards.policyFor(call, caller.scope, catalogue.toolsets)
     const forProgram = caller.transport === 'rest'
-    return runTool(entry, tidy, {
+    return runTool(entry, args, {
       catalogue,
       policy,
       context: contextFor(policy),
       budget: forProgram ? Math.max(REST_MAX_CHARS, resultMaxChars) : resultMaxChars,
-      showsImages: !forProgram,
+      supportsImages: !forProgram,
       continues: (listing, page, digests) => this.#pages.continues(`${caller.key} ${listing}`, page, digests),
     })
   }
 
-  #forCaller(thrown: unknown, cancelled: AbortSignal, correlationId: string): GatewayError {
+  #toGatewayError(thrown: unknown, cancelled: AbortSignal, correlationId: string): GatewayError {
     if (thrown instanceof GatewayError) return thrown
     if (cancelled.aborted) return new ExternalServiceError('The call was cancelled.')
     this.#deps.logger.error({ err: thrown, correlation_id: correlationId }, 'A tool failed unexpectedly')
@@ -167,14 +167,14 @@ export class Gateway {
   }
 }
 
-function nameOf({ name, arguments: args, unreadable }: ToolRequest): string {
+function requireToolName({ name, arguments: args, unreadable }: ToolRequest): string {
   if (unreadable) throw new ValidationError(unreadable)
   if (typeof name !== 'string' || name === '') throw new ValidationError("name must be a tool's name.")
   if (!isRecord(args ?? {})) throw new ValidationError('arguments must be a JSON object.')
   return name
 }
 
-function tooSlow(): Error {
+function deadlineError(): Error {
   return new ExternalServiceError('The call ran out of its 45 s. Try again, or ask for less at once.')
 }
 

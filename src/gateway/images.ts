@@ -4,7 +4,7 @@ import { MAX_PICTURE_BYTES, MAX_PICTURE_SIDE } from '../diagrams/renderer.js'
 
 const SHOWN_TYPES = ['png', 'jpeg', 'gif', 'webp']
 
-/** The type under which a file can go out as an image block, if it is a picture. Refuses one that no client can show. */
+/** Returns a picture's MIME type, or `undefined` for other bytes. Throws if it is too large for any client. */
 export function imageTypeOf(bytes: Buffer): string | undefined {
   const { type = '', width = 0, height = 0 } = imageDimensionsFromData(new Uint8Array(bytes)) ?? {}
   if (!SHOWN_TYPES.includes(type) || width * height === 0) return undefined

@@ -13,14 +13,14 @@ export type Block = { type: 'text'; text: string } | { type: 'image'; data: stri
 
 export interface RenderOptions {
   readonly args: Arguments
-  /** Characters of text in the whole result. */
+  /** The most characters of text that the whole result may have. */
   readonly budget: number
-  readonly showsImages: boolean
+  readonly supportsImages: boolean
   readonly trace: Trace
   readonly redactor: Redactor
   /** See `PageWatch.continues`. `call` tells one listing of this caller and tool from another. */
   readonly continues?: (call: string, page: number, digests: PageDigests) => boolean | undefined
-  /** The call that gives the next piece, from the arguments that change. */
+  /** Builds the call for the next piece from the arguments that change. */
   readonly nextCall: (changes: Arguments) => [tool: string, args: Arguments]
 }
 
@@ -39,7 +39,7 @@ interface Body {
   readonly remark?: string
 }
 
-/** Room for the heading, the closing line and the remarks, beside the arguments that they repeat. */
+/** Room reserved for the heading, the closing line and the remarks, apart from the arguments that they repeat. */
 const FRAME_CHARS = 700
 const MIN_ROOM = 100
 
@@ -111,7 +111,7 @@ function commitsOf(output: Output): Arguments {
   return Object.fromEntries(revisionsOf(output).map(([name, { commit }]) => [name, commit]))
 }
 
-/** It names the commits, so that a push in between cannot splice two versions. */
+/** The next call names the commits, so that a push in between cannot mix two versions. */
 function nextCall(output: Output, next: Arguments, options: RenderOptions): string {
   const redactStrings = (_name: string, value: unknown): unknown =>
     typeof value === 'string' ? options.redactor.redact(value).text : value
@@ -119,14 +119,14 @@ function nextCall(output: Output, next: Arguments, options: RenderOptions): stri
   return `${tool}(${JSON.stringify(args, redactStrings)})`
 }
 
-function renderPicture({ bytes }: Picture, { showsImages }: RenderOptions): Body {
+function renderPicture({ bytes }: Picture, { supportsImages }: RenderOptions): Body {
   const data = bytes.toString('base64')
-  if (showsImages) return { image: { type: 'image', data, mimeType: 'image/png' } }
+  if (supportsImages) return { image: { type: 'image', data, mimeType: 'image/png' } }
   return { body: data, remark: `A PNG of ${bytes.length} bytes, as base64.` }
 }
 
 function renderBinary(bytes: Buffer, options: RenderOptions): Body {
-  const mimeType = options.showsImages && imageTypeOf(bytes)
+  const mimeType = options.supportsImages && imageTypeOf(bytes)
   if (mimeType) {
     const image: Block = { type: 'image', data: bytes.toString('base64'), mimeType }
     return { body: `[${mimeType}, ${bytes.length} bytes, attached]`, image }
@@ -135,7 +135,7 @@ function renderBinary(bytes: Buffer, options: RenderOptions): Body {
   if (bytes.length > maxBytes) {
     throw new ValidationError(
       `The file is binary, and ${bytes.length} bytes long; as base64, one result holds ${maxBytes}.` +
-        (options.showsImages ? ' POST /mcp/tool/call has room for more.' : ''),
+        (options.supportsImages ? ' POST /mcp/tool/call has room for more.' : ''),
     )
   }
   return { body: bytes.toString('base64'), remark: `A binary file of ${bytes.length} bytes, as base64.` }

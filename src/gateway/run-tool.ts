@@ -4,13 +4,13 @@ import type { Policy } from '../policy/guards.js'
 import { requireToolset } from '../policy/guards.js'
 import type { Arguments, Tool } from '../tools/define-tool.js'
 import type { Document, Output } from '../tools/output.js'
-import { parseArguments, tidyArguments } from './arguments.js'
+import { coerceArguments, parseArguments } from './arguments.js'
 import type { Catalogue, CatalogueEntry } from './catalogue.js'
 import type { Rendered, RenderOptions } from './render.js'
 import { redactAndRecord, render, toBlocks } from './render.js'
 import { halfOf, renderDocument, renderResults, type ToolResult } from './structured.js'
 
-export interface RunOptions extends Pick<RenderOptions, 'budget' | 'showsImages' | 'continues'> {
+export interface RunOptions extends Pick<RenderOptions, 'budget' | 'supportsImages' | 'continues'> {
   readonly catalogue: Catalogue
   readonly policy: Policy
   readonly context: ToolContext
@@ -43,15 +43,15 @@ async function openDocument(
   options: RunOptions,
   redact: (raw: string) => string,
 ): Promise<ToolResult> {
-  const { tool, published } = options.catalogue.any(document.tool)
+  const { tool, published } = options.catalogue.getIncludingDisabled(document.tool)
   requireToolset(options.policy, document.toolset ?? tool.toolset)
   for (const remark of document.remarks ?? []) options.policy.call.trace.remarks.add(remark)
-  const args = parseArguments(tool, published.inputSchema, tidyArguments(document.args, published.inputSchema))
+  const args = parseArguments(tool, published.inputSchema, coerceArguments(document.args, published.inputSchema))
   const output = await tool.run(args, options.context)
   if (output.kind === 'document' || output.kind === 'results')
     throw new Error(`${tool.name} cannot be opened as a document`)
   // The id stands in the result three times: as id, as url, and in the closing line.
-  const inner = { ...options, budget: halfOf(options.budget) - 3 * document.url.length, showsImages: false }
+  const inner = { ...options, budget: halfOf(options.budget) - 3 * document.url.length, supportsImages: false }
   const nextCall: RenderOptions['nextCall'] = (changes) => [opener, { id: document.nextId(changes) }]
   const rendered = await renderOutput(tool, args, output, inner, nextCall)
   return renderDocument(document, rendered, output.kind === 'file', redact)
@@ -61,16 +61,16 @@ function renderOutput(
   { name }: Tool,
   args: Arguments,
   output: Output,
-  { policy, budget, showsImages, continues }: RunOptions,
+  { policy, budget, supportsImages, continues }: RunOptions,
   nextCall: RenderOptions['nextCall'],
 ): Promise<Rendered> {
-  // The compiler says the same, unless it is overruled with a cast.
+  // The types already rule this out, but a cast could get past them.
   if (output.kind === 'file' && !isGuardedFile(output.file))
     throw new TypeError(`${name} returned a file that was not read through the guards`)
   return render(output, {
     args,
     budget,
-    showsImages,
+    supportsImages,
     nextCall,
     trace: policy.call.trace,
     redactor: policy.redactor,

@@ -5,7 +5,7 @@ import { textOf } from './render.js'
 
 export type ToolResult = { content: Block[]; structuredContent?: Record<string, unknown>; isError: boolean }
 
-/** Some clients read only the object and others only the text, so it goes out twice, and each gets half the budget. */
+/** Some clients read only the object and others only the text, so both are sent, with half the budget each. */
 export function halfOf(budget: number): number {
   return Math.floor(budget / 2)
 }
@@ -14,13 +14,18 @@ function structured(value: Record<string, unknown>): ToolResult {
   return { content: [{ type: 'text', text: JSON.stringify(value) }], structuredContent: value, isError: false }
 }
 
-/** `incomplete` is there only if something was not covered. It is also a text block, for clients that know only `results`. */
-export function renderResults({ results, gaps }: Results, budget: number, redact: (raw: string) => string): ToolResult {
+/** `incomplete` is set only if something was not covered. A text block repeats it for clients that ignore it. */
+export function renderResults(
+  { results, warnings }: Results,
+  budget: number,
+  redact: (raw: string) => string,
+): ToolResult {
   const kept = results.map(({ id, title, url }) => ({ id: redact(id), title: redact(title), url: redact(url) }))
-  const redactedGaps = gaps.map((gap) => redact(gap))
+  const redactedWarnings = warnings.map((warning) => redact(warning))
   for (; ; kept.pop()) {
     const cut = results.length - kept.length
-    const sentences = cut > 0 ? [...redactedGaps, `There was no room for ${plural(cut, 'more result')}.`] : redactedGaps
+    const sentences =
+      cut > 0 ? [...redactedWarnings, `There was no room for ${plural(cut, 'more result')}.`] : redactedWarnings
     const incomplete = sentences.join(' ')
     const value = { results: kept, ...(incomplete && { incomplete }) }
     const remark = incomplete && `The search is incomplete. ${incomplete}`
@@ -42,7 +47,7 @@ export function renderDocument(
   return structured({
     id: redact(id),
     title: title === undefined ? firstLine.trim().replace(/:$/, '') : redact(title),
-    // A file's text stands without its heading, so that its lines keep their numbers.
+    // A file's text is sent without its heading, so that its lines keep their numbers.
     text: isFile ? body : textOf(rendered),
     url: redact(url),
     ...(remarks && { metadata: { remarks } }),

@@ -21,7 +21,7 @@ export const DENIED_BY_DEFAULT = [
 const isBuiltIn = matchIgnorePatterns(DENIED_BY_DEFAULT)
 const isEnvVariant = matchIgnorePatterns(['.env.*'])
 
-/** Which files may show by name but never by content. */
+/** Decides which files may be listed by name, but never read. */
 export class PathGuard {
   readonly #added: PathMatcher
   readonly #excepted: PathMatcher
@@ -40,7 +40,7 @@ export class PathGuard {
     this.#ownPaths = ownPaths.map((path) => realPath(path).toLowerCase())
   }
 
-  /** `folder` is where the repository lies, if on this machine. */
+  /** `folder` is the repository's location, if it is on this machine. */
   denies(path: string, folder: string | undefined): boolean {
     if (folder !== undefined && this.#isOwn(join(folder, path).toLowerCase())) return true
     return this.#isDenied.memo(path)

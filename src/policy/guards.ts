@@ -16,7 +16,7 @@ export interface ProtectedResources {
 export interface Policy {
   readonly call: Call
   readonly allowsRepository: RepositoryMatcher
-  /** For a tool that reaches into another toolset's content. */
+  /** Checked when a tool reads content that belongs to another toolset. */
   readonly allowsToolset: (toolset: Toolset) => boolean
   readonly paths: PathGuard
   readonly redactor: Redactor

@@ -5,18 +5,18 @@ import { eachLine, type LineMatches } from './line-matches.js'
 
 const MAX_LINE_CHARS = 300
 const CHARS_BEFORE_MATCH = 100
-/** A page needs few of a file's matches, which can be very many. */
+/** Lines are yielded in batches, since a page needs only a few of a file's matches. */
 const LINES_AT_ONCE = 200
 
 export interface Excerpt {
   readonly lines: string[]
-  /** The marks of redaction that show in those lines. */
+  /** The redaction marks within those lines. */
   readonly marks: Mark[]
 }
 
 /**
- * As grep writes them: `name:LINE: text` for a match, `name-LINE- text` around it, and `--` between groups. The lines are
- * copies, so keeping one does not keep the text.
+ * Formats as grep does: `name:LINE: text` for a match, `name-LINE- text` around it, and `--` between groups. The
+ * lines are copies, so keeping one does not keep the whole text in memory.
  */
 export function* formatMatches(
   name: string,

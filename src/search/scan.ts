@@ -2,7 +2,7 @@ import type { Call } from '../core/call.js'
 import { ExternalServiceError, problemOf } from '../core/errors.js'
 import type { RedactedFile } from '../core/redacted-file.js'
 import { searchableText } from '../core/redacted-text.js'
-import { readingsOf, type Selection } from '../core/selection.js'
+import { interpretGlob, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { Tree, TreeEntry } from '../sources/tree.js'
@@ -48,9 +48,9 @@ export class Scan {
   readonly skipped = new Map<SkipReason, number>()
   /** Each as `owner/repo/path`. */
   readonly submodules: string[] = []
-  selection: Selection = readingsOf(undefined)[0]
+  selection: Selection = interpretGlob(undefined)[0]
   bytesRead = 0
-  /** Set if time ran out. */
+  /** The file at which time ran out, if it did. */
   stoppedAt: string | undefined
   readonly #deps: ScanDeps
   #narrowed = new Map<string, Narrowed>()
@@ -59,11 +59,11 @@ export class Scan {
     this.#deps = deps
   }
 
-  /** Finds out what can be searched. It comes before `files`. */
+  /** Determines what can be searched. It must be called before `files`. */
   async prepare(targets: readonly Target[], glob: string | undefined): Promise<void> {
     const statuses = await this.#awaitIndex(targets)
     this.searched = targets.filter((target) => this.#isSearchable(target, statuses.get(target), targets.length))
-    for (const [index, selection] of readingsOf(glob).entries()) {
+    for (const [index, selection] of interpretGlob(glob).entries()) {
       const fileCounts: [Target, FileCounts][] = []
       for (const target of this.searched) fileCounts.push([target, await this.#counts(target, selection)])
       if (index === 0 || fileCounts.some(([, { picked }]) => picked > 0)) this.#select(selection, fileCounts)
@@ -175,7 +175,7 @@ export class Scan {
     return (await indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, query))) ?? new Map()
   }
 
-  /** Every file, where the index lacks the commit or has lost it meanwhile. */
+  /** Returns the files that may match. If the index lacks the commit, or has just lost it, that is every file. */
   async #candidatesOf(target: Target): Promise<readonly Candidate[]> {
     const { commit } = target.tree
     const narrowed =

@@ -3,7 +3,7 @@ import type { Call } from '../core/call.js'
 import type { Declaration } from '../core/encodings/in-repository.js'
 import { ExternalServiceError, fallBackTo, NotFoundError } from '../core/errors.js'
 import { joinPath, splitPath } from '../core/paths.js'
-import { decodeAsDeclared, decodeHead, FileTooLargeError, loadFile, unreadableContent } from './file-content.js'
+import { decodeAsDeclared, decodePrefix, FileTooLargeError, loadFile, unreadableContent } from './file-content.js'
 import type { Lease } from './host.js'
 import { resolvePath } from './resolve-path.js'
 import type { FileContent, Revision } from './tree.js'
@@ -53,7 +53,7 @@ export class CommitTree implements Tree {
     return (await this.list(folder, { depth: 1 })).find((entry) => entry.path === path)
   }
 
-  /** It takes one request at any depth. */
+  /** Finds an entry at any depth with a single request. */
   async findDirectly(path: string): Promise<TreeEntry | undefined> {
     const { folder } = splitPath(path)
     const siblings = PLAIN_FOLDER.test(folder) ? await this.#entries(`${this.commit}:${folder}/`, folder, false) : []
@@ -71,16 +71,20 @@ export class CommitTree implements Tree {
     return content.kind === 'text' && !content.text.startsWith('/') ? content.text : undefined
   }
 
-  async [READ_RAW](file: TreeEntry, headBytes?: number): Promise<FileContent> {
+  async [READ_RAW](file: TreeEntry, prefixBytes?: number): Promise<FileContent> {
     const readText = (path: string): Promise<string | undefined> => this.#textAt(path)
     try {
       return await decodeAsDeclared(file.path, (declared) => this.#load(file, declared), readText)
     } catch (error) {
-      if (!(error instanceof FileTooLargeError) || headBytes === undefined) throw error
-      const head = await this.#lease.objects.readHead?.({ ...file, commit: this.commit }, headBytes, this.#call)
-      if (!head) throw unreadableContent(file.path)
+      if (!(error instanceof FileTooLargeError) || prefixBytes === undefined) throw error
+      const prefix = await this.#lease.objects.readHead?.({ ...file, commit: this.commit }, prefixBytes, this.#call)
+      if (!prefix) throw unreadableContent(file.path)
       const fallbacks = this.#call.fallbackEncodings
-      return decodeAsDeclared(file.path, (declared) => decodeHead(head, headBytes, { declared, fallbacks }), readText)
+      return decodeAsDeclared(
+        file.path,
+        (declared) => decodePrefix(prefix, prefixBytes, { declared, fallbacks }),
+        readText,
+      )
     }
   }
 
@@ -97,7 +101,7 @@ export class CommitTree implements Tree {
     return content.lfs?.whyMissing ? files.get(key, call, load, call.startedAt) : content
   }
 
-  /** For a file that may declare encodings. No declaration is sought for the file itself, or the search would never end. */
+  /** Reads a file that may declare encodings. Its own declaration is not looked up, which would recurse for ever. */
   async #textAt(path: string): Promise<string | undefined> {
     const content = await resolvePath(this, path)
       .then((entry) => (entry.kind === 'file' ? this.#load(entry) : undefined))

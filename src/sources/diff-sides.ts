@@ -6,13 +6,13 @@ import type { FileContent } from './tree.js'
 
 type Text = FileContent & { readonly kind: 'text' }
 
-/** Two versions of a file as texts that can be compared, and what a reader has to know of them. `undefined` if one is binary. */
+/** Prepares two versions of a file for comparison, with a note for the reader. `undefined` if one is binary. */
 export function comparableSides(
   before: FileContent,
   after: FileContent,
 ): { older: Text; newer: Text; note: string | undefined } | undefined {
   const whyMissing = before.lfs?.whyMissing ?? after.lfs?.whyMissing
-  // A pointer against the other side's content would show changes that nobody made.
+  // Comparing a pointer with the other side's content would show changes that nobody made.
   const [left, right] = [before, after].map((side) => (whyMissing && side.lfs ? plainText(side.lfs.pointer) : side))
   if (left?.kind !== 'text' || right?.kind !== 'text') return undefined
   const [older, newer] = inOneEncoding(left, right)
@@ -27,7 +27,7 @@ export function plainText(text: string): Text {
   return { kind: 'text', text, size: text.length, encoding: 'UTF-8', guessed: false }
 }
 
-/** Two guesses at one file may differ, and its unchanged lines would then show as changed. */
+/** Decodes both sides alike. Two guesses at one file may differ, and unchanged lines would then show as changed. */
 function inOneEncoding(older: Text, newer: Text): [Text, Text] {
   const isCodePage = ({ encoding }: DecodedText): boolean => !encoding.startsWith('UTF')
   if (older.encoding === newer.encoding || !isCodePage(older) || !isCodePage(newer)) return [older, newer]
@@ -41,7 +41,7 @@ function inOneEncoding(older: Text, newer: Text): [Text, Text] {
   return asOlder && sharesLineBeyondAscii(older, asOlder) ? [older, asOlder] : [older, newer]
 }
 
-/** If none is shared, the file may really have been converted. */
+/** If the sides share no such line, the file may really have been converted. */
 function sharesLineBeyondAscii(left: Text, right: Text): boolean {
   const lines = new Set(left.text.split('\n'))
   return right.text.split('\n').some((line) => /\P{ASCII}/u.test(line) && lines.has(line))

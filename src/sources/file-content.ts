@@ -59,7 +59,7 @@ export function unreadableContent(path: string): ExternalServiceError {
 export function classify(bytes: Buffer, hints?: EncodingHints): FileContent {
   const decoded =
     bytes.toString('latin1', 0, PDF_SIGNATURE.length) === PDF_SIGNATURE ? undefined : decodeText(bytes, hints)
-  // The copy lets go of whatever larger buffer the bytes arrived in.
+  // The bytes are copied, so that the larger buffer that they arrived in can be freed.
   return decoded
     ? { kind: 'text', ...decoded, size: bytes.length }
     : { kind: 'binary', bytes: Buffer.from(bytes), size: bytes.length }
@@ -73,7 +73,7 @@ export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
 }
 
 /** `bytes` were read up to `limit`. If they reach it, the file is taken to go on. */
-export function decodeHead(bytes: Buffer, limit: number, hints: EncodingHints): FileContent {
+export function decodePrefix(bytes: Buffer, limit: number, hints: EncodingHints): FileContent {
   if (parseLfsPointer(bytes)) return lfsPointerAlone(bytes)
   return bytes.length < limit
     ? classify(bytes, hints)
@@ -87,7 +87,7 @@ function withoutHalfCharacter(bytes: Buffer): Buffer {
   return bytes.subarray(0, bytes.includes(0) ? whole : end)
 }
 
-/** Decodes a file. If its encoding is left to a guess, it decodes again with what the files that `readText` gives declare. */
+/** Decodes a file. If its encoding is a guess, it decodes again with the one that the repository declares. */
 export async function decodeAsDeclared(
   path: string,
   decode: (declared?: Declaration) => FileContent | Promise<FileContent>,

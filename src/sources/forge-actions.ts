@@ -31,16 +31,16 @@ export interface RunQuery {
 export interface Run {
   /** The same as `number` on a server that does not tell ids. */
   readonly id: number
-  /** What people see. */
+  /** The number that the web pages show. */
   readonly number: number
   readonly title: string
   readonly workflow: string
   readonly event: string
   /** A branch, a tag, or `#N` for a pull request. */
   readonly ref: string
-  /** Only where the server tells it. */
+  /** Set only if the server reports it. */
   readonly refKind?: RefKind
-  /** From 1. Only where the server keeps every attempt. */
+  /** Counts from 1. Set only if the server keeps every attempt. */
   readonly attempt?: number
   readonly commit: string
   readonly state: string
@@ -57,7 +57,7 @@ export interface Job extends Step {
   /** `undefined` on a server that does not tell ids. */
   readonly id: number | undefined
   readonly steps: readonly Step[]
-  /** From 1, where the server tells it. */
+  /** Counts from 1. Set only if the server reports it. */
   readonly attempt?: number
   readonly url?: string
 }
@@ -66,5 +66,5 @@ export interface JobList {
   /** In order of id. */
   readonly jobs: readonly Job[]
   /** Sentences that say what the list lacks. */
-  readonly gaps: readonly string[]
+  readonly warnings: readonly string[]
 }

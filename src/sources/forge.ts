@@ -3,18 +3,18 @@ import type { RepositoryApi, RepositoryUnits } from './gitea/repository-api.js'
 
 export type IssueKind = 'issues' | 'pulls'
 
-/** A forge, as one call sees it. Nothing of it is cached, so the forge decides anew each time who may read. */
+/** A forge, as one call sees it. No content is cached, so the forge decides each time who may read. */
 export interface Forge {
-  /** What its web links may start with. The public address comes first. */
+  /** The prefixes of its web links. The public address comes first. */
   addresses(): Promise<readonly string[]>
-  /** Runs a request for issues in one of the few places that all calls share. */
-  inTurn<T>(work: () => Promise<T>): Promise<T>
-  /** Refuses if the account is blocked in a way that makes everything look closed. */
+  /** Runs a request for issues under the concurrency limit that all calls share. */
+  withIssueLimit<T>(work: () => Promise<T>): Promise<T>
+  /** Throws if the account is blocked in a way that makes everything look inaccessible. */
   requireAccount(): Promise<void>
-  /** Of every repository, newest first. It includes those of units that are closed to the bot: ask `shows`. */
+  /** Lists the issues of every repository, newest first, even those of units that the bot may not read. */
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */
-  talkOn(issue: Issue): Promise<string[]>
+  commentTexts(issue: Issue): Promise<string[]>
   api(repository: RepositoryUnits): RepositoryApi
 }
 
@@ -67,7 +67,7 @@ export interface Pull extends Topic {
   readonly base: Branch
   /** `agit`: pushed straight to the pull request, so it has no branch and no name. */
   readonly head: Branch & { readonly origin: 'here' | 'fork' | 'deleted fork' | 'agit' }
-  /** For a merged one, as it was before the merge. Without a common history it is empty, or the base's own tip. */
+  /** As it was before any merge. Without a common history it is empty, or the base's own tip. */
   readonly mergeBase: string
   readonly mergeCommit: string | undefined
   readonly mergedBy: string | undefined
@@ -103,7 +103,7 @@ export interface LineComment extends Comment {
   readonly side: 'old' | 'new'
   readonly line: number
   readonly isResolved: boolean
-  /** The forge's own piece of the diff. Out of its file it cannot be masked, so no tool gets it. */
+  /** The forge's own piece of the diff. It cannot be redacted without the rest of its file, so no tool gets it. */
   readonly rawHunk: string
 }
 

@@ -19,7 +19,7 @@ export interface Commit {
   readonly isSigned?: boolean
 }
 
-/** Every history filters by this, so that all give one answer. */
+/** Every implementation of `History` filters with this, so that they all give the same answer. */
 export function isByAuthor({ author: { name, email } }: Commit, wanted: string = ''): boolean {
   return wanted === '' || foldText(`${name} <${email}>`).includes(foldText(wanted))
 }
@@ -32,7 +32,7 @@ export interface CommitQuery {
   readonly path?: string
   /** A part of the author's name or address, in any letter case. */
   readonly author?: string
-  /** On the committer's time, as in git. */
+  /** `since` and `until` apply to the committer's time, as in git. */
   readonly since?: number
   readonly until?: number
 }
@@ -47,7 +47,7 @@ export interface Changes {
   readonly files: readonly FileChange[]
   /** If false, a file that was both renamed and edited may be listed as one deleted and one added. */
   readonly findsEditedRenames: boolean
-  /** A shallow clone lacks `from`, so nothing is known. */
+  /** Set if a shallow clone lacks the older commit, so that the changes are unknown. */
   readonly isCutOff?: boolean
 }
 
@@ -88,7 +88,7 @@ export interface Check {
   readonly url: string
 }
 
-/** What is said about a commit, beside what it holds. */
+/** A commit's signature and CI status. */
 export interface CommitChecks {
   readonly signature: Signature
   /** `undefined` without a forge. */

@@ -1,4 +1,4 @@
-// What a keeper of git repositories has to implement. `createSource` adds leases, caches and refs to it.
+// What a provider of git repositories has to implement. `createSource` adds leases, caches and refs to it.
 import type { Call } from '../core/call.js'
 import type { RepositoryName } from '../core/links.js'
 import type { Forge } from './forge.js'
@@ -15,12 +15,12 @@ export interface Host {
   forge?(call: Call): Forge
 }
 
-/** Says that a repository may be read, and where its refs point. */
+/** A short-lived proof that a repository may be read, with the commits that its refs point to. */
 export interface Lease {
-  /** Outlasts a rename, and is never that of an earlier repository of the same name. */
+  /** Survives a rename, and differs from that of an earlier repository of the same name. */
   readonly repositoryId: string
   readonly info: RepositoryInfo
-  /** By full name, and `HEAD`. The error stands for them where the repository is open to us but its code is not. */
+  /** Keyed by full name, plus `HEAD`. It is an error if the repository is readable but its code is not. */
   readonly refs: Refs | Error
   readonly objects: ObjectStore
   /** Where git can read these commits. It waits a while for a mirror. */
@@ -56,7 +56,7 @@ export interface LfsPointer {
   readonly size: number
 }
 
-/** The objects of one repository. What it lacks is `undefined`. */
+/** The objects of one repository. A missing object gives `undefined`. */
 export interface ObjectStore {
   /** The commit that a full or abbreviated id names in this repository. */
   findCommit(id: string, call: Call): Promise<string | undefined>

@@ -1,4 +1,4 @@
-/** Named as in a repository's settings. */
+/** A feature of a repository, named as in its settings. */
 export type Unit = 'Issues' | 'Pull Requests' | 'Releases' | 'Wiki' | 'Actions'
 
 export interface RepositoryInfo {
@@ -24,9 +24,9 @@ export interface RepositoryInfo {
   /** An address that a person can open. */
   readonly url: string
   readonly updatedAt?: number
-  /** Where it lies, if on this machine. */
+  /** Its location, if it is on this machine. */
   readonly folder?: string
-  /** The parts of a forge that this repository does without. */
+  /** The units that this repository has switched off. */
   readonly switchedOff?: readonly Unit[]
 }
 

@@ -91,7 +91,7 @@ export class Repository {
     return this.#lease.refs
   }
 
-  /** False if the lease is already as new as this call. */
+  /** Returns false if the lease was already obtained during this call. */
   async #renewLease(): Promise<boolean> {
     const [before, name] = [this.#lease, this.#name]
     const lease = await this.#deps.leases.renew(`${name.owner}/${name.repo}`, this.#call, (shared) =>
@@ -112,17 +112,17 @@ export class Repository {
     const ref = asked ?? this.info.defaultBranch
     // The default branch is a branch, whatever tag shares its name. A detached checkout has only HEAD.
     const name = asked === undefined && ref !== 'HEAD' ? `refs/heads/${ref}` : ref
-    // As in git, a full id goes before a ref of that name, and an abbreviated one after.
+    // As in git, a full id takes priority over a ref of that name, and a ref over an abbreviated id.
     const branch = this.#call.prefersBranch ? findRef(this.#refs, `refs/heads/${name}`) : undefined
     const target = isFullId(name) ? undefined : (branch ?? findRef(this.#refs, name))
     let commit = target?.id
     if (target?.isTagObject) commit = await this.#findCommit(target.id)
-    else if (!target && couldBeId(name)) commit = await this.#proveCommit(name.toLowerCase())
+    else if (!target && couldBeId(name)) commit = await this.#verifyCommit(name.toLowerCase())
     return commit === undefined ? undefined : { ref, commit, shadowsBranch: target?.shadowsBranch ?? false }
   }
 
-  /** Knowing an id gives no access: it has to be the tip of a ref here, or be served by the host for this repository. */
-  async #proveCommit(id: string): Promise<string | undefined> {
+  /** Knowing an id gives no access: it must be the tip of a ref, or the host must find it in this repository. */
+  async #verifyCommit(id: string): Promise<string | undefined> {
     for (const target of this.#refs.values()) if (target.id === id && !target.isTagObject) return id
     return this.#findCommit(id)
   }

@@ -1,7 +1,6 @@
-import { KIND_NAMES } from '../core/entry-kinds.js'
 import { AccessDeniedError, NotFoundError } from '../core/errors.js'
 import { nearest } from '../core/nearest.js'
-import { spellingsOf, splitPath } from '../core/paths.js'
+import { KIND_NAMES, spellingsOf, splitPath } from '../core/paths.js'
 import { readCodePoints } from '../core/text.js'
 import type { Tree, TreeEntry } from './tree.js'
 

@@ -27,7 +27,7 @@ export interface Source {
 export interface RemoteSource {
   readonly name: SourceName
   readonly source: Source
-  /** Goes before the owner, in the names that guards match. */
+  /** Put before the owner in the names that the guards match. */
   readonly prefix: string
   /** Its web addresses, as configured. */
   readonly addresses: readonly string[]

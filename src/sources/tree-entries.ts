@@ -1,5 +1,5 @@
-import type { EntryKind } from '../core/entry-kinds.js'
 import { ValidationError } from '../core/errors.js'
+import type { EntryKind } from '../core/paths.js'
 import { splitPath } from '../core/paths.js'
 import { compareText } from '../core/text.js'
 import type { TreeEntry } from './tree.js'
@@ -24,7 +24,7 @@ export function treeEntry(path: string, mode: string, id: string, size?: number)
   return { path, kind, id, executable: kind === 'file' && (bits & 0o100) !== 0, size }
 }
 
-/** Folders before files on every level, and each folder followed by what it holds. */
+/** Sorts folders before files on every level, with each folder followed by its content. */
 export function sortTree(entries: readonly TreeEntry[]): TreeEntry[] {
   const byFolder = new Map<string, TreeEntry[]>()
   for (const entry of entries) {
@@ -34,7 +34,7 @@ export function sortTree(entries: readonly TreeEntry[]): TreeEntry[] {
     else byFolder.set(folder, [entry])
   }
   const sorted: TreeEntry[] = []
-  // Last first, as the stack is taken from its end.
+  // Siblings are pushed in reverse order, so that they are popped in order.
   const stack: TreeEntry[] = []
   const open = (folder: string): void => {
     const siblings = byFolder.get(folder) ?? []

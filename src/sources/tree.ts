@@ -1,9 +1,9 @@
 // The files of a commit or of a folder. Every path starts at the tree's top.
 
 import type { DecodedText } from '../core/decode.js'
-import type { EntryKind } from '../core/entry-kinds.js'
+import type { EntryKind } from '../core/paths.js'
 
-/** The key of the method that gives unguarded content. Outside `sources/`, the import check allows it only in `access/files.ts`. */
+/** The key of the method for unguarded content. Outside `sources/`, only `access/files.ts` may import it. */
 export const READ_RAW: unique symbol = Symbol('read raw')
 
 export interface TreeEntry {
@@ -29,16 +29,10 @@ export type FileContent = (
   | { readonly kind: 'binary'; readonly bytes: Buffer }
 ) & {
   readonly size: number
-  readonly lfs?: LfsState
+  /** `pointer` is the text that git holds. If `whyMissing` is set, the content is only that pointer. */
+  readonly lfs?: { readonly pointer: string; readonly whyMissing?: string }
   /** Only the start of the file was read. */
   readonly isPartial?: boolean
-}
-
-export interface LfsState {
-  /** The text that git holds in the file's place. */
-  readonly pointer: string
-  /** Set if the object cannot be had. The content is then the pointer. */
-  readonly whyMissing?: string
 }
 
 export interface Revision {
@@ -63,14 +57,14 @@ export interface ListQuery {
   readonly limit?: number
 }
 
-/** It follows no link and applies no guard: `resolvePath` does the first, and `access/` the second. */
+/** A tree follows no links and applies no guards. `resolvePath` does the first, and `access/` the second. */
 export interface Tree {
-  /** How errors name it. */
+  /** The tree's name in error messages. */
   readonly label: string
   readonly top: TreeEntry
-  /** Not set for a folder on disk, which may hold several. */
+  /** Not set for a folder on disk, which may hold several repositories. */
   readonly repository?: string
-  /** Where it lies, if on this machine. */
+  /** Its location, if it is on this machine. */
   readonly folder?: string
   locate(path: string): FileLocation
   find(folder: TreeEntry, name: string): Promise<TreeEntry | undefined>
@@ -79,6 +73,6 @@ export interface Tree {
   list(folder: TreeEntry, query: ListQuery): Promise<readonly TreeEntry[]>
   /** Where a link points: from its own folder, or from the top with a leading `/`. `undefined` if outside the tree. */
   linkTarget(link: TreeEntry): Promise<string | undefined>
-  /** Of a file over the size limit it gives the first `headBytes` at least, or throws `FileTooLargeError` without them. */
-  [READ_RAW](file: TreeEntry, headBytes?: number): Promise<FileContent>
+  /** A file over the size limit gives at least its first `prefixBytes`, or without those `FileTooLargeError`. */
+  [READ_RAW](file: TreeEntry, prefixBytes?: number): Promise<FileContent>
 }

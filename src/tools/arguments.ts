@@ -8,7 +8,7 @@ import { MAX_PATH_LENGTH, normalisePath } from '../core/paths.js'
 import { SOURCE_NAMES } from '../core/product.js'
 
 export const MAX_NAME_LENGTH = 255
-export const MAX_QUERY_LENGTH = 1000
+const MAX_QUERY_LENGTH = 1000
 
 /** A string that passes through one of our own checks, whose refusal becomes the argument's error. */
 function checked<T>(check: (text: string) => T): z.ZodType<T, string> {
@@ -67,7 +67,7 @@ export const glob = checked((text) => {
   return text
 }).optional()
 
-export const moment = checked((text) => {
+export const dateTime = checked((text) => {
   parseMoment(text, 'start')
   return text
 }).optional()

@@ -11,7 +11,7 @@ export interface ToolDefinition<Shape extends z.ZodRawShape> {
   readonly toolset: Toolset
   readonly title: string
   readonly description: string
-  /** It saves a file, and so is not read-only. */
+  /** Set if the tool saves a file, and so is not read-only. */
   readonly saves?: boolean
   readonly input: Shape
   /** The JSON Schema of a structured result. */

@@ -1,4 +1,4 @@
-// What a tool hands back: all of its content. Cutting it to the caller's budget is the pipeline's job.
+// A tool returns all of its content. Cutting it to the caller's budget is the pipeline's job.
 import type { GuardedFile } from '../access/files.js'
 import { ValidationError } from '../core/errors.js'
 import type { Toolset } from '../core/product.js'
@@ -23,7 +23,7 @@ export interface Statement {
 /** Lines that are paged with the argument `page`. */
 export interface Listing {
   readonly kind: 'listing'
-  /** Empty for the lines alone. */
+  /** If it is empty, the lines are sent alone. */
   readonly heading: string
   /** An item may hold several lines. A stream is read only as far as the wanted page. */
   readonly lines: readonly string[] | AsyncIterable<string>
@@ -63,7 +63,7 @@ export interface LineRange {
   readonly start_column?: number
 }
 
-/** The text comes alone, and a cut ends it with mermaid-mcp's marker. */
+/** A range of characters. The text has no heading, and ends with mermaid-mcp's marker if it is cut. */
 export interface CharacterRange {
   readonly offset: number
   readonly length: number
@@ -71,7 +71,7 @@ export interface CharacterRange {
   readonly maxOffset: number
 }
 
-/** A PNG of our own making. */
+/** A PNG that the gateway rendered. */
 export interface Picture {
   readonly kind: 'picture'
   readonly bytes: Buffer
@@ -96,7 +96,7 @@ export interface Results {
   readonly kind: 'results'
   readonly results: readonly { readonly id: string; readonly title: string; readonly url: string }[]
   /** What the search did not cover, as sentences. */
-  readonly gaps: readonly string[]
+  readonly warnings: readonly string[]
 }
 
 /** ChatGPT's shape for an opened result. Its text is what another tool gives. */
@@ -109,7 +109,7 @@ export interface Document {
   readonly tool: string
   readonly args: Readonly<Record<string, unknown>>
   readonly remarks?: readonly string[]
-  /** What the caller needs to have. Default: the tool's own. */
+  /** The toolset that the caller needs. The default is the tool's own. */
   readonly toolset?: Toolset
   /** The id of the piece that these arguments pick. */
   nextId(changes: Readonly<Record<string, unknown>>): string

@@ -23,10 +23,8 @@ export type PublishedTool = {
 /** A tool as clients see it. */
 export function publish({ name, title, description, schema, output, saves }: Tool): PublishedTool {
   const { properties = {}, required } = z.toJSONSchema(schema, { io: 'input' })
-  const portable = Object.entries(properties).map(([key, property]) => [
-    key,
-    portableKeywords(property as PropertySchema),
-  ])
+  const generated = Object.entries(properties as Record<string, PropertySchema>)
+  const portable = generated.map(([key, property]) => [key, portableKeywords(property)])
   return {
     name,
     title,

@@ -46,11 +46,7 @@ async function joinPieces(outputFor, firstArgs, budget) {
 test('the pages of a listing join up to the whole, each within the budget', async () => {
   await fc.assert(
     fc.asyncProperty(lines, budgets, async (all, budget) => {
-      const joined = await joinPieces(
-        ({ page }) => ({ kind: 'listing', lines: all, noun: 'entries', page }),
-        {},
-        budget,
-      )
+      const joined = await joinPieces(() => ({ kind: 'listing', lines: all, noun: 'entries' }), {}, budget)
       expect(joined).toBe(all.join('\n'))
     }),
   )
@@ -109,9 +105,9 @@ test('a stream of lines is cut where a list of them would be', async () => {
   await fc.assert(
     fc.asyncProperty(lines, budgets, perPages, async (all, budget, perPage) => {
       const listing = { kind: 'listing', noun: 'entries', perPage }
-      const streamed = ({ page }) => ({ ...listing, page, lines: Readable.from(all) })
+      const streamed = () => ({ ...listing, lines: Readable.from(all) })
       expect(await joinPieces(streamed, {}, budget)).toBe(all.join('\n'))
-      const firstPage = async (from) => (await cutListing({ ...listing, lines: from }, 300, new Trace())).text
+      const firstPage = async (from) => (await cutListing({ ...listing, lines: from }, 1, 300, new Trace())).text
       expect(await firstPage(Readable.from(all))).toBe(await firstPage(all))
     }),
   )

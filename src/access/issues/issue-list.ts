@@ -7,16 +7,16 @@ import { LabelFilter } from './label-filter.js'
 import type { ReadableIssues } from './readable-issues.js'
 
 export interface IssueFilter extends Pick<IssueQuery, 'text' | 'type' | 'state'> {
-  /** A comma list. All have to match. */
+  /** A comma-separated list. An issue must have every label in it. */
   readonly labels?: string
 }
 
 /** This many of the newest issues are matched here, since Gitea misses other spellings of a word or a label. */
-const NEWEST_MATCHED_HERE = 200
-/** How many issues without the wanted labels are read past. */
-const MAX_PASSED_OVER = 2000
+const MATCHED_LOCALLY = 200
+/** The listing stops after skipping this many issues that lack the wanted labels. */
+const MAX_SKIPPED = 2000
 
-/** One pass over the issues that match a filter, newest first. What it says of itself is whole once it has ended. */
+/** One pass over the issues that match a filter, newest first. Its properties are final only after the pass. */
 export class IssueList implements AsyncIterable<Issue> {
   /** The labels of the issues that were looked at. */
   readonly seenLabels = new Set<string>()
@@ -32,29 +32,31 @@ export class IssueList implements AsyncIterable<Issue> {
     this.#trace = trace
   }
 
-  /** What was not covered, in sentences for the caller. */
-  get gaps(): string[] {
-    return [...this.#readable.gaps]
+  /** Sentences that tell the caller what the list does not cover. */
+  get warnings(): string[] {
+    return [...this.#readable.warnings]
   }
 
-  /** The wanted labels that none of those looked at had. */
+  /** The wanted labels that no inspected issue had. */
   get unseenLabels(): string[] {
     return this.#labels.lacking(this.seenLabels)
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Issue> {
     const { text, type, state } = this.#filter
-    const met = new Set<number>()
-    let passedOver = 0
+    const seen = new Set<number>()
+    let skipped = 0
     for await (const issue of text ? this.#withText(text, { type, state }) : this.#withLabels({ type, state })) {
-      if (met.has(issue.id)) continue
-      met.add(issue.id)
+      if (seen.has(issue.id)) continue
+      seen.add(issue.id)
       for (const label of issue.labels) this.seenLabels.add(label)
       if (this.#labels.lacking(issue.labels).length === 0) {
         this.#trace.recordServed(issue.repository)
         yield issue
-      } else if (++passedOver === MAX_PASSED_OVER) {
-        this.#readable.gaps.add(`Stopped after ${passedOver} without those labels. Narrow the list with repo or query.`)
+      } else if (++skipped === MAX_SKIPPED) {
+        this.#readable.warnings.add(
+          `Stopped after ${skipped} without those labels. Narrow the list with repo or query.`,
+        )
         return
       }
     }
@@ -64,22 +66,22 @@ export class IssueList implements AsyncIterable<Issue> {
     const hits = [text, ...otherSpellings(text)].map((spelling) => this.#readable.list({ ...query, text: spelling }))
     // Gitea finds several words only as a phrase, so the issues with the longest one are matched here too.
     const [longest, ...others] = text.split(/\s+/).sort((left, right) => right.length - left.length)
-    const withWord = others.length > 0 ? [this.#holding(text, this.#newest({ ...query, text: longest }))] : []
-    return mergeSorted([...hits, ...withWord, this.#holding(text, this.#newest(query))], newestFirst)
+    const withWord = others.length > 0 ? [this.#matching(text, this.#newest({ ...query, text: longest }))] : []
+    return mergeSorted([...hits, ...withWord, this.#matching(text, this.#newest(query))], newestFirst)
   }
 
-  async *#holding(text: string, issues: AsyncIterable<Issue>): AsyncGenerator<Issue> {
-    for await (const issue of issues) if (this.#readable.matcher.holds(issue, text)) yield issue
+  async *#matching(text: string, issues: AsyncIterable<Issue>): AsyncGenerator<Issue> {
+    for await (const issue of issues) if (this.#readable.matcher.matches(issue, text)) yield issue
   }
 
   async *#newest(query: IssueQuery): AsyncGenerator<Issue> {
     let read = 0
-    for await (const issue of take(this.#readable.list(query), NEWEST_MATCHED_HERE)) {
+    for await (const issue of take(this.#readable.list(query), MATCHED_LOCALLY)) {
       read += 1
       yield issue
     }
-    if (read < NEWEST_MATCHED_HERE) return
-    this.#readable.gaps.add(
+    if (read < MATCHED_LOCALLY) return
+    this.#readable.warnings.add(
       `Beyond the newest ${read}, only Gitea's index was asked, which may need the exact phrase in whole words.`,
     )
   }
@@ -88,10 +90,10 @@ export class IssueList implements AsyncIterable<Issue> {
     let read = 0
     for await (const issue of this.#readable.list(query)) {
       yield issue
-      if (++read !== NEWEST_MATCHED_HERE || this.#labels.parts.length === 0) continue
+      if (++read !== MATCHED_LOCALLY || this.#labels.parts.length === 0) continue
       const labelSpellings = this.#labels.spellings([...this.seenLabels, ...(await this.#readable.labelNames())])
       if (labelSpellings.length === 0) continue
-      this.#readable.gaps.add(
+      this.#readable.warnings.add(
         `Beyond the newest ${read}, Gitea was asked for the label "${labelSpellings[0]}" in its usual letter cases only.`,
       )
       return yield* this.#readable.list({ ...query, labelSpellings })

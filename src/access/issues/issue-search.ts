@@ -11,20 +11,20 @@ import type { ReadableIssues } from './readable-issues.js'
 
 export interface IssueHits {
   readonly hits: readonly Pick<Issue, 'repository' | 'number' | 'title' | 'url' | 'isPull'>[]
-  /** What was not searched and why, in sentences for the caller. */
-  readonly gaps: readonly string[]
-  /** Set if the search was broken off. It is among the gaps too. */
+  /** Sentences that tell the caller what was not searched, and why. */
+  readonly warnings: readonly string[]
+  /** Set if the search was broken off. Its message is also among the warnings. */
   readonly failure?: GatewayError
 }
 
-/** The issues and the forge's public address, read under the policy that it is given. */
+/** Opens the issues under the given policy, and returns them with the forge's public address. */
 export type IssueOpener = (policy: Policy) => Promise<[ReadableIssues, string | undefined]>
 
 const BUDGET_SECONDS = 5
 const MAX_WORDS = 6
 const HITS_PER_WORD = 50
 const NEWEST_READ = 100
-/** Gitea's default index keeps a run of these as one word, with its particles or with its neighbours. */
+/** Gitea's default index treats a run of these scripts as one word, including particles and neighbours. */
 const INDEXED_IN_RUNS = /[\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}\p{sc=Katakana}]/u
 
 class OutOfTimeError extends ExternalServiceError {}
@@ -41,17 +41,17 @@ export async function searchIssues(
 ): Promise<IssueHits> {
   const allWords = queryWords(question)
   const words = allWords.slice(0, MAX_WORDS)
-  if (words.length === 0) return { hits: [], gaps: [] }
+  if (words.length === 0) return { hits: [], warnings: [] }
   const phrase = words.length > 1 && allWords.length <= 3 ? [oneLine(question)] : []
   const found = new Map([...words, ...phrase, ''].map((text): [string, Issue[]] => [text, []]))
-  const { address, gaps, failure } = await gather(found, open, policy)
+  const { address, warnings, failure } = await gather(found, open, policy)
 
   const isFull = (text: string): boolean => (found.get(text)?.length ?? 0) >= countFor(text)
-  if (words.every(isFull)) gaps.push(`Only the newest ${HITS_PER_WORD} issues with each word were ranked.`)
+  if (words.every(isFull)) warnings.push(`Only the newest ${HITS_PER_WORD} issues with each word were ranked.`)
   if (isFull('') && allWords.length > MAX_WORDS)
-    gaps.push(`Beyond the newest ${NEWEST_READ} issues, only ${MAX_WORDS} words of the question were looked for.`)
+    warnings.push(`Beyond the newest ${NEWEST_READ} issues, only ${MAX_WORDS} words of the question were looked for.`)
   if (isFull('') && INDEXED_IN_RUNS.test(question))
-    gaps.push(
+    warnings.push(
       `Beyond the newest ${NEWEST_READ} issues, Gitea's index may miss a word that is joined to another or has an ending.`,
     )
 
@@ -64,19 +64,19 @@ export async function searchIssues(
       policy.call.trace.recordMarks(marks)
       return { repository, number, title: text, url, isPull }
     })
-  return { hits, gaps, ...(failure && { failure }) }
+  return { hits, warnings, ...(failure && { failure }) }
 }
 
 function countFor(text: string): number {
   return text === '' ? NEWEST_READ : HITS_PER_WORD
 }
 
-/** Fills the list of each text for as long as the budget lasts. No request outlives it. */
+/** Fills each text's list of hits until the time budget runs out, and then cancels the open requests. */
 async function gather(
   found: ReadonlyMap<string, Issue[]>,
   open: IssueOpener,
   policy: Policy,
-): Promise<{ address: string | undefined; gaps: string[]; failure?: GatewayError }> {
+): Promise<{ address: string | undefined; warnings: string[]; failure?: GatewayError }> {
   const ended = new AbortController()
   const late = (): Error =>
     new OutOfTimeError(
@@ -84,7 +84,7 @@ async function gather(
     )
   let address: string | undefined
   try {
-    const gaps = await withDeadline(policy.call.signal, BUDGET_SECONDS * 1000, late, async (timed) => {
+    const warnings = await withDeadline(policy.call.signal, BUDGET_SECONDS * 1000, late, async (timed) => {
       const signal = AbortSignal.any([timed, ended.signal])
       const [readable, publicAddress] = await open({ ...policy, call: { ...policy.call, signal } })
       address = publicAddress
@@ -92,7 +92,7 @@ async function gather(
         for await (const issue of take(readable.list({ text, state: 'all' }), countFor(text))) issues.push(issue)
       }
       await Promise.all([...found].map(fill))
-      // Other spellings matter only where the newest issues are not all there are.
+      // Other spellings matter only if there are more issues than the newest ones, which were all read.
       const missed =
         found.get('')?.length === NEWEST_READ ? [...found].filter(([, issues]) => issues.length < HITS_PER_WORD) : []
       const spellingsOf = (text: string): string[] =>
@@ -100,13 +100,13 @@ async function gather(
       await Promise.all(
         missed.flatMap(([text, issues]) => spellingsOf(text).map((spelling) => fill([spelling, issues]))),
       )
-      return [...readable.gaps]
+      return [...readable.warnings]
     })
-    return { address, gaps }
+    return { address, warnings }
   } catch (error) {
     if (policy.call.signal.aborted || !(error instanceof GatewayError)) throw error
-    if (error instanceof OutOfTimeError) return { address, gaps: [error.message], failure: error }
-    return { address, gaps: [`Not all issues and pull requests were searched: ${error.message}`], failure: error }
+    if (error instanceof OutOfTimeError) return { address, warnings: [error.message], failure: error }
+    return { address, warnings: [`Not all issues and pull requests were searched: ${error.message}`], failure: error }
   } finally {
     ended.abort()
   }

@@ -7,7 +7,7 @@ function partsOf(list: string): string[] {
     .filter(Boolean)
 }
 
-/** A comma list of labels, in any letter case. A label may hold commas itself, and then takes up several parts. */
+/** A comma-separated list of labels, in any letter case. A label with commas in it spans several parts. */
 export class LabelFilter {
   readonly parts: readonly string[]
   readonly #folded: readonly string[]
@@ -19,11 +19,11 @@ export class LabelFilter {
 
   /** The parts that these labels do not account for. */
   lacking(labels: Iterable<string>): string[] {
-    const covered = new Set([...labels].flatMap((label) => this.#placesOf(label)))
+    const covered = new Set([...labels].flatMap((label) => this.#indexesOf(label)))
     return this.parts.filter((_, at) => !covered.has(at))
   }
 
-  /** The likely spellings of one wanted label. None if each may hold a comma, which Gitea cannot be asked for. */
+  /** Returns likely spellings of one wanted label, or none if all hold commas, which Gitea cannot search for. */
   spellings(known: readonly string[]): string[] {
     const [part] = this.lacking(known.filter((label) => label.includes(',')))
     if (part === undefined) return []
@@ -31,11 +31,11 @@ export class LabelFilter {
     const capitalised = [/^./u, /(?<![\p{L}\p{N}])\p{L}/gu].map((at) =>
       lower.replace(at, (letter) => letter.toUpperCase()),
     )
-    const met = known.filter((label) => foldText(label) === foldText(part))
-    return [...new Set([part, lower, ...capitalised, part.toUpperCase(), ...met])]
+    const seen = known.filter((label) => foldText(label) === foldText(part))
+    return [...new Set([part, lower, ...capitalised, part.toUpperCase(), ...seen])]
   }
 
-  #placesOf(label: string): number[] {
+  #indexesOf(label: string): number[] {
     const own = partsOf(label).map(foldText)
     return this.#folded.flatMap((_, start) =>
       own.every((part, at) => this.#folded[start + at] === part) ? own.map((_part, at) => start + at) : [],

@@ -10,11 +10,11 @@ import type { RepositoryInfo } from '../../sources/repository-info.js'
 
 /** Up to this many repositories are asked one by one from the start. */
 const FEW_REPOSITORIES = 5
-/** Beyond this many, asking one by one is no way out. */
+/** With more repositories than this, asking each one in turn is too slow to fall back on. */
 const MAX_ASKED_ONE_BY_ONE = 250
-/** How many issues that are closed to the caller are read past, beside two for each open repository. */
-const CLOSED_ISSUES_PASSED = 100
-/** Half a page. The units of these are proven together. */
+/** How many unreadable issues a search may skip. Each readable repository adds two more. */
+const BASE_SKIP_BUDGET = 100
+/** Access is checked for this many issues at once, which is half of Gitea's page. */
 const BATCH_SIZE = 25
 
 const CUT_SHORT =
@@ -22,49 +22,49 @@ const CUT_SHORT =
 
 /**
  * The issues and pull requests of some repositories, as far as the forge opens them to the bot. Gitea's search across
- * repositories ignores units, so each repository and kind is proven before an issue of it is even looked at.
+ * repositories ignores units, so access to each repository and kind is checked before its issues are used.
  */
 export class ReadableIssues {
-  /** What was not read, in sentences for the caller. */
-  readonly gaps = new Set<string>()
+  /** Sentences that tell the caller what was not read. */
+  readonly warnings = new Set<string>()
   readonly matcher: IssueMatcher
   readonly #repositories: ReadonlyMap<string, RepositoryInfo>
   readonly #forge: Forge
   readonly #policy: Policy
-  readonly #shows = memoize(
-    (info: RepositoryInfo, kind: IssueKind) => this.#forge.inTurn(() => this.#discussions(info).shows(kind)),
+  readonly #canRead = memoize(
+    (info: RepositoryInfo, kind: IssueKind) => this.#forge.withIssueLimit(() => this.#discussions(info).canRead(kind)),
     (info, kind) => `${kind} ${info.fullName}`,
   )
   readonly #checkAccount = memoize(() => this.#forge.requireAccount())
 
-  /** `repositories` have passed the policy. */
+  /** The policy must already have allowed the `repositories`. */
   constructor(repositories: readonly RepositoryInfo[], forge: Forge, policy: Policy) {
     this.#repositories = new Map(repositories.map((info) => [info.fullName, info]))
     this.#forge = forge
     this.#policy = policy
     this.matcher = new IssueMatcher(
-      (issue) => this.#forge.inTurn(() => forge.talkOn(issue)),
+      (issue) => this.#forge.withIssueLimit(() => forge.commentTexts(issue)),
       policy.redactor.searchable,
     )
   }
 
   /** Newest first. The forge searches unredacted text, so a hit counts only if the caller may see its words. */
   async *list(query: IssueQuery): AsyncGenerator<Issue> {
-    // A new issue shifts the pages, and a change of route starts from the top.
+    // An issue can come twice: a new one shifts the pages, and a change of route starts from the top.
     const listed = new Set<number>()
     for await (const issue of this.#fromForge(query)) {
       if (listed.has(issue.id)) continue
       listed.add(issue.id)
-      if (!query.text || (await this.matcher.confirms(issue, query.text))) yield issue
+      if (!query.text || (await this.matcher.matchesWithComments(issue, query.text))) yield issue
     }
   }
 
-  /** The names of the repositories' own labels, where that takes few requests. Not for the caller's eyes. */
+  /** The repositories' own label names, if that takes few requests. They must not be shown to the caller. */
   async labelNames(): Promise<string[]> {
     if (this.#repositories.size > FEW_REPOSITORIES) return []
     const lists = [...this.#repositories.values()].map(async (info) => {
-      const isOpen = (await this.#shows(info, 'issues')) || (await this.#shows(info, 'pulls'))
-      return isOpen ? this.#forge.inTurn(() => this.#discussions(info).labels()) : []
+      const isOpen = (await this.#canRead(info, 'issues')) || (await this.#canRead(info, 'pulls'))
+      return isOpen ? this.#forge.withIssueLimit(() => this.#discussions(info).labels()) : []
     })
     return (await Promise.all(lists)).flat().map(({ name }) => name)
   }
@@ -75,31 +75,31 @@ export class ReadableIssues {
     // Only the search across repositories knows an organisation's labels.
     if (size > FEW_REPOSITORIES || query.labelSpellings) {
       if (yield* this.#acrossRepositories(query)) return
-      if (size > MAX_ASKED_ONE_BY_ONE) return void this.gaps.add(CUT_SHORT)
+      if (size > MAX_ASKED_ONE_BY_ONE) return void this.warnings.add(CUT_SHORT)
     }
     const streams = [...this.#repositories.values()].map((info) => this.#ofRepository(info, query))
     yield* mergeSorted(streams, newestFirst)
   }
 
-  /** Returns false if it gave up, having met too much that is closed to the caller. */
+  /** Returns false if it gave up after too many issues that the caller may not read. */
   async *#acrossRepositories(query: IssueQuery): AsyncGenerator<Issue, boolean> {
     const owners = new Set([...this.#repositories.keys()].map((name) => name.split('/')[0]))
     const found = this.#forge.issues({ ...query, owner: owners.size === 1 ? [...owners][0] : undefined })
-    let mayPass = CLOSED_ISSUES_PASSED + 2 * Math.min(this.#repositories.size, MAX_ASKED_ONE_BY_ONE)
-    for await (const batch of inBatches(this.#paced(found), BATCH_SIZE)) {
-      const proofs = await Promise.all(batch.map((issue) => this.#isReadable(issue)))
-      const readable = batch.filter((_, at) => proofs[at])
+    let skipBudget = BASE_SKIP_BUDGET + 2 * Math.min(this.#repositories.size, MAX_ASKED_ONE_BY_ONE)
+    for await (const batch of inBatches(this.#limited(found), BATCH_SIZE)) {
+      const isReadable = await Promise.all(batch.map((issue) => this.#isReadable(issue)))
+      const readable = batch.filter((_, at) => isReadable[at])
       yield* readable
-      // What the caller may read pays for passing as much again.
-      mayPass += readable.length - (batch.length - readable.length)
-      if (mayPass < BATCH_SIZE) return false
+      // Each readable issue allows one more unreadable issue to be skipped.
+      skipBudget += readable.length - (batch.length - readable.length)
+      if (skipBudget < BATCH_SIZE) return false
     }
     return true
   }
 
   async *#ofRepository(info: RepositoryInfo, query: IssueQuery): AsyncGenerator<Issue> {
     try {
-      for await (const issue of this.#paced(this.#discussions(info).issues(query))) {
+      for await (const issue of this.#limited(this.#discussions(info).issues(query))) {
         // A repository that was renamed a moment ago answers under its new name.
         if (this.#policy.allowsRepository(issue.repository)) yield issue
       }
@@ -113,17 +113,17 @@ export class ReadableIssues {
   async #isReadable({ repository, isPull }: Issue): Promise<boolean> {
     const info = this.#repositories.get(repository)
     if (!info) return false
-    const isShown = await this.#shows(info, isPull ? 'pulls' : 'issues')
-    if (!isShown) await this.#checkAccount()
-    return isShown
+    const canRead = await this.#canRead(info, isPull ? 'pulls' : 'issues')
+    if (!canRead) await this.#checkAccount()
+    return canRead
   }
 
   #discussions(info: RepositoryInfo): ApiDiscussions {
     return new ApiDiscussions(this.#forge.api(info))
   }
 
-  #paced(stream: AsyncIterable<Issue>): AsyncIterable<Issue> {
+  #limited(stream: AsyncIterable<Issue>): AsyncIterable<Issue> {
     const iterator = stream[Symbol.asyncIterator]()
-    return { [Symbol.asyncIterator]: () => ({ next: () => this.#forge.inTurn(() => iterator.next()) }) }
+    return { [Symbol.asyncIterator]: () => ({ next: () => this.#forge.withIssueLimit(() => iterator.next()) }) }
   }
 }

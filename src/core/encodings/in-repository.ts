@@ -4,11 +4,10 @@ import { joinPath } from '../paths.js'
 import { codePageNamed } from './code-pages.js'
 
 export const DECLARING_FILES = ['.gitattributes', '.editorconfig'] as const
-export type DeclaringFile = (typeof DECLARING_FILES)[number]
 
 export interface Declaration {
   readonly encoding: string
-  readonly source: DeclaringFile
+  readonly source: (typeof DECLARING_FILES)[number]
 }
 
 interface Rule {
@@ -23,7 +22,7 @@ interface Rules {
   readonly isRoot: boolean
 }
 
-/** Further ones are not read, since each is tried on every path. */
+/** Further rules in a file are ignored, since every rule is tried on every path. */
 const MAX_RULES = 200
 
 /** What a repository's `.gitattributes` and `.editorconfig` files say about encodings. */
@@ -53,7 +52,7 @@ export class RepositoryEncodings {
   }
 }
 
-/** What is declared for one file. `readText` gives `undefined` for a file that is not there. */
+/** Finds the encoding declared for one file. `readText` returns `undefined` for a missing file. */
 export async function findDeclaration(
   path: string,
   readText: (path: string) => Promise<string | undefined>,
@@ -64,7 +63,7 @@ export async function findDeclaration(
   return encodings.of(path)
 }
 
-/** The nearest first. */
+/** Returns the nearest folder first. */
 function foldersAbove(path: string): string[] {
   const names = path.split('/')
   return names.map((_, depth) => names.slice(0, depth).join('/')).reverse()

@@ -13,7 +13,7 @@ export async function cutListing(
   room: number,
   trace: Trace,
 ): Promise<Piece> {
-  // The pages of one commit cannot change.
+  // The pages of one commit cannot change, so they need no digests.
   const hash = revision ? undefined : createHash('sha1')
   const buffer = new ListingBuffer(lines, trace)
   const endOfPage = (): number => {
@@ -33,12 +33,8 @@ export async function cutListing(
           before: hash.copy().digest('base64'),
           through: isLast ? undefined : hash.update(text).digest('base64'),
         }
-        return {
-          text,
-          digests,
-          shown: page === 1 && isLast ? undefined : shown,
-          next: isLast ? undefined : { page: page + 1 },
-        }
+        if (isLast) return { text, digests, shown: page === 1 ? undefined : shown }
+        return { text, digests, shown, next: { page: page + 1 } }
       }
       if (isLast) throw new ValidationError(`page ${page} is past the end: the result has ${plural(reached, 'page')}.`)
       first += countLineBreaks(text)
@@ -49,7 +45,7 @@ export async function cutListing(
   }
 }
 
-/** The text not yet paged. What an item read or redacted is recorded only if some of that item is sent. */
+/** Holds the text that is not yet paged. What an item discloses is recorded only if some of it is sent. */
 class ListingBuffer {
   text = ''
   ended = false

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 
 const REMEMBERED_MS = 3_600_000
 
-/** Every page is made anew, so a result that changes between two calls would be spliced. This notices it. */
+/** Detects a result that changed between two of its pages, which is possible because each page is computed anew. */
 export class PageWatch {
   readonly #digests = new LRUCache<string, string>({
     maxSize: 2_000_000,
@@ -22,8 +22,8 @@ export class PageWatch {
 }
 
 export interface PageDigests {
-  /** Of all the text on earlier pages. */
+  /** The digest of all the text on earlier pages. */
   readonly before: string
-  /** Likewise with this page, unless it is the last. */
+  /** The digest up to the end of this page. `undefined` for the last page. */
   readonly through: string | undefined
 }

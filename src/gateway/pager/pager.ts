@@ -1,4 +1,4 @@
-// The one place where a result is cut. Every text is redacted whole first, since half a secret is no longer recognised.
+// The one place where a result is cut. Text is redacted first, since half a secret would not be recognised.
 
 import type { Trace } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'

@@ -14,7 +14,7 @@ export class IssueMatcher {
   readonly #searchable: (raw: string) => string
   readonly #comments: (issue: Issue) => Promise<string>
   readonly #ownText = memoize(
-    ({ title, body }: Issue) => this.#shown([title, body]),
+    ({ title, body }: Issue) => this.#visibleText([title, body]),
     ({ id }) => id,
   )
   readonly #matcher = memoize(allWordsOf)
@@ -22,40 +22,39 @@ export class IssueMatcher {
   constructor(commentsOn: (issue: Issue) => Promise<string[]>, searchable: (raw: string) => string) {
     this.#searchable = searchable
     this.#comments = memoize(
-      async (issue: Issue) => this.#shown(await commentsOn(issue)),
+      async (issue: Issue) => this.#visibleText(await commentsOn(issue)),
       ({ id }) => id,
     )
   }
 
-  /** Whether the title and the text hold the words. It asks the forge nothing. */
-  holds(issue: Issue, query: string): boolean {
+  /** Whether the title and the body contain the words. This makes no request. */
+  matches(issue: Issue, query: string): boolean {
     return query.replace(/^#/, '') === String(issue.number) || this.#matcher(query)(this.#ownText(issue))
   }
 
-  /** Whether the issue or its comments hold the words. It checks a hit of the forge's own search. */
-  async confirms(issue: Issue, query: string): Promise<boolean> {
-    if (this.holds(issue, query)) return true
-    const shown = `${this.#ownText(issue)}\0${await this.#comments(issue)}`
-    return this.#matcher(query)(shown) || phraseOf(query).test(shown)
+  /** Whether the issue or its comments contain the words. It is used to verify a hit of the forge's search. */
+  async matchesWithComments(issue: Issue, query: string): Promise<boolean> {
+    if (this.matches(issue, query)) return true
+    const visible = `${this.#ownText(issue)}\0${await this.#comments(issue)}`
+    return this.#matcher(query)(visible) || phraseOf(query).test(visible)
   }
 
-  #shown(texts: readonly string[]): string {
+  #visibleText(texts: readonly string[]): string {
     return texts.map((text) => foldText(this.#searchable(text))).join('\0')
   }
 }
 
 /** Each word has to start a word of the text, where the script shows where words start. A number has to be whole. */
-function allWordsOf(query: string): (shown: string) => boolean {
+function allWordsOf(query: string): (visible: string) => boolean {
   const patterns = (foldText(query).match(/[^\s"]+/g) ?? []).map((word) => {
-    return new RegExp(
-      `${SPACED_START.test(word) ? `(?<!${SPACED})` : ''}${escapeRegExp(word)}${/\d$/.test(word) ? '(?!\\d)' : ''}`,
-      'u',
-    )
+    const before = SPACED_START.test(word) ? `(?<!${SPACED})` : ''
+    const after = /\d$/.test(word) ? '(?!\\d)' : ''
+    return new RegExp(before + escapeRegExp(word) + after, 'u')
   })
-  return (shown) => patterns.length > 0 && patterns.every((pattern) => pattern.test(shown))
+  return (visible) => patterns.length > 0 && patterns.every((pattern) => pattern.test(visible))
 }
 
-/** As Gitea's indexers match: the words in a row, whatever stands between them, also inside longer words. */
+/** Matches as Gitea's indexers do: the words in a row, with any separators, even inside longer words. */
 function phraseOf(query: string): RegExp {
   return new RegExp(foldText(query).match(WORD_CHARACTERS)?.join(BETWEEN_WORDS) ?? '(?!)', 'u')
 }

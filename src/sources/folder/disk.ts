@@ -1,8 +1,8 @@
 import { constants, type Dirent, type Stats } from 'node:fs'
 import { lstat, open, readlink, realpath } from 'node:fs/promises'
 import { join } from 'node:path'
-import type { EntryKind } from '../../core/entry-kinds.js'
 import { AccessDeniedError } from '../../core/errors.js'
+import type { EntryKind } from '../../core/paths.js'
 
 export function kindOf(entry: Dirent | Stats): EntryKind {
   if (entry.isSymbolicLink()) return 'link'
@@ -14,13 +14,13 @@ export async function kindAt(path: string): Promise<EntryKind | undefined> {
   return lstat(path).then(kindOf, () => undefined)
 }
 
-/** A bare repository's objects would give away every denied file that was ever committed. */
+/** Such folders are hidden, since a bare repository's objects hold every denied file that was ever committed. */
 export async function isGitFolder(folder: string): Promise<boolean> {
   if ((await kindAt(join(folder, 'HEAD'))) !== 'file') return false
   return (await kindAt(join(folder, 'objects'))) === 'folder' && (await kindAt(join(folder, 'refs'))) === 'folder'
 }
 
-/** At most `maxBytes` of the regular file whose real path this is. */
+/** Reads at most `maxBytes` of a regular file. `path` must be its real path. */
 export async function readStart(path: string, maxBytes: number): Promise<Buffer> {
   const swapped = (): Error =>
     new AccessDeniedError(

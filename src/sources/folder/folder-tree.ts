@@ -5,7 +5,7 @@ import type { Call } from '../../core/call.js'
 import { describeCause, ExternalServiceError, GatewayError, ValidationError } from '../../core/errors.js'
 import { joinPath } from '../../core/paths.js'
 import { isWithin, realPath } from '../../core/settings/folders.js'
-import { decodeAsDeclared, decodeHead, FileTooLargeError } from '../file-content.js'
+import { decodeAsDeclared, decodePrefix, FileTooLargeError } from '../file-content.js'
 import { discoverRepositories, type LocalRepository } from '../git/discover.js'
 import { LOCAL_OWNER } from '../git/local-host.js'
 import type { FileContent, FileLocation, Tree, TreeEntry } from '../tree.js'
@@ -43,13 +43,13 @@ export async function openFolderTree(root: string, git: Git, maxFileBytes: numbe
       const real = realPath(target)
       return isWithin(top, real) ? `/${relative(top, real).replaceAll(sep, '/')}` : undefined
     },
-    async [READ_RAW]({ path }, headBytes): Promise<FileContent> {
-      const limit = Math.max(headBytes ?? 0, maxFileBytes + 1)
+    async [READ_RAW]({ path }, prefixBytes): Promise<FileContent> {
+      const limit = Math.max(prefixBytes ?? 0, maxFileBytes + 1)
       const bytes = await readStart(join(top, path), limit).catch(unreadable(path))
-      if (bytes.length === limit && headBytes === undefined)
+      if (bytes.length === limit && prefixBytes === undefined)
         throw new FileTooLargeError(`File too large: ${path} is over ${maxFileBytes} bytes (MAX_FILE_SIZE_BYTES).`)
       const fallbacks = call.fallbackEncodings
-      return decodeAsDeclared(path, (declared) => decodeHead(bytes, limit, { declared, fallbacks }), readText)
+      return decodeAsDeclared(path, (declared) => decodePrefix(bytes, limit, { declared, fallbacks }), readText)
     },
   }
 }

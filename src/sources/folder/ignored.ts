@@ -9,7 +9,7 @@ import { kindAt, readStart } from './disk.js'
 /** What is left out of listings, at and below one folder. */
 export interface Ignored {
   readonly has: (path: string, isFolder: boolean) => boolean
-  /** Git has spoken for all subfolders too. */
+  /** Set if git supplied the list, which then covers all subfolders too. */
   readonly fromGit: boolean
 }
 

@@ -32,7 +32,7 @@ export class ApiDiscussions {
   }
 
   /** Whether the unit is on and open to the bot. No field of a repository tells that, so the list is requested. */
-  async shows(kind: IssueKind): Promise<boolean> {
+  async canRead(kind: IssueKind): Promise<boolean> {
     if (this.#api.isSwitchedOff(ISSUE_UNITS[kind])) return false
     return (await this.#api.json(route`issues?type=${kind}&limit=1`, schemas.issues)) !== undefined
   }
@@ -47,7 +47,7 @@ export class ApiDiscussions {
     const found = await this.#findIssue(number)
     if (found) return found
     this.#api.requireUnit('Issues')
-    const [issues, pulls] = await Promise.all([this.shows('issues'), this.shows('pulls')])
+    const [issues, pulls] = await Promise.all([this.canRead('issues'), this.canRead('pulls')])
     if (!issues) throw this.#notShown(pulls ? NOUNS.issues : NOUNS.both)
     throw this.#noSuchNumber(
       'issue',
@@ -70,7 +70,7 @@ export class ApiDiscussions {
     const other = await this.#findIssue(number)
     if (other?.isPull === false) throw new ValidationError(`number ${number} is an issue. Read it with get_issue.`)
     if (other) throw new NotFoundError(`Gitea serves no reviews or diff for #${number}. get_issue shows its comments.`)
-    throw (await this.shows('pulls')) ? this.#noSuchNumber('pull request', number) : this.#notShown(NOUNS.pulls)
+    throw (await this.canRead('pulls')) ? this.#noSuchNumber('pull request', number) : this.#notShown(NOUNS.pulls)
   }
 
   /** Gitea counts and pages other people's pending reviews, and then leaves them out. */

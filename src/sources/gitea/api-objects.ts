@@ -13,10 +13,10 @@ import * as schemas from './schemas.js'
 
 /** Gitea's default `DEFAULT_MAX_BLOB_SIZE`, above which `git/blobs` leaves the content out. */
 const MAX_API_BLOB_BYTES = 10 * 1024 * 1024
-/** Room for an error's body where a tiny file was expected. */
+/** Leaves room for an error's body when a tiny file was expected. */
 const SPARE_BYTES = 64 * 1024
 
-/** A repository's objects through Gitea's API. It is only ever given ids, since it reads names in its own ways. */
+/** A repository's objects through Gitea's API. It is given only ids, since Gitea resolves ref names differently. */
 export class ApiObjects implements ObjectStore {
   readonly #client: GiteaClient
   readonly #fullName: string

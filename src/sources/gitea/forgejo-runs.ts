@@ -34,13 +34,13 @@ export function forgejoRuns(routes: ActionRoutes): RunReader {
     async jobs(run): Promise<JobList> {
       // This route ignores paging, and its jobs have no steps.
       const listed = await routes.json(route`actions/runs/${run.id}/jobs`, schemas.jobs)
-      if (!listed) return { jobs: (await new TaskRuns(routes).jobs(run)).jobs, gaps: [NO_JOBS] }
+      if (!listed) return { jobs: (await new TaskRuns(routes).jobs(run)).jobs, warnings: [NO_JOBS] }
       listed.sort((a, b) => a.id - b.id)
       const jobs = await Promise.all(
         listed.map(async (job) => (WITH_STEPS.includes(job.state) && (await readJob(job.id))) || job),
       )
       const lacksSteps = jobs.some(({ state, steps }) => state === 'failure' && steps.length === 0)
-      return { jobs, gaps: lacksSteps ? ['This server does not tell which step failed.'] : [] }
+      return { jobs, warnings: lacksSteps ? ['This server does not tell which step failed.'] : [] }
     },
   }
 }

@@ -26,10 +26,10 @@ export function giteaForge(client: GiteaClient): (call: Call) => Forge {
   const issueRequests = new Semaphore(ISSUE_REQUESTS)
   return (call) => ({
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
-    inTurn: (work) => issueRequests.run(call.signal, work),
+    withIssueLimit: (work) => issueRequests.run(call.signal, work),
     requireAccount: () => refuseMissingSecondFactor(client, call),
     issues: (query) => searchEverywhere(client, query, call),
-    async talkOn({ repository, number, isPull, commentCount }): Promise<string[]> {
+    async commentTexts({ repository, number, isPull, commentCount }): Promise<string[]> {
       const discussions = new ApiDiscussions(new RepositoryApi(client, { fullName: repository }, call))
       // Reviews need the Code unit too, and an issue may be deleted at any moment.
       const [comments, reviews] = await Promise.all([

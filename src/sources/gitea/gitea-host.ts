@@ -24,7 +24,7 @@ import { giteaForge } from './gitea-forge.js'
 import { allPages } from './pages.js'
 import * as schemas from './schemas.js'
 
-export const MAX_REPOSITORIES = 50_000
+const MAX_REPOSITORIES = 50_000
 const MAX_SIGNING_KEY_BYTES = 1024 * 1024
 
 const LIST_LIMIT = {
@@ -54,7 +54,7 @@ export class GiteaHost implements Host {
     return [...new Map(found.map(({ id, info }) => [id, info])).values()]
   }
 
-  /** It takes the scope read:user, which the token need not have. */
+  /** This route needs the scope read:user, which the token may lack. */
   async memberships(call: Call): Promise<RepositoryInfo[] | undefined> {
     const schema = schemas.listOf(schemas.repository)
     const found = await this.#readAll(route`api/v1/user/repos`, schema, call).catch(
@@ -64,7 +64,7 @@ export class GiteaHost implements Host {
   }
 
   async lease({ owner, repo }: RepositoryName, call: Call): Promise<Lease | undefined> {
-    // No user can have this name: below it lies another route of the API.
+    // No user can have this name, and the path would reach another route of the API.
     if (owner.toLowerCase() === 'issues') return undefined
     const [described, advertised] = await Promise.allSettled([
       this.#client.json(route`api/v1/repos/${owner}/${repo}`, schemas.repository, call),
@@ -152,7 +152,7 @@ export class GiteaHost implements Host {
   }
 }
 
-/** Whether the code of the repository with this id is open to the call. A "no" deletes its mirror, so Gitea has to be up. */
+/** Whether the call may read this repository's code. False deletes the mirror, so it throws if Gitea is down. */
 export async function isCodeReadable(client: GiteaClient, id: string, call: Call): Promise<boolean> {
   const found = await client.json(route`api/v1/repositories/${Number.parseInt(id, 10)}`, schemas.repository, call)
   if (found?.id === id) return found.mayReadCode

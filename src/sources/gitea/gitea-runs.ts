@@ -37,10 +37,10 @@ async function readJobs(routes: ActionRoutes, { id, attempt }: Run): Promise<Job
     count = total
   }
   const jobs = [...byId.values()].sort((a, b) => a.id - b.id)
-  const gaps =
+  const warnings =
     jobs.length < count ? [`Partial: Gitea listed ${jobs.length} of the run's ${count} jobs. Try again.`] : []
-  if (!(await copiesJobState(routes, jobs))) return { jobs, gaps }
-  return { jobs: jobs.map((job) => ({ ...job, steps: [] })), gaps: [...gaps, NO_STEP_STATES] }
+  if (!(await copiesJobState(routes, jobs))) return { jobs, warnings }
+  return { jobs: jobs.map((job) => ({ ...job, steps: [] })), warnings: [...warnings, NO_STEP_STATES] }
 }
 
 /**

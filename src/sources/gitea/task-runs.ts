@@ -78,7 +78,7 @@ export class TaskRuns implements RunReader {
       // A check still says "waiting" while its job runs. If the job's task has ended, the check stands for a re-run.
       if (!known || hasEnded(known)) jobs.set(name, { id: undefined, name, state, steps: [] })
     }
-    return { jobs: [...jobs.values()], gaps: [] }
+    return { jobs: [...jobs.values()], warnings: [] }
   }
 
   /** Gitea 1.25 has this route, though it lists no job ids to a reader. */

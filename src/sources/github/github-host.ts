@@ -58,7 +58,7 @@ async function lease(
   }
 }
 
-/** Without a token GitHub allows 60 requests an hour, a lease takes three, and all that it guards is public. */
+/** Without a token GitHub allows 60 requests an hour, and a lease takes three. It then guards only public data. */
 const ANONYMOUS_LEASE_MS = 300_000
 
 /** Whichever of its addresses a link has, the requests go to `GITHUB_API_URL`. */

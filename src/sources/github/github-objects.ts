@@ -14,7 +14,7 @@ const MAX_TAG_DEPTH = 5
 /** Comparing a commit with one ref costs a request. */
 const MAX_REFS_COMPARED = 10
 
-/** `OWNER/NAME ID` of the commits that a ref has been seen to lead to. It outlasts a lease. */
+/** The commits known to be reachable from a ref, as `OWNER/NAME ID`. The cache outlasts a lease. */
 export type OwnCommits = LRUCache<string, true>
 
 /** A repository's objects through GitHub's API, by id alone. */

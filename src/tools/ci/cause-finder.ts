@@ -12,7 +12,7 @@ interface Finding {
 
 export const CAUSE_CHARS = 6000
 const MAX_LINE_CHARS = 300
-/** The line number, and the mark of a gap. */
+/** Room for the line number and for the "..." that marks skipped lines. */
 const LINE_FRAME_CHARS = 16
 /** For each pattern, this many are kept from the log's start, and as many from its end. */
 const KEPT_PER_END = 12
@@ -71,7 +71,7 @@ export class CauseFinder implements LinePicker {
         used += cost
       }
     }
-    // What comes last tells how the job ended; of real causes the first often brings on the others.
+    // The last outcome tells how the job ended, while the first cause often leads to the others.
     const ranked = [...cause, ...outcome, ...(cause.length > 0 ? [] : newestFirst('hint'))]
     const tailLength = cause.length + outcome.length > 0 ? TAIL_LINES.withCause : TAIL_LINES.without
     take(this.#linesBefore(this.#lastLine + 1, tailLength), this.foundCause ? 0.3 : 1)
@@ -105,8 +105,8 @@ function fromBothEnds<T>(items: readonly T[]): T[] {
   return items.map((_, index) => items.at(index % 2 === 0 ? index / 2 : -(index + 1) / 2) as T)
 }
 
-/** One from each list, then the next from each: a noisy kind of line cannot crowd out a compiler's single report. */
+/** Takes from the lists in turn, so that a noisy pattern cannot crowd out a compiler's single report. */
 function interleave<T>(lists: readonly (readonly T[])[]): T[] {
-  const placed = lists.flatMap((list) => list.map((item, place) => ({ item, place })))
-  return placed.sort((left, right) => left.place - right.place).map(({ item }) => item)
+  const ranked = lists.flatMap((list) => list.map((item, rank) => ({ item, rank })))
+  return ranked.sort((left, right) => left.rank - right.rank).map(({ item }) => item)
 }

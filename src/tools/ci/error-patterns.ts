@@ -52,7 +52,7 @@ const ERROR_PATTERNS = [
     /^Traceback \(most recent/,
     /^(?:FAIL|ERROR): \w+ \(/,
   ),
-  // With -v, go prints it above.
+  // With -v, go prints the reason above the test's name.
   errorPattern('cause', 4, 4, /^\s*--- FAIL: /),
   // Compilers: rustc, gcc and clang, tsc, go, javac and MSBuild.
   errorPattern(

@@ -5,7 +5,7 @@ import { oneLine, plural } from '../../core/text.js'
 import { end_line, id, query, start_line } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
 import { checkRange } from '../output.js'
-import { guessedAs, numbered, outOfTime } from './format.js'
+import { numbered, remarkOnLog } from './format.js'
 import { RangePicker } from './range-picker.js'
 
 export const getJobLog = defineRepositoryTool({
@@ -23,16 +23,14 @@ export const getJobLog = defineRepositoryTool({
   async run(args, repository) {
     const picker = new RangePicker(args, args.query)
     const actions = repository.actions()
-    const [{ lines, total, isWhole, guessedEncoding }, aboutJob] = await Promise.all([
-      actions.readLog(args.job_id, picker),
-      remarkOnJob(actions, args.job_id),
-    ])
-    if (isWhole) checkRange(args, total)
+    const [log, aboutJob] = await Promise.all([actions.readLog(args.job_id, picker), remarkOnJob(actions, args.job_id)])
+    const { lines, total, isComplete } = log
+    if (isComplete) checkRange(args, total)
     const filter = args.query ? `, lines with "${oneLine(args.query)}"` : ''
     const heading = `Log of job ${args.job_id} in ${repository.info.fullName}${filter}:`
-    const remarks = [!isWhole && outOfTime(total), guessedEncoding && guessedAs(guessedEncoding), ...aboutJob]
+    const remarks = [...remarkOnLog(log), ...aboutJob]
     if (lines.length === 0) {
-      const why = total === 0 && isWhole ? 'The log is empty.' : `None found. ${plural(total, 'line')} read.`
+      const why = total === 0 && isComplete ? 'The log is empty.' : `None found. ${plural(total, 'line')} read.`
       return { kind: 'statement', text: `${heading}\n\n${why}`, remarks }
     }
     const rows = lines.map((each) => ({ line: each.line, text: numbered(each) }))

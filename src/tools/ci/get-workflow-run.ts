@@ -23,7 +23,7 @@ export const getWorkflowRun = defineRepositoryTool({
     const actions = repository.actions()
     const latest = (await actions.run(args.run_id)) ?? (await refuseRun(actions, args.run_id))
     const run = await pickAttempt(actions, latest, args.attempt)
-    const { jobs, gaps } = await actions.jobs(run)
+    const { jobs, warnings } = await actions.jobs(run)
 
     async function* lines(): AsyncGenerator<string> {
       yield describeRun(run)
@@ -35,7 +35,7 @@ export const getWorkflowRun = defineRepositoryTool({
       kind: 'listing',
       heading: `Run #${run.number} (run_id ${run.id}) of ${repository.info.fullName}: ${run.state}`,
       lines: lines(),
-      remarks: [...remarkOnAttempt(run, latest, jobs), ...gaps, await actions.limitation()],
+      remarks: [...remarkOnAttempt(run, latest, jobs), ...warnings, await actions.limitation()],
     }
   },
 })
@@ -57,7 +57,7 @@ async function pickAttempt(actions: GuardedActions, latest: Run, attempt: number
   throw new NotFoundError(`This server gives only the latest attempt of run #${latest.number}. Leave attempt out.`)
 }
 
-/** It goes with every page, so that a re-run between two of them shows. */
+/** The remark is on every page, so that a re-run between two pages is noticed. */
 function remarkOnAttempt(run: Run, latest: Run, jobs: readonly Job[]): string[] {
   if (run.attempt !== latest.attempt) {
     return [
@@ -72,14 +72,9 @@ function remarkOnAttempt(run: Run, latest: Run, jobs: readonly Job[]): string[] 
 }
 
 function describeRun({ title, workflow, event, ref, commit, startedAt, url }: Run): string {
-  const started = startedAt ? [`Started: ${formatTime(startedAt)}`] : []
-  const facts = [
-    `Title: ${title}`,
-    `Workflow: ${workflow}, ${event} on ${ref}`,
-    `Commit: ${commit}`,
-    ...started,
-    `URL: ${url}`,
-  ]
+  const facts = [`Title: ${title}`, `Workflow: ${workflow}, ${event} on ${ref}`, `Commit: ${commit}`]
+  if (startedAt) facts.push(`Started: ${formatTime(startedAt)}`)
+  facts.push(`URL: ${url}`)
   return `${facts.map(oneLine).join('\n')}\n`
 }
 

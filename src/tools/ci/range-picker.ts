@@ -3,8 +3,8 @@ import { searchableText } from '../../core/redacted-text.js'
 import { detach, foldText } from '../../core/text.js'
 import type { LineRange } from '../output.js'
 
-/** More than one result usually holds. */
-export const MAX_LOG_ROWS = 2000
+/** This is more rows than one result usually holds. */
+const MAX_LOG_ROWS = 2000
 const MAX_CHARS = 2_000_000
 
 /** Keeps the first lines of a range, or of those in it that hold the query. */

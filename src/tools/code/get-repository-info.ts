@@ -27,7 +27,7 @@ export const getRepositoryInfo = defineRepositoryTool({
       Private: info.private,
       URL: await repositories.publicUrl(info.url),
     }
-    const ifSo = {
+    const optional = {
       Topics: info.topics.join(', '),
       Archived: info.archived,
       Empty: info.empty,
@@ -36,7 +36,7 @@ export const getRepositoryInfo = defineRepositoryTool({
       Mirror:
         info.mirroredAt !== undefined && `true${info.mirroredAt ? `; last synced ${formatTime(info.mirroredAt)}` : ''}`,
     }
-    const facts = [...Object.entries(always), ...Object.entries(ifSo).filter(([, value]) => value)]
+    const facts = [...Object.entries(always), ...Object.entries(optional).filter(([, value]) => value)]
     return { kind: 'statement', text: facts.map(([label, value]) => `${label}: ${oneLine(String(value))}`).join('\n') }
   },
 })

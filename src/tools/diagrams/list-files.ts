@@ -7,7 +7,7 @@ import { glob, page, ref, repo_url, source } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { NOT_RECURSIVE, remarkOnUnlisted } from '../file-remarks.js'
 
-/** On a forge, each link costs a request. Further ones are listed by name, wherever they lead. */
+/** On a forge, checking a link costs a request. Links beyond this many are listed unchecked. */
 const MAX_CHECKED_LINKS = 32
 const NO_MATCH =
   'No file matches. *.py looks in root alone; **/*.py with recursive on looks at any depth. Give a folder as root.'

@@ -31,7 +31,7 @@ export const readFile = defineTool({
     const tree = await openProject(args)
     const { path, offset = 0, max_chars = maxFileChars } = args
     const length = Math.min(max_chars, maxFileChars)
-    const file = await tree.read(path, { headChars: offset + length })
+    const file = await tree.read(path, { prefixChars: offset + length })
     if (!('facts' in file)) throw new ValidationError(`"${path}" is ${NOT_A_FILE[file.kind]}.`)
     const isBinary = !file.facts.decoding
     if (isBinary && offset > 0) throw new ValidationError('The file is binary, so it takes no offset.')

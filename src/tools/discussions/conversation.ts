@@ -1,5 +1,5 @@
 import type { GuardedLineComment } from '../../access/discussions.js'
-import type { LineFate } from '../../access/pull-diffs.js'
+import type { LineStatus } from '../../access/pull-diffs.js'
 import { compareText, showControls } from '../../core/text.js'
 import type { Comment, Review } from '../../sources/forge.js'
 import { isAt } from '../history/changes.js'
@@ -11,7 +11,7 @@ export interface ShownHead {
   readonly isEarlier: boolean
 }
 
-/** Comments and reviews in order of time, each review followed by its line comments. With a path, only those there. */
+/** Yields comments and reviews in order of time. With a path, it yields only the line comments there. */
 export async function* describeConversation(
   comments: readonly Comment[],
   reviews: readonly Review<GuardedLineComment>[],
@@ -50,16 +50,16 @@ function describeVerdict(review: Review<GuardedLineComment>, shown: ShownHead): 
   return verdict + marks.map((mark) => (mark ? ` (${mark})` : '')).join('')
 }
 
-function describeFate(fate: LineFate): string {
-  if (typeof fate === 'object') return ` (outdated: the line is now ${fate.movedTo})`
-  return { same: '', changed: ' (outdated)', unknown: ' (may be outdated)' }[fate]
+function describeLineStatus(lineStatus: LineStatus): string {
+  if (typeof lineStatus === 'object') return ` (outdated: the line is now ${lineStatus.movedTo})`
+  return { same: '', changed: ' (outdated)', unknown: ' (may be outdated)' }[lineStatus]
 }
 
 async function describeLineComment(comment: GuardedLineComment): Promise<string> {
   const { path, line, side, isResolved } = comment
   const quote = await comment.quote()
-  const place = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeFate('withheld' in quote && quote.hasMoved ? 'unknown' : await comment.fate())}${isResolved ? ' (resolved)' : ''}`
+  const location = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeLineStatus('withheld' in quote && quote.hasMoved ? 'unknown' : await comment.lineStatus())}${isResolved ? ' (resolved)' : ''}`
   const quoted =
     'lines' in quote ? quote.lines.map((text) => `  | ${text}`) : [`  [Code not shown: ${quote.withheld}.]`]
-  return describeComment(comment, `on ${place}`, quoted)
+  return describeComment(comment, `on ${location}`, quoted)
 }

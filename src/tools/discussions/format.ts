@@ -23,7 +23,7 @@ export function describeTopic(topic: Topic, moreFacts: readonly string[] = []): 
   return [...lines, ...moreFacts, '', body, ...describeAttachments(topic), ''].join('\n')
 }
 
-/** One item, so that the pipeline masks the whole text at once. */
+/** Returns one listing item, so that the pipeline redacts the whole text at once. */
 export function describeComment(comment: Comment, did: string = 'commented', quote: readonly string[] = []): string {
   const { author, time, body } = comment
   const below = [...quote, indent(body), ...describeAttachments(comment)].filter(Boolean)
@@ -34,7 +34,7 @@ function describeAttachments({ attachments = [] }: Comment): string[] {
   return attachments.map((name) => `  Attached, not shown: ${oneLine(name)}`)
 }
 
-/** Gitea's page names the first author of what was migrated. Its API names only a local account. */
+/** Gitea's web page names the original author of migrated content, but its API names only a local account. */
 export function remarkOnAuthors({ migratedFrom }: RepositoryInfo): string[] {
   return migratedFrom ? [`This repository was migrated. ${MIGRATED_AUTHORS}`] : []
 }

@@ -50,7 +50,7 @@ function remarkOnUnlisted(wiki: Wiki | undefined): string[] {
   return [`Gitea does not list ${others}. A page in a folder opens by its path, such as title "folder/Page.md".`]
 }
 
-/** By the name of a file, then by a listed title, then as a path into a folder. */
+/** Looks for the page by its file name, then by a listed title, then as a path into a folder. */
 async function readPage(discussions: GuardedDiscussions, wanted: string): Promise<PageText> {
   const named = wanted.endsWith('.md') ? await readFile(discussions, [wanted]) : undefined
   if (named) return named

@@ -10,8 +10,8 @@ import { owner, page, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { MIGRATED_AUTHORS, remarkOnAuthors } from './format.js'
 
-interface Found {
-  readonly place: string
+interface IssueSource {
+  readonly scope: string
   readonly issues: IssueList
   readonly remarks: readonly string[]
   lineOf(issue: Issue): string
@@ -40,13 +40,13 @@ export const listIssues = defineTool({
   async run({ owner, repo, type, state = 'open', ...args }, { repositories }) {
     if (repo && !owner) throw new ValidationError('repo needs owner beside it; list_repositories shows both.')
     const filter = { text: args.query?.trim(), type, state, labels: args.labels }
-    const { place, issues, lineOf, remarks } =
+    const { scope, issues, lineOf, remarks } =
       owner && repo
         ? await ofRepository(await repositories.open({ owner, repo }), filter)
         : await ofMany(repositories, owner, filter)
     return {
       kind: 'listing',
-      heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${place}:`,
+      heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${scope}:`,
       lines: describeList(issues, lineOf, filter),
       noun: NOUNS[type ?? 'issues'],
       perPage: 30,
@@ -55,29 +55,33 @@ export const listIssues = defineTool({
   },
 })
 
-async function ofRepository(repository: GuardedRepository, filter: IssueFilter): Promise<Found> {
+async function ofRepository(repository: GuardedRepository, filter: IssueFilter): Promise<IssueSource> {
   const { info } = repository
   const discussions = repository.discussions()
   const kinds = filter.type ? [filter.type] : (['issues', 'pulls'] as const)
   discussions.requireAnyUnit(kinds)
-  const shown = await Promise.all(kinds.map((kind) => discussions.shows(kind)))
-  const closed = kinds.filter((_, at) => !shown[at])
+  const isReadable = await Promise.all(kinds.map((kind) => discussions.canRead(kind)))
+  const closed = kinds.filter((_, at) => !isReadable[at])
   const refusal = `Gitea does not show the bot the ${closed.map((kind) => NOUNS[kind]).join(' or ')} of ${info.fullName}`
   if (closed.length === kinds.length) throw new NotFoundError(`${refusal}. An owner can give it access.`)
   const remarks = closed.length > 0 ? [`${refusal}: that unit is off, kept outside Gitea, or closed to the bot.`] : []
   return {
-    place: info.fullName,
+    scope: info.fullName,
     issues: discussions.issues(filter),
     lineOf: issueLine,
     remarks: [...remarks, ...remarkOnAuthors(info)],
   }
 }
 
-async function ofMany(repositories: Repositories, owner: string | undefined, filter: IssueFilter): Promise<Found> {
+async function ofMany(
+  repositories: Repositories,
+  owner: string | undefined,
+  filter: IssueFilter,
+): Promise<IssueSource> {
   const { among, issues } = await repositories.issues(owner, filter)
   const migrated = new Set(among.flatMap(({ fullName, migratedFrom }) => (migratedFrom ? fullName : [])))
   return {
-    place: owner ? `the repositories of ${owner}` : 'all repositories',
+    scope: owner ? `the repositories of ${owner}` : 'all repositories',
     issues,
     lineOf: (issue) => issue.repository + issueLine(issue) + (migrated.has(issue.repository) ? ' (migrated)' : ''),
     remarks: migrated.size > 0 ? [`"(migrated)" marks those of a migrated repository. ${MIGRATED_AUTHORS}`] : [],
@@ -86,7 +90,7 @@ async function ofMany(repositories: Repositories, owner: string | undefined, fil
 
 async function* describeList(
   issues: IssueList,
-  lineOf: Found['lineOf'],
+  lineOf: IssueSource['lineOf'],
   { text }: IssueFilter,
 ): AsyncGenerator<string> {
   let listed = 0
@@ -105,7 +109,7 @@ async function* describeList(
         : ''
     yield oneLine(`None${unknown ? ` has the label "${unknown}"` : ' found'}.${advice}`)
   }
-  for (const gap of issues.gaps) yield `[${oneLine(gap)}]`
+  for (const warning of issues.warnings) yield `[${oneLine(warning)}]`
 }
 
 function issueLine({ number, isPull, state, title, labels, author, time, commentCount }: Issue): string {

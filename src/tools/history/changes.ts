@@ -1,14 +1,13 @@
 import type { Entry } from '../../access/guarded-tree.js'
 import type { ChangedFile, GuardedChanges } from '../../access/history.js'
-import { KIND_NAMES } from '../../core/entry-kinds.js'
 import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
-import { isAtOrBelow } from '../../core/paths.js'
+import { isAtOrBelow, KIND_NAMES } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
 
 export const NO_EDITED_RENAMES = 'A file that was both renamed and edited shows as deleted and added.'
 
-/** The changes at or below a path, under either name. Filtering only now keeps a rename from looking like a new file. */
+/** Returns the changes at or below a path. Filtering after the diff keeps a rename from looking like a new file. */
 export function changesAt({ files, isCutOff }: GuardedChanges, path: string | undefined): readonly ChangedFile[] {
   if (!path || isCutOff) return files
   const found = files.filter(({ before, after }) => isAt(path, before) || isAt(path, after))
@@ -23,7 +22,7 @@ export function isAt(path: string, thing: { readonly path: string } | undefined)
   return thing !== undefined && isAtOrBelow(path, thing.path)
 }
 
-/** The list of files, then the diff of each. Files are read only as far as the pages are. */
+/** Yields the list of files, then each file's diff. Files after the wanted page are not read. */
 export async function* describeChanges(changes: GuardedChanges, files: readonly ChangedFile[]): AsyncGenerator<string> {
   if (changes.isCutOff) return yield 'This is a shallow clone, and its history ends here, so the changes are not known.'
   yield [`${plural(files.length, 'file')} changed${files.length > 0 ? ':' : '.'}`, ...files.map(summarise)].join('\n')

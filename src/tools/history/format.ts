@@ -3,11 +3,11 @@ import { formatDay } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
 import type { Commit, CommitChecks } from '../../sources/history.js'
 
-export function subjectOf({ message }: Commit): string {
+function subjectOf({ message }: Commit): string {
   return oneLine(message.trimStart().split('\n', 1)[0] ?? '')
 }
 
-/** `idLength` is for where a commit is named many times over. */
+/** `idLength` shortens the id, for output that names a commit many times. */
 export function commitLine(commit: Commit, idLength?: number): string {
   const merge = commit.parents.length > 1 ? ' [merge]' : ''
   return `${commit.id.slice(0, idLength)} ${formatDay(commit.committer.time)} ${oneLine(commit.author.name)}${merge}: ${subjectOf(commit)}`
@@ -22,7 +22,7 @@ export function describeCi(ci: CommitChecks['ci']): string[] {
   return [`CI: ${ci.state}`, ...checks]
 }
 
-/** Indented, so that no line of it can pass for one of ours. */
+/** Indents people's text, so that none of its lines can pass for a line that the gateway wrote. */
 export function indent(prose: string): string {
   return prose
     .trimEnd()

@@ -1,6 +1,6 @@
-import { KIND_NAMES } from '../../core/entry-kinds.js'
 import { ValidationError } from '../../core/errors.js'
 import { splitLines } from '../../core/line-diff.js'
+import { KIND_NAMES } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
 import type { Blame } from '../../sources/history.js'
 import { end_line, filepath, ref, start_line } from '../arguments.js'
@@ -9,7 +9,7 @@ import { remarkOnFile } from '../file-remarks.js'
 import { checkRange, type Row } from '../output.js'
 import { commitLine } from './format.js'
 
-/** More than one result usually holds. Git's work grows with the lines that it is asked about. */
+/** This is more lines than one result usually holds. Git's work grows with the lines that it is asked about. */
 const MAX_LINES = 2000
 const WIDE_TEXT = "Git counts lines in bytes, so in this encoding a line may be credited to its neighbour's commit."
 const SHORT_ID = 12

@@ -12,11 +12,7 @@ export const getCommit = defineRepositoryTool({
   title: 'Show a commit',
   description:
     "Shows one commit's message, author, signature, CI status, changed files and diff. Use it with an id from list_commits or get_blame. For the changes of several commits together use compare_refs.",
-  input: {
-    ref: requiredRef.describe('Commit id from list_commits, or a branch or tag.'),
-    path: diffPath,
-    page,
-  },
+  input: { ref: requiredRef.describe('Commit id from list_commits, or a branch or tag.'), path: diffPath, page },
   async run(args, repository) {
     const revision = await repository.requireRevision(args.ref)
     const [history, { signature, ci }] = await Promise.all([
@@ -28,13 +24,8 @@ export const getCommit = defineRepositoryTool({
     const files = changesAt(changes, args.path)
 
     async function* lines(): AsyncGenerator<string> {
-      const facts = [
-        ...describePeople(commit),
-        describeParents(commit),
-        `Signature: ${describeSignature(signature)}`,
-        ...describeCi(ci),
-      ]
-      yield [...facts, '', indent(commit.message), ''].join('\n')
+      const facts = [...describePeople(commit), describeParents(commit), `Signature: ${describeSignature(signature)}`]
+      yield [...facts, ...describeCi(ci), '', indent(commit.message), ''].join('\n')
       yield* describeChanges(changes, files)
     }
     return {

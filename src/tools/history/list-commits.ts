@@ -2,7 +2,7 @@ import type { GuardedHistory } from '../../access/history.js'
 import { parseMoment } from '../../core/dates.js'
 import { oneLine, showControls } from '../../core/text.js'
 import type { Commit } from '../../sources/history.js'
-import { moment, page, path, query, ref } from '../arguments.js'
+import { dateTime, page, path, query, ref } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
 import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling, hasCommits } from './spelling.js'
@@ -17,8 +17,8 @@ export const listCommits = defineRepositoryTool({
     ref,
     path: path.describe('Only commits that changed this file or folder.'),
     author: query.optional().describe("Part of the author's name or address."),
-    since: moment.describe('Earliest commit date, such as 2026-01-31 or 2026-01-31T12:00Z.'),
-    until: moment.describe('Latest commit date.'),
+    since: dateTime.describe('Earliest commit date, such as 2026-01-31 or 2026-01-31T12:00Z.'),
+    until: dateTime.describe('Latest commit date.'),
     page,
   },
   async run(args, repository) {

@@ -3,35 +3,35 @@ import { ValidationError } from '../../core/errors.js'
 import type { Link, RefAndPath } from '../../core/links.js'
 import { splitRefAndPath } from '../../core/links.js'
 import { filepath } from '../arguments.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 import { remarkOnParameters, unknownPage } from './link.js'
 
-export async function fileOrFolder(link: Link, repository: GuardedRepository): Promise<Target> {
+export async function fileOrFolder(link: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const { ref, path } = await findRefAndPath(link, repository)
   const isFolder = path === '' || (await (await repository.requireTree(ref)).stat(path)).kind === 'folder'
   if (isFolder) return { tool: 'get_file_tree', args: { ref, path: path || undefined } }
   return { tool: 'get_file_contents', args: { ref, filepath: path, ...markedLines(link) } }
 }
 
-export async function blame(link: Link, repository: GuardedRepository): Promise<Target> {
+export async function blame(link: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const { ref, path } = await findRefAndPath(link, repository)
   return { tool: 'get_blame', args: { ref, filepath: path, ...markedLines(link) } }
 }
 
-export async function commitList(link: Link, repository: GuardedRepository): Promise<Target> {
+export async function commitList(link: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const { ref, path } = await findRefAndPath(link, repository)
   if (path === 'search')
     throw new ValidationError('That link searches commit messages, which no tool does. Use list_commits.')
   return { tool: 'list_commits', args: { ref, path: path || undefined } }
 }
 
-export function commit({ parts: [id, ...path] }: Link): Target {
+export function commit({ parts: [id, ...path] }: Link): LinkTarget {
   if (!id) throw unknownPage()
   return { tool: 'get_commit', args: { ref: withoutPatchEnding(id), path: path.join('/') || undefined } }
 }
 
 /** `A...B` diffs from the merge base, and `A..B` straight from A. */
-export function comparison({ parts, name }: Link, repository: GuardedRepository): Target {
+export function comparison({ parts, name }: Link, repository: GuardedRepository): LinkTarget {
   const { fullName, defaultBranch, targetBranch = defaultBranch } = repository.info
   const written = parts.join('/')
   const endsInRef = repository.refs().some(({ name }) => name === written.split(/\.{2,3}|:/).at(-1))
@@ -39,8 +39,8 @@ export function comparison({ parts, name }: Link, repository: GuardedRepository)
   const sides = range.split(/\.{2,3}/)
   if (range === '' || sides.length > 2) throw unknownPage()
   const [head, base] = sides.reverse().map((side) => {
-    const [ref, place] = side.split(':').reverse()
-    const isHere = [undefined, name.owner.toLowerCase(), fullName.toLowerCase()].includes(place?.toLowerCase())
+    const [ref, holder] = side.split(':').reverse()
+    const isHere = [undefined, name.owner.toLowerCase(), fullName.toLowerCase()].includes(holder?.toLowerCase())
     if (!isHere) throw new ValidationError('That link compares with a fork. Open its pull request instead.')
     // Gitea's page prefers a branch to a tag of the same name, and git the tag.
     const isAmbiguous = repository.refs().filter((known) => known.name === ref).length > 1
@@ -93,7 +93,7 @@ function markedLines({ url }: Link): { start_line?: number; end_line?: number } 
 /** Parameters that change only how a page looks, or fill in a form on it. */
 const COSMETIC = ['display', 'style', 'lang', 'tab', 'expand', 'quick_pull', 'title', 'body', 'template', 'raw']
 
-/** No code tool takes a link's parameters, so whatever they would narrow or change has to be said. */
+/** No code tool takes a link's parameters, so the caller is told which of them were not applied. */
 export function remarkOnQuery({ url }: Link): readonly string[] {
   const remarks = remarkOnParameters(url, COSMETIC, { page: ['1'], whitespace: ['show-all'] })
   return url.hash.startsWith('#diff-') ? [...remarks, 'The link points at one file. All are shown.'] : remarks

@@ -8,7 +8,7 @@ import { oneLine } from '../../core/text.js'
 import type { Comment, Issue, Release } from '../../sources/forge.js'
 import { withoutPatchEnding } from './code-links.js'
 import { issueList } from './issue-list-links.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 import { numberIn, remarkOnParameters, unknownPage } from './link.js'
 
 const COMMITS = /^([0-9a-f]{7,64})(?:\.\.([0-9a-f]{7,64}))?$/
@@ -16,7 +16,7 @@ const COMMITS = /^([0-9a-f]{7,64})(?:\.\.([0-9a-f]{7,64}))?$/
 const LAYOUT = ['style', 'show-outdated']
 const DEFAULTS = { whitespace: ['show-all'], page: ['1'] }
 
-export async function issueOrPull({ section, parts, url }: Link, repository: GuardedRepository): Promise<Target> {
+export async function issueOrPull({ section, parts, url }: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const [first, ...tab] = parts
   if (first === undefined) return issueList(section === 'pulls' ? 'pulls' : 'issues', url, repository)
   const discussions = repository.discussions()
@@ -27,7 +27,7 @@ export async function issueOrPull({ section, parts, url }: Link, repository: Gua
   return withRemarks(target, url, LAYOUT, await remarkOnAnchor(url.hash.slice(1), issue, discussions))
 }
 
-function pullTab({ number }: Issue, [tab, commits, ...others]: readonly string[]): Target {
+function pullTab({ number }: Issue, [tab, commits, ...others]: readonly string[]): LinkTarget {
   if (others.length > 0 || (tab !== undefined && tab !== 'files' && tab !== 'commits')) throw unknownPage()
   if (commits === undefined) return { tool: 'get_pull_request', args: { number } }
   const [, from, to] = COMMITS.exec(commits) ?? []
@@ -62,8 +62,8 @@ async function remarkOnAnchor(anchor: string, issue: Issue, discussions: Guarded
 export async function release(
   { parts: [first, ...others], url }: Link,
   repository: GuardedRepository,
-): Promise<Target> {
-  const open = (tag: string | undefined, ...remarks: string[]): Target =>
+): Promise<LinkTarget> {
+  const open = (tag: string | undefined, ...remarks: string[]): LinkTarget =>
     withRemarks({ tool: 'list_releases', args: { tag } }, url, [], remarks)
   if (first === undefined) return open(undefined)
   if (first === 'tag' && others.length > 0) return open(others.join('/'))
@@ -89,7 +89,7 @@ async function findRelease(tag: string | undefined, repository: GuardedRepositor
   throw new NotFoundError(oneLine(`${repository.info.fullName} has ${lack}. list_releases shows what it has.`))
 }
 
-export async function wikiPage({ parts, url }: Link, repository: GuardedRepository): Promise<Target> {
+export async function wikiPage({ parts, url }: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const action = url.searchParams.get('action')
   const [first] = parts
   if (action === '_pages' || first === '_pages') return { tool: 'get_wiki_page' }
@@ -97,7 +97,7 @@ export async function wikiPage({ parts, url }: Link, repository: GuardedReposito
   if (action === '_new' || isOfCommit) throw unknownPage()
   const remarks =
     action === '_revision' ? ["The link is to the page's history, which cannot be read. This is its text now."] : []
-  const open = (title: string | undefined): Target =>
+  const open = (title: string | undefined): LinkTarget =>
     withRemarks({ tool: 'get_wiki_page', args: { title } }, url, ['action'], remarks)
   if (first === undefined) {
     const hasHome = (await repository.discussions().wiki())?.pages.some(({ title }) => title === 'Home')
@@ -111,7 +111,7 @@ export async function wikiPage({ parts, url }: Link, repository: GuardedReposito
   return open(decodePart(spelled.replaceAll('+', ' ')))
 }
 
-function withRemarks(target: Target, url: URL, handled: readonly string[], more: readonly string[]): Target {
+function withRemarks(target: LinkTarget, url: URL, handled: readonly string[], more: readonly string[]): LinkTarget {
   const remarks = [...(target.remarks ?? []), ...remarkOnParameters(url, handled, DEFAULTS), ...more]
   return { ...target, remarks }
 }

@@ -1,7 +1,7 @@
 import { LabelFilter } from '../../access/issues/label-filter.js'
 import type { GuardedRepository } from '../../access/repositories.js'
 import type { IssueKind } from '../../sources/forge.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 import { remarkOnParameters } from './link.js'
 
 /** Gitea's own links carry every filter, and these values stand for none. */
@@ -19,7 +19,7 @@ const LOOK_ALIKES =
   "Another label differs from the link's only in letter case or a comma. Its issues are listed too, unlike on Gitea's page."
 
 /** A link to a repository's issues or pull requests, with the filters that `list_issues` has. */
-export async function issueList(type: IssueKind, url: URL, repository: GuardedRepository): Promise<Target> {
+export async function issueList(type: IssueKind, url: URL, repository: GuardedRepository): Promise<LinkTarget> {
   const given = (name: string): string | undefined => url.searchParams.get(name)?.trim() || undefined
   const discussions = repository.discussions()
   const ids = given('labels')?.split(',').filter(Boolean) ?? []

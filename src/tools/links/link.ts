@@ -3,8 +3,8 @@ import { clip, oneLine } from '../../core/text.js'
 
 const MAX_SHOWN_LENGTH = 200
 
-/** A tool, and its arguments beside owner and repo. */
-export interface Target {
+/** The tool that shows what a link does, and its arguments apart from owner and repo. */
+export interface LinkTarget {
   readonly tool: string
   readonly args?: Record<string, unknown>
   /** What the link asks for and the tool does not give. */

@@ -6,11 +6,11 @@ import { parseLink } from '../../core/links.js'
 import type { Toolset } from '../../core/product.js'
 import { blame, commit, commitList, comparison, fileOrFolder, remarkOnQuery } from './code-links.js'
 import { issueOrPull, release, wikiPage } from './discussion-links.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 import { unknownPage } from './link.js'
 import { workflowRun } from './run-links.js'
 
-type Section = readonly [Toolset, (link: Link, repository: GuardedRepository) => Target | Promise<Target>]
+type Section = readonly [Toolset, (link: Link, repository: GuardedRepository) => LinkTarget | Promise<LinkTarget>]
 
 const FRONT_PAGE = "Gitea's page also shows the files and the README; get_file_tree and get_file_contents have those."
 
@@ -36,7 +36,7 @@ const SECTIONS = new Map<string, Section>([
 ])
 
 /** The call that shows what a web link of this Gitea does. Its arguments have yet to pass the tool's schema. */
-export async function resolveLink(link: string, context: ToolContext): Promise<Target> {
+export async function resolveLink(link: string, context: ToolContext): Promise<LinkTarget> {
   const url = URL.parse(link.trim())
   if (!url || !/^https?:$/.test(url.protocol))
     throw new ValidationError('That is not a web link. Give it whole, from https:// on.')

@@ -4,20 +4,20 @@ import { NotFoundError, ValidationError } from '../../core/errors.js'
 import type { Link } from '../../core/links.js'
 import { oneLine } from '../../core/text.js'
 import type { Job, Run } from '../../sources/forge-actions.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 import { numberIn, unknownPage } from './link.js'
 import { runList } from './run-list-links.js'
 
 /** What may follow `runs/RUN`. An attempt of a run is Gitea's, and an attempt of a job Forgejo's. */
 const BELOW_RUN = /^(?:attempts\/(?<ofRun>\d+)|jobs\/(?<job>\d+)(?:\/attempt\/(?<ofJob>\d+))?(?<logs>\/logs)?)?$/
 
-interface Found {
+interface LinkedRun {
   readonly run: Run
   /** Set if the link names a job, and the server tells which it is. */
   readonly job?: Job
 }
 
-export async function workflowRun(link: Link, repository: GuardedRepository): Promise<Target> {
+export async function workflowRun(link: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const [first, runPart, ...below] = link.parts
   if (first === undefined) return runList(link.url.searchParams)
   if (first === 'workflows')
@@ -25,15 +25,15 @@ export async function workflowRun(link: Link, repository: GuardedRepository): Pr
   if (first !== 'runs') throw unknownPage()
   const { ofRun, job: jobPart, ofJob, logs } = BELOW_RUN.exec(below.join('/'))?.groups ?? refuseBelowRun(below[0])
 
-  const place = jobPart === undefined ? undefined : numberIn(jobPart)
-  const found = await findRun(runPart, place, link.url.searchParams, repository.actions())
+  const jobKey = jobPart === undefined ? undefined : numberIn(jobPart)
+  const found = await findRun(runPart, jobKey, link.url.searchParams, repository.actions())
   if (!found) {
     throw new NotFoundError(
       `${repository.info.fullName} has no such run${jobPart ? ' and job' : ''}. list_workflow_runs shows those it has.`,
     )
   }
   const { run, job } = found
-  if (place === undefined)
+  if (jobKey === undefined)
     return { tool: 'get_workflow_run', args: { run_id: run.id, attempt: ofRun && numberIn(ofRun) } }
   const remarks =
     ofJob && Number(ofJob) !== job?.attempt ? [`The link is to attempt ${ofJob} of the job. Its latest is shown.`] : []
@@ -62,35 +62,39 @@ function refuseBelowRun(part: string | undefined): never {
 /** Since Gitea 1.26 a link holds ids. An older one, or Forgejo's, holds the run's number and the job's position. */
 async function findRun(
   runPart: string | undefined,
-  place: number | undefined,
+  jobKey: number | undefined,
   query: URLSearchParams,
   actions: GuardedActions,
-): Promise<Found | undefined> {
+): Promise<LinkedRun | undefined> {
   const isSet = (name: string): boolean => /^(1|t|true|on)$/i.test(query.get(name) ?? '')
   if (runPart === 'latest') {
     for await (const run of actions.runs({}))
-      return (await byIds(run, place, actions)) ?? byPosition(run, place, actions)
+      return (await byIds(run, jobKey, actions)) ?? byPosition(run, jobKey, actions)
     return undefined
   }
   const named = numberIn(runPart)
   if (isSet('by_id') || !isSet('by_index')) {
     const run = await actions.run(named)
     // The run's own link shows which of the two this server writes.
-    const found = run?.url.endsWith(`/${named}`) ? await byIds(run, place, actions) : undefined
+    const found = run?.url.endsWith(`/${named}`) ? await byIds(run, jobKey, actions) : undefined
     if (found || isSet('by_id')) return found
   }
   const run = await actions.runNumbered(named)
-  return run && byPosition(run, place, actions)
+  return run && byPosition(run, jobKey, actions)
 }
 
 /** The job is asked for by itself, since a run's list has only those of its latest attempt. */
-async function byIds(run: Run, jobId: number | undefined, actions: GuardedActions): Promise<Found | undefined> {
+async function byIds(run: Run, jobId: number | undefined, actions: GuardedActions): Promise<LinkedRun | undefined> {
   if (jobId === undefined) return { run }
   const job = jobId > 0 ? await actions.job(jobId) : undefined
   return job?.url?.endsWith(`/runs/${run.id}/jobs/${jobId}`) ? { run, job } : undefined
 }
 
-async function byPosition(run: Run, position: number | undefined, actions: GuardedActions): Promise<Found | undefined> {
+async function byPosition(
+  run: Run,
+  position: number | undefined,
+  actions: GuardedActions,
+): Promise<LinkedRun | undefined> {
   if (position === undefined) return { run }
   const { jobs } = await actions.jobs(run)
   // Without ids the jobs are in no known order.

@@ -1,13 +1,13 @@
 import type { RunState } from '../../core/ci-runs.js'
 import { clip, oneLine } from '../../core/text.js'
-import type { Target } from './link.js'
+import type { LinkTarget } from './link.js'
 
-/** The page's `status` counts through these from 1. */
+/** The web page's `status` parameter is an index into this list, counted from 1. */
 const STATES: readonly RunState[] = ['success', 'failure', 'cancelled', 'skipped', 'queued', 'in_progress', 'waiting']
 const MAX_QUOTED = 60
 
 /** The list of runs at `/actions`, with its filters. */
-export function runList(query: URLSearchParams): Target {
+export function runList(query: URLSearchParams): LinkTarget {
   // The page's own links fill in 0 for a filter that is not set.
   const asked = new Map(
     [...query].reverse().filter(([name, value]) => value !== '' && (value !== '0' || name === 'branch')),

@@ -5,7 +5,7 @@ import { resolveLink } from '../links/resolve.js'
 import { parseFileId, permalink } from './file-id.js'
 
 const TEXT = { type: 'string' } as const
-/** After this in an id come the arguments that pick a later piece. */
+/** In an id, this is followed by the arguments that pick a later piece. */
 const PIECE_MARK = '#piece:'
 const PIECE_ARGUMENTS = ['page', 'start_line', 'start_column', 'ref', 'base', 'head']
 

@@ -8,7 +8,7 @@ export interface FileId extends RepositoryName {
   readonly filepath: string
 }
 
-/** It names the commit, so it means the same file for ever. */
+/** The id names the commit, so it always means the same content. */
 export function fileId(fullName: string, commit: string, path: string): string {
   return `${fullName}@${commit}:${path}`
 }

@@ -23,19 +23,19 @@ export function headingOf(found: CodeMatches, query: CodeQuery, count: Count): s
 
 function outcomeOf(found: CodeMatches, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
   const { single, progress, searched, unsearched } = found
-  const place =
+  const scope =
     single && searched > 0
       ? `${single.repository} (ref: ${single.revision.ref})`
       : plural(searched, 'repository', 'repositories')
   if (total > 0)
-    return `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${place}`
+    return `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${scope}`
   if (unsearched.length > 0 || progress.stoppedAt !== undefined)
-    return `The search is incomplete, and found nothing so far in ${place}`
-  if (hasSearchedFiles(found)) return `No matches in ${place}`
+    return `The search is incomplete, and found nothing so far in ${scope}`
+  if (hasSearchedFiles(found)) return `No matches in ${scope}`
   if (searched === 0)
     return `Nothing was searched: ${owner && repo ? `${owner}/${repo} is empty` : 'there is no repository that is not empty'}`
   const which = progress.picked > 0 ? 'no file that can be searched' : 'no file'
-  return `Nothing was searched: ${glob === undefined ? 'there is' : 'the glob picks'} ${which} in ${place}`
+  return `Nothing was searched: ${glob === undefined ? 'there is' : 'the glob picks'} ${which} in ${scope}`
 }
 
 function hasSearchedFiles({ progress }: CodeMatches): boolean {

@@ -6,7 +6,7 @@ import { glob, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { headingOf, remarksOn } from './format.js'
 
-/** Counting stops once it has passed both. Paging still reaches every match. */
+/** Counting stops once it has passed both of these limits. Paging still reaches every match. */
 const COUNTED_MATCHES = 500
 const COUNTED_BYTES = 1024 * 1024
 
@@ -50,7 +50,7 @@ export const searchCode = defineTool({
       const { stoppedAt } = found.progress
       if (stoppedAt === undefined) return
       const advice = 'Narrow the search with repo or glob.'
-      // Were the lines to end here, a later page would be refused as past the end.
+      // If the lines simply ended here, a later page would be refused as past the end.
       if ((args.page ?? 1) > 1)
         throw new ExternalServiceError(
           `Time ran out at ${showControls(stoppedAt)}, before page ${args.page} was whole. ${advice}`,

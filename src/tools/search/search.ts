@@ -8,7 +8,7 @@ import { describeUnsearched } from './format.js'
 
 const MAX_FILES = 15
 const MAX_ISSUES = 5
-/** The two kinds of score cannot be compared, so the places are fixed. */
+/** The scores of files and issues cannot be compared, so the issues have a fixed position. */
 const FILES_BEFORE_ISSUES = 5
 const MAX_NAMED_WORDS = 5
 const TEXT = { type: 'string' } as const
@@ -56,12 +56,12 @@ export const search = defineTool({
       ...fileResults.slice(FILES_BEFORE_ISSUES),
     ]
     if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : issues.failure)
-    const issueGaps = issues instanceof Error ? [`Issues were not searched: ${issues.message}`] : issues.gaps
-    return { kind: 'results', results, gaps: [...fileGaps(ranked), ...issueGaps] }
+    const issueWarnings = issues instanceof Error ? [`Issues were not searched: ${issues.message}`] : issues.warnings
+    return { kind: 'results', results, warnings: [...fileWarnings(ranked), ...issueWarnings] }
   },
 })
 
-/** Files and issues must not cost each other. */
+/** Returns a failure as a value, so that a failed search for files does not lose the issues, or the reverse. */
 function orFailure<T>(work: Promise<T>): Promise<T | GatewayError> {
   return work.catch((error) => (error instanceof GatewayError ? error : Promise.reject(error)))
 }
@@ -81,12 +81,12 @@ function refuseEmptyList(ranked: RankedFiles | GatewayError, issueFailure: Gatew
     throw new ExternalServiceError(`No file was found, and issues could not be searched: ${issueFailure.message}`)
 }
 
-function fileGaps(ranked: RankedFiles | GatewayError): string[] {
+function fileWarnings(ranked: RankedFiles | GatewayError): string[] {
   if (ranked instanceof Error) return [`Files were not searched: ${ranked.message}`]
   const { unsearched, ignored } = ranked
   const words = listSome(ignored, MAX_NAMED_WORDS, (word) => `"${clip(word, 50)}"`, 'words')
   return [
     unsearched.length > 0 && `Files were not searched in ${describeUnsearched(unsearched)}.`,
     ignored.length > 0 && `Files were not searched for ${words}; search_code finds any text.`,
-  ].filter((gap) => gap !== false)
+  ].filter((warning) => warning !== false)
 }

@@ -83,7 +83,7 @@ test('an index that compares bytes is asked for other cases and compositions', a
 })
 
 test('a search for a common word says that it ranked only the newest', async () => {
-  expect((await search('tidy')).gaps).toEqual([expect.stringContaining('Only the newest 50')])
+  expect((await search('tidy')).warnings).toEqual([expect.stringContaining('Only the newest 50')])
 })
 
 test('one allowed repository is asked alone', async () => {
@@ -108,14 +108,14 @@ test('of several, all are listed without reading through the rest', async () => 
 test('slow issues give what there is and a gap, and their requests end', async () => {
   const [proxy, held] = [await startProxy(), hold()]
   proxy.fault = when(/q=zebra/, held.fault)
-  const { hits, gaps } = await search('zebra postgresql', { GITEA_URL: proxy.url, ...only('c') })
+  const { hits, warnings } = await search('zebra postgresql', { GITEA_URL: proxy.url, ...only('c') })
   expect(hits).toMatchObject([{ title: 'PostgreSQL is slow' }])
-  expect(gaps).toEqual([expect.stringContaining('Not all issues')])
+  expect(warnings).toEqual([expect.stringContaining('Not all issues')])
   await until('the requests to end', () => held.dropped === held.waiting.length)
 })
 
 test('a failing index is a gap', async () => {
   const proxy = await startProxy()
   proxy.fault = when(/q=/, answer(500, { message: '' }))
-  expect((await search('tidy', { GITEA_URL: proxy.url })).gaps).toEqual([expect.stringContaining('Not all issues')])
+  expect((await search('tidy', { GITEA_URL: proxy.url })).warnings).toEqual([expect.stringContaining('Not all issues')])
 })
