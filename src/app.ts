@@ -1,5 +1,6 @@
 // Builds every part of the gateway and connects them. Nothing runs in the background until `start()`.
 
+import { LRUCache } from 'lru-cache'
 import { createToolContext } from './access/context.js'
 import type { SearchDeps } from './access/search.js'
 import { AuditLog } from './audit/log.js'
@@ -24,7 +25,7 @@ import { Gateway } from './gateway/gateway.js'
 import { findLocalKey } from './keys/local-key.js'
 import type { ProtectedResources } from './policy/guards.js'
 import { Guards } from './policy/guards.js'
-import { FileCountsCache } from './search/file-counts.js'
+import type { FileCounts } from './search/file-counts.js'
 import { IndexStore } from './search/index/store.js'
 import { Indexer } from './search/indexer.js'
 import { Patterns } from './search/patterns.js'
@@ -83,7 +84,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     source,
     indexer,
     patterns: new Patterns(),
-    fileCounts: new FileCountsCache(),
+    fileCounts: new LRUCache<string, FileCounts>({ max: 2000 }),
     maxRepositories: settings.indexMaxRepositories,
   }
 

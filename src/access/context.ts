@@ -31,10 +31,8 @@ export interface AccessDeps {
   readonly maxFileChars: number
 }
 
-export function createToolContext(
-  { sources, search, diagrams, maxFileChars }: AccessDeps,
-  policy: Policy,
-): ToolContext {
+export function createToolContext(deps: AccessDeps, policy: Policy): ToolContext {
+  const { sources, search, diagrams, maxFileChars } = deps
   return {
     repositories: new Repositories(sources.repositories, policy),
     search: new Search(search, policy),

@@ -1,6 +1,6 @@
-import { lineAfter, linesUpTo } from '../core/hunks.js'
 import type { RecordSent } from '../core/redacted-file.js'
 import type { RedactedText } from '../core/redacted-text.js'
+import { lineAfter, linesUpTo } from '../core/unified-diff.js'
 import type { LineComment } from '../sources/forge.js'
 
 export interface Withheld {

@@ -1,4 +1,4 @@
-// The only way from a path to content: resolve, deny, load, decode, redact, record. Reads, blame, diffs and search all come through here.
+// The only way from a path to content, for every tool: resolve, deny, load, decode, redact, record.
 
 import { AccessDeniedError, ValidationError } from '../core/errors.js'
 import type { FileFacts, RecordSent, RedactedFile } from '../core/redacted-file.js'
@@ -35,7 +35,7 @@ const UNSAFE_TAIL_CHARS = 32 * 1024
 const MAX_BYTES_PER_CHAR = 4
 
 /**
- * A file as a tool gets it. The class is not exported as a value and has private fields, so no other module can make one.
+ * A file as a tool gets it. Only its type is exported and it has private fields, so no other module can make one.
  * Taking its content is what puts it into the audit entry.
  */
 class GuardedFile {

@@ -65,9 +65,8 @@ export class GuardedTree<Pinned extends Revision | undefined = Revision> {
   }
 
   read(path: string, { prefixChars }: Pick<ReadOptions, 'prefixChars'> = {}): Promise<GuardedFile | NotAFile> {
-    return this.#auditingDenial(
-      readPath(this.#policy, this.#tree, this.#fromTop('path', path), { ...this.#options, prefixChars }),
-    )
+    const options = { ...this.#options, prefixChars }
+    return this.#auditingDenial(readPath(this.#policy, this.#tree, this.#fromTop('path', path), options))
   }
 
   /** Working files may also be named by their absolute path. */

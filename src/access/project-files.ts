@@ -51,10 +51,8 @@ async function openRemote(
     const message = `Repository ${owner}/${name.repo} does not exist, or is not open to this gateway. Check repo_url.`
     throw new NotFoundError(message, error.denial)
   })
-  const linked =
-    section === 'src'
-      ? splitRefAndPath(parts.slice(1), parts[0], repository.refs())
-      : splitRefAndPath(parts, undefined, repository.refs())
+  const kind = section === 'src' ? parts[0] : undefined
+  const linked = splitRefAndPath(kind ? parts.slice(1) : parts, kind, repository.refs())
   const tree = await repository.tree(ref ?? linked.ref)
   if (!tree) throw emptyRepository(repository.info)
   policy.call.trace.recordServed(tree.repository)

@@ -29,13 +29,10 @@ export interface SearchDeps {
   readonly maxRepositories: number
 }
 
-export interface SearchScope {
+export interface CodeQuery extends Query {
   readonly owner?: string
   readonly repo?: string
   readonly ref?: string
-}
-
-export interface CodeQuery extends Query, SearchScope {
   readonly glob?: string
   readonly context?: number
   readonly page?: number
@@ -156,7 +153,11 @@ export class Search {
     }
   }
 
-  async #targets({ owner, repo, ref }: SearchScope): Promise<{ targets: Target[]; leftOut: [string, string][] }> {
+  async #targets({
+    owner,
+    repo,
+    ref,
+  }: Partial<CodeQuery>): Promise<{ targets: Target[]; leftOut: [string, string][] }> {
     const { source, maxRepositories } = this.#deps
     const { call, allowsRepository } = this.#policy
     const open = async (fullName: string): Promise<Target[]> => {

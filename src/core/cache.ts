@@ -61,16 +61,14 @@ export class Cache<V> {
  * call if it was asked for at most `termMs` before that call began.
  */
 export class Leases<V> {
+  readonly counts: CacheCounts
   readonly #cache: Cache<V>
   readonly #termMs: number
 
   constructor(termMs: number, limits: CacheLimits<V>) {
     this.#cache = new Cache(limits)
+    this.counts = this.#cache.counts
     this.#termMs = termMs
-  }
-
-  get counts(): CacheCounts {
-    return this.#cache.counts
   }
 
   get<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {

@@ -9,7 +9,7 @@ export type PathMatcher = (path: string) => boolean
 const WILDCARD = Symbol('any number of items')
 type Step<Item> = typeof WILDCARD | ((item: Item) => boolean)
 
-/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\`. Case matters, composition does not, and dotfiles match. */
+/** Supports `*`, `?`, `[a-z]`, `[!a]`, `**`, `{a,b}` and `\`. Case matters, NFC equals NFD, and dotfiles match. */
 export function compileGlob(glob: string): PathMatcher {
   if (glob.length > MAX_GLOB_LENGTH) throw new ValidationError(`is longer than ${MAX_GLOB_LENGTH} characters`)
   const patterns = expandBraces(glob.normalize()).map(compilePattern)

@@ -37,13 +37,8 @@ export async function* logLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<s
 
 /** A line that is too long is dropped, not cut, because half a secret would no longer be recognised. */
 function cleanLines(text: string): string[] {
-  const bounded =
-    text.length <= MAX_LOG_LINE
-      ? text
-      : text
-          .split('\n')
-          .map((line) => (line.length > MAX_LOG_LINE ? TOO_LONG : line))
-          .join('\n')
+  const dropIfLong = (line: string): string => (line.length > MAX_LOG_LINE ? TOO_LONG : line)
+  const bounded = text.length <= MAX_LOG_LINE ? text : text.split('\n').map(dropIfLong).join('\n')
   return `\n${bounded}`
     .replace(TIME_STAMP, '\n')
     .slice(1)

@@ -6,6 +6,7 @@ type Samples = number | readonly (readonly [Labels, number])[]
 /** Labels come from small fixed sets, never from a repository or a caller. */
 export class Metrics {
   readonly #registry = new Registry()
+  readonly contentType: string = this.#registry.contentType
   readonly #calls = new Histogram({
     name: 'aegis_call_duration_seconds',
     help: 'Tool calls and how long they took',
@@ -15,10 +16,6 @@ export class Metrics {
   })
   readonly #refusals = this.#counter('aegis_refusals_total', 'Requests and calls that were refused', ['reason'])
   readonly #masked = this.#counter('aegis_masked_secrets_total', 'Secrets masked in replies', [])
-
-  get contentType(): string {
-    return this.#registry.contentType
-  }
 
   countCall(tool: string, result: string, seconds: number, maskedSecrets: number): void {
     this.#calls.observe({ tool, result }, seconds)

@@ -34,7 +34,7 @@ export function countSecrets(marks: readonly Mark[]): number {
     .length
 }
 
-/** The text with NULs in place of each secret's mark. No query holds a NUL, so none can match a mark or reach across one. */
+/** Puts NULs in place of each secret's mark. No query holds a NUL, so none can match a mark or reach across one. */
 export function searchableText({ text, marks }: RedactedText): string {
   let [searchable, copiedTo] = ['', 0]
   for (const { start, end, kind } of marks) {
@@ -45,7 +45,7 @@ export function searchableText({ text, marks }: RedactedText): string {
   return searchable + text.slice(copiedTo)
 }
 
-/** Gives a function for the marks that overlap a range, counted from its start. Ranges have to be asked for in order. */
+/** Returns a function for the marks that overlap a range, counted from its start. Ranges must come in order. */
 export function markCursor(marks: readonly Mark[]): (start: number, end: number) => readonly Mark[] {
   let first = 0
   return (start, end) => {

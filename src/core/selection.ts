@@ -26,9 +26,8 @@ export function interpretGlob(glob: string | undefined): [Selection, ...Selectio
     const picks: PathMatcher = (path) => !excludes(path)
     return [{ key: glob, picks, mayReach: picks }]
   }
-  return canDeepen
-    ? [selectionOf(glob), { ...selectionOf(ANY_DEPTH + glob), readAs: ANY_DEPTH + glob }]
-    : [selectionOf(glob)]
+  if (!canDeepen) return [selectionOf(glob)]
+  return [selectionOf(glob), { ...selectionOf(ANY_DEPTH + glob), readAs: ANY_DEPTH + glob }]
 }
 
 function selectionOf(glob: string): Selection {

@@ -1,4 +1,5 @@
 import { clip, listSome, oneLine } from '../core/text.js'
+import type { Redactor } from '../redaction/redactor.js'
 import type { Arguments } from '../tools/define-tool.js'
 import type { InputSchema } from '../tools/publish.js'
 
@@ -60,11 +61,11 @@ function splitFullName(args: Arguments): Arguments {
 }
 
 /** Names ignored arguments, which would otherwise look applied. Each name is redacted before it is cut. */
-export function remarkOnIgnored(
-  ignored: readonly string[],
-  { properties }: InputSchema,
-  redact: (text: string) => string,
-): string {
-  const names = listSome(ignored, MAX_NAMED, (name) => `"${clip(oneLine(redact(name)), MAX_NAME_LENGTH)}"`)
+export function remarkOnIgnored(ignored: readonly string[], { properties }: InputSchema, redactor: Redactor): string {
+  const names = listSome(
+    ignored,
+    MAX_NAMED,
+    (name) => `"${clip(oneLine(redactor.redact(name).text), MAX_NAME_LENGTH)}"`,
+  )
   return `Ignored, with no effect on this result: ${names}. The tool's arguments are ${Object.keys(properties).join(', ')}.`
 }

@@ -14,20 +14,24 @@ export interface CatalogueEntry {
 export class Catalogue {
   readonly toolsets: readonly Toolset[]
   readonly #all: ReadonlyMap<string, CatalogueEntry>
-  readonly #enabled: ReadonlyMap<string, CatalogueEntry>
 
   constructor(tools: readonly Tool[], toolsets: readonly Toolset[]) {
     this.toolsets = toolsets
     this.#all = new Map(tools.map((tool) => [tool.name, { tool, published: publish(tool) }]))
-    this.#enabled = new Map([...this.#all].filter(([, { tool }]) => toolsets.includes(tool.toolset)))
+  }
+
+  /** Whether the toolset is switched on, and within the scope. */
+  offers(toolset: Toolset, scope: Scope = {}): boolean {
+    return this.toolsets.includes(toolset) && (scope.toolsets?.includes(toolset) ?? true)
   }
 
   list(scope: Scope): PublishedTool[] {
-    return [...this.#enabled.values()].filter((entry) => isInScope(entry, scope)).map(({ published }) => published)
+    return [...this.#all.values()].flatMap(({ tool, published }) => (this.offers(tool.toolset, scope) ? published : []))
   }
 
   find(name: string): CatalogueEntry | undefined {
-    return this.#enabled.get(name)
+    const entry = this.#all.get(name)
+    return entry && this.offers(entry.tool.toolset) ? entry : undefined
   }
 
   /** Finds a tool even if its toolset is off. It is for a tool that delegates to another. */
@@ -40,16 +44,10 @@ export class Catalogue {
   /** Returns the tool or throws. A tool outside the scope looks like one that does not exist. */
   require(name: string, scope: Scope): CatalogueEntry {
     const entry = this.find(name)
-    if (entry && isInScope(entry, scope)) return entry
+    if (entry && this.offers(entry.tool.toolset, scope)) return entry
     const names = this.list(scope).map((tool) => tool.name)
     const guess = nearest(name, names)
-    throw new NotFoundError(
-      `Unknown tool "${name}".${guess ? ` Did you mean "${guess}"?` : ''}`,
-      entry && 'toolset_not_allowed',
-    )
+    const hint = guess ? ` Did you mean "${guess}"?` : ''
+    throw new NotFoundError(`Unknown tool "${name}".${hint}`, entry && 'toolset_not_allowed')
   }
-}
-
-function isInScope({ tool }: CatalogueEntry, { toolsets }: Scope): boolean {
-  return toolsets?.includes(tool.toolset) ?? true
 }

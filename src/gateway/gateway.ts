@@ -18,8 +18,8 @@ import { CallRecord } from './call-record.js'
 import type { Caller } from './caller.js'
 import type { Catalogue, CatalogueEntry } from './catalogue.js'
 import { PageWatch } from './pager/page-watch.js'
+import type { ToolResult } from './run-tool.js'
 import { runTool } from './run-tool.js'
-import type { ToolResult } from './structured.js'
 
 export interface GatewayDeps {
   readonly catalogue: Catalogue
@@ -74,10 +74,8 @@ export class Gateway {
   }
 
   /** The prompts or resources that belong to the caller's toolsets. */
-  offered<T extends { readonly toolset: Toolset }>(items: readonly T[], { toolsets }: Scope): T[] {
-    return items.filter(
-      ({ toolset }) => this.#deps.catalogue.toolsets.includes(toolset) && (toolsets?.includes(toolset) ?? true),
-    )
+  offered<T extends { readonly toolset: Toolset }>(items: readonly T[], scope: Scope): T[] {
+    return items.filter(({ toolset }) => this.#deps.catalogue.offers(toolset, scope))
   }
 
   /** Never rejects: a failure is an answer too. */
@@ -114,10 +112,8 @@ export class Gateway {
     try {
       const chosen = catalogue.require(requireToolName(request), caller.scope)
       entry = chosen
-      if (given?.ignored.length) {
-        const redact = (text: string): string => guards.redactor.redact(text).text
-        trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, redact))
-      }
+      if (given?.ignored.length)
+        trace.remarks.add(remarkOnIgnored(given.ignored, chosen.published.inputSchema, guards.redactor))
       const startedAt = performance.now()
       const call = {
         identity: caller.identity,

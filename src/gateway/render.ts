@@ -33,11 +33,7 @@ export interface Rendered {
   readonly image?: Block
 }
 
-interface Body {
-  readonly body?: string
-  readonly image?: Block
-  readonly remark?: string
-}
+type Body = Partial<Pick<Rendered, 'body' | 'image'>> & { readonly remark?: string }
 
 /** Room reserved for the heading, the closing line and the remarks, apart from the arguments that they repeat. */
 const FRAME_CHARS = 700

@@ -1,20 +1,25 @@
 import type { ToolContext } from '../access/context.js'
 import { isGuardedFile } from '../access/files.js'
+import { plural } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import { requireToolset } from '../policy/guards.js'
 import type { Arguments, Tool } from '../tools/define-tool.js'
-import type { Document, Output } from '../tools/output.js'
+import type { Document, Output, Results } from '../tools/output.js'
 import { coerceArguments, parseArguments } from './arguments.js'
 import type { Catalogue, CatalogueEntry } from './catalogue.js'
-import type { Rendered, RenderOptions } from './render.js'
-import { redactAndRecord, render, toBlocks } from './render.js'
-import { halfOf, renderDocument, renderResults, type ToolResult } from './structured.js'
+import type { Block, Rendered, RenderOptions } from './render.js'
+import { redactAndRecord, render, textOf, toBlocks } from './render.js'
 
 export interface RunOptions extends Pick<RenderOptions, 'budget' | 'supportsImages' | 'continues'> {
   readonly catalogue: Catalogue
   readonly policy: Policy
   readonly context: ToolContext
 }
+
+export type ToolResult = { content: Block[]; structuredContent?: Record<string, unknown>; isError: boolean }
+
+/** Redacts a text that will be sent, and records what was redacted. */
+type Redact = (raw: string) => string
 
 /** The middle of the pipeline: parse the arguments, run the tool, redact, and cut to the budget. */
 export async function runTool(
@@ -41,7 +46,7 @@ async function openDocument(
   document: Document,
   opener: string,
   options: RunOptions,
-  redact: (raw: string) => string,
+  redact: Redact,
 ): Promise<ToolResult> {
   const { tool, published } = options.catalogue.getIncludingDisabled(document.tool)
   requireToolset(options.policy, document.toolset ?? tool.toolset)
@@ -75,5 +80,45 @@ function renderOutput(
     trace: policy.call.trace,
     redactor: policy.redactor,
     continues: (call, page, digests) => continues?.(`${name} ${budget} ${call}`, page, digests),
+  })
+}
+
+/** Some clients read only the object and others only the text, so both are sent, with half the budget each. */
+function halfOf(budget: number): number {
+  return Math.floor(budget / 2)
+}
+
+function structured(value: Record<string, unknown>): ToolResult {
+  return { content: [{ type: 'text', text: JSON.stringify(value) }], structuredContent: value, isError: false }
+}
+
+/** `incomplete` is set only if something was not covered. A text block repeats it for clients that ignore it. */
+function renderResults({ results, warnings }: Results, budget: number, redact: Redact): ToolResult {
+  const kept = results.map(({ id, title, url }) => ({ id: redact(id), title: redact(title), url: redact(url) }))
+  const redactedWarnings = warnings.map((warning) => redact(warning))
+  for (; ; kept.pop()) {
+    const cut = results.length - kept.length
+    const sentences =
+      cut > 0 ? [...redactedWarnings, `There was no room for ${plural(cut, 'more result')}.`] : redactedWarnings
+    const incomplete = sentences.join(' ')
+    const value = { results: kept, ...(incomplete && { incomplete }) }
+    const remark = incomplete && `The search is incomplete. ${incomplete}`
+    if (kept.length > 1 && JSON.stringify(value).length > halfOf(budget - remark.length)) continue
+    const result = structured(value)
+    return remark ? { ...result, content: [...result.content, { type: 'text', text: remark }] } : result
+  }
+}
+
+/** `rendered` is what the document's tool gave. */
+function renderDocument({ id, title, url }: Document, rendered: Rendered, isFile: boolean, redact: Redact): ToolResult {
+  const { heading, body = '', remarks } = rendered
+  const [firstLine = ''] = (heading || body).split('\n', 1)
+  return structured({
+    id: redact(id),
+    title: title === undefined ? firstLine.trim().replace(/:$/, '') : redact(title),
+    // A file's text is sent without its heading, so that its lines keep their numbers.
+    text: isFile ? body : textOf(rendered),
+    url: redact(url),
+    ...(remarks && { metadata: { remarks } }),
   })
 }

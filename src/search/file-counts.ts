@@ -1,12 +1,12 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises'
-import { LRUCache } from 'lru-cache'
+import type { LRUCache } from 'lru-cache'
 import type { Selection } from '../core/selection.js'
 import type { BlobState } from './index/database.js'
 import type { IndexedFile } from './index/reader.js'
 
 export type SkipReason = BlobState | 'denied'
 
-/** Counts the files of a commit that a glob picks. They never depend on the query, lest a denied file leak. */
+/** The files of a commit that a glob picks. They never depend on the query, which could leak a denied file. */
 export interface FileCounts {
   /** Files and links, whether they are searched or not. */
   readonly picked: number
@@ -42,8 +42,4 @@ export async function countFiles(
 }
 
 /** Entries never go stale: a commit cannot change, and the deny list is fixed while the gateway runs. */
-export class FileCountsCache extends LRUCache<string, FileCounts> {
-  constructor() {
-    super({ max: 2000 })
-  }
-}
+export type FileCountsCache = LRUCache<string, FileCounts>

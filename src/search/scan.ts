@@ -74,10 +74,8 @@ export class Scan {
   /** A later page gets more time, since it has to get further than the one that named it. */
   async *files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
     const { matcher, call } = this.#deps
-    const stopAt = Math.min(
-      call.startedAt + LATEST_STOP_MS,
-      isLaterPage ? Number.POSITIVE_INFINITY : performance.now() + SCAN_MS,
-    )
+    const latest = call.startedAt + LATEST_STOP_MS
+    const stopAt = isLaterPage ? latest : Math.min(latest, performance.now() + SCAN_MS)
     for await (const batch of this.#batches()) {
       const files = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
       for (const [index, [target, [path]]] of batch.entries()) {

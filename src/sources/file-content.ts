@@ -59,10 +59,9 @@ export function unreadableContent(path: string): ExternalServiceError {
 export function classify(bytes: Buffer, hints?: EncodingHints): FileContent {
   const decoded =
     bytes.toString('latin1', 0, PDF_SIGNATURE.length) === PDF_SIGNATURE ? undefined : decodeText(bytes, hints)
+  if (decoded) return { kind: 'text', ...decoded, size: bytes.length }
   // The bytes are copied, so that the larger buffer that they arrived in can be freed.
-  return decoded
-    ? { kind: 'text', ...decoded, size: bytes.length }
-    : { kind: 'binary', bytes: Buffer.from(bytes), size: bytes.length }
+  return { kind: 'binary', bytes: Buffer.from(bytes), size: bytes.length }
 }
 
 export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
@@ -75,9 +74,8 @@ export function parseLfsPointer(bytes: Buffer): LfsPointer | undefined {
 /** `bytes` were read up to `limit`. If they reach it, the file is taken to go on. */
 export function decodePrefix(bytes: Buffer, limit: number, hints: EncodingHints): FileContent {
   if (parseLfsPointer(bytes)) return lfsPointerAlone(bytes)
-  return bytes.length < limit
-    ? classify(bytes, hints)
-    : { ...classify(withoutHalfCharacter(bytes), hints), isPartial: true }
+  if (bytes.length < limit) return classify(bytes, hints)
+  return { ...classify(withoutHalfCharacter(bytes), hints), isPartial: true }
 }
 
 /** Half a character at the end would make the whole look like another encoding. */

@@ -25,7 +25,7 @@ export interface Sources {
   readonly openFolder: ((call: Call) => Promise<Tree>) | undefined
 }
 
-export interface SourceDeps {
+interface SourceDeps {
   readonly git: Git
   readonly github: GitHubClient
   readonly gitea: GiteaClient | undefined

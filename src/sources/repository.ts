@@ -94,9 +94,8 @@ export class Repository {
   /** Returns false if the lease was already obtained during this call. */
   async #renewLease(): Promise<boolean> {
     const [before, name] = [this.#lease, this.#name]
-    const lease = await this.#deps.leases.renew(`${name.owner}/${name.repo}`, this.#call, (shared) =>
-      this.#deps.host.lease(name, shared),
-    )
+    const { leases, host } = this.#deps
+    const lease = await leases.renew(`${name.owner}/${name.repo}`, this.#call, (shared) => host.lease(name, shared))
     // Under another name it is no longer the repository that the caller opened.
     if (lease?.info.fullName !== before.info.fullName) throw unknownRepository(name)
     this.#lease = lease

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { lineAfter } from '../../src/core/hunks.js'
 import { unmarked } from '../../src/core/redacted-text.js'
+import { lineAfter } from '../../src/core/unified-diff.js'
 
 const HUNKS = ['@@ -2,3 +2,4 @@', ' b', '-c', '+C', '+D', ' e', '@@ -20,3 +21,2 @@', ' t', '-u', ' v'].map(unmarked)
 

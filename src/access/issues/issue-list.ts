@@ -20,21 +20,19 @@ const MAX_SKIPPED = 2000
 export class IssueList implements AsyncIterable<Issue> {
   /** The labels of the issues that were looked at. */
   readonly seenLabels = new Set<string>()
+  /** Sentences that tell the caller what the list does not cover. */
+  readonly warnings: ReadonlySet<string>
   readonly #readable: ReadableIssues
   readonly #filter: IssueFilter
   readonly #labels: LabelFilter
   readonly #trace: Trace
 
   constructor(readable: ReadableIssues, filter: IssueFilter, trace: Trace) {
+    this.warnings = readable.warnings
     this.#readable = readable
     this.#filter = filter
     this.#labels = new LabelFilter(filter.labels ?? '')
     this.#trace = trace
-  }
-
-  /** Sentences that tell the caller what the list does not cover. */
-  get warnings(): string[] {
-    return [...this.#readable.warnings]
   }
 
   /** The wanted labels that no inspected issue had. */

@@ -29,9 +29,8 @@ export async function cutPiece(
   switch (output.kind) {
     case 'file': {
       const { file, range } = output
-      return 'offset' in range
-        ? cutCharacters(file.text(), range, file.facts.isPartial)
-        : cutLines(file.text(), range, room)
+      if ('offset' in range) return cutCharacters(file.text(), range, file.facts.isPartial)
+      return cutLines(file.text(), range, room)
     }
     case 'listing': {
       const { lines } = output

@@ -63,16 +63,14 @@ function locator(top: string, repositories: readonly LocalRepository[]): (path: 
   return (path) => {
     const [first = ''] = path.split('/', 1)
     const name = byFolder.get(first)
-    return name
-      ? { repository: `${LOCAL_OWNER}/${name}`, path: path.slice(first.length + 1) }
-      : { repository: loose, path }
+    if (!name) return { repository: loose, path }
+    return { repository: `${LOCAL_OWNER}/${name}`, path: path.slice(first.length + 1) }
   }
 }
 
 function unreadable(path: string): (error: unknown) => never {
   return (error) => {
-    throw error instanceof GatewayError
-      ? error
-      : new ExternalServiceError(`"${path}" cannot be read: ${describeCause(error)}.`)
+    if (error instanceof GatewayError) throw error
+    throw new ExternalServiceError(`"${path}" cannot be read: ${describeCause(error)}.`)
   }
 }

@@ -1,19 +1,22 @@
+import iconv from 'iconv-lite'
 import type { Git } from '../../clients/git.js'
 import { gitFailure } from '../../clients/git-process.js'
 import type { Call } from '../../core/call.js'
+import { decodeText } from '../../core/decode.js'
 import { ValidationError } from '../../core/errors.js'
+import { memoize } from '../../core/memoize.js'
 import { foldText } from '../../core/text.js'
-import type { Blame, Changes, Commit, CommitQuery, FileChange, History } from '../history.js'
+import type { Blame, Changes, Commit, CommitQuery, FileChange, History, Person } from '../history.js'
 import { isByAuthor } from '../history.js'
 import { isFullId } from '../refs.js'
 import type { TreeEntry } from '../tree.js'
 import { treeEntry } from '../tree-entries.js'
-import { parseCommit } from './commit-object.js'
 
 const FIRST_BATCH = 64
 const MAX_IGNORE_LIST_BYTES = 256 * 1024
 /** Git compares at most this many added files with as many deleted ones, to find those that were also edited. */
 const RENAME_LIMIT = 1000
+const BLAME_HEADER = /(?:^|\n)([0-9a-f]{40,64}) \d+ (\d+) (\d+)(?=\n)/g
 const NO_PROGRAMS = ['--no-ext-diff', '--no-textconv']
 const DIFF_TREE = ['diff-tree', '-r', '-z', '--raw', '--no-abbrev', '--ignore-submodules=none', ...NO_PROGRAMS]
 /** The empty tree's id for SHA-1 and SHA-256, keyed by length. Git knows it even where it is not stored. */
@@ -79,19 +82,13 @@ export class GitHistory implements History {
     const ignored = await this.#ignoredByBlame(commit)
     const skips = ignored === 'faulty' ? [] : [...ignored].map((id) => `--ignore-rev=${id}`)
     const output = await this.#run(['blame', ...options, ...skips, commit, '--', path])
-    const runs = [...output.matchAll(/(?:^|\n)([0-9a-f]{40,64}) \d+ (\d+) (\d+)(?=\n)/g)].map(
-      ([, id = '', start, count]) => ({
-        id,
-        first: Number(start),
-        last: Number(start) + Number(count) - 1,
-      }),
-    )
-    const commits = new Map([...new Set(runs.map(({ id }) => id))].map((id) => [id, this.commit(id)]))
-    const described = runs.map(async ({ id, ...lines }) => ({
-      ...lines,
-      commit: await (commits.get(id) as Promise<Commit>),
+    const readCommit = memoize((id: string) => this.commit(id))
+    const runs = [...output.matchAll(BLAME_HEADER)].map(async ([, id = '', start, count]) => ({
+      first: Number(start),
+      last: Number(start) + Number(count) - 1,
+      commit: await readCommit(id),
     }))
-    return { runs: (await Promise.all(described)).sort((left, right) => left.first - right.first), ignored }
+    return { runs: (await Promise.all(runs)).sort((left, right) => left.first - right.first), ignored }
   }
 
   async #ignoredByBlame(commit: string): Promise<Blame['ignored']> {
@@ -140,4 +137,30 @@ function parseRawDiff(output: string): FileChange[] {
 
 function side(path: string = '', mode: string = '', id: string = ''): TreeEntry | undefined {
   return Number(mode) === 0 ? undefined : treeEntry(path, mode, id)
+}
+
+/** A commit object is header lines, an empty line, and the message. */
+export function parseCommit(id: string, bytes: Buffer, fallbacks?: readonly string[]): Commit {
+  const encoding = /^encoding (\S+)$/m.exec(bytes.toString('latin1', 0, bytes.indexOf('\n\n')))?.[1]
+  const text =
+    encoding && iconv.encodingExists(encoding)
+      ? iconv.decode(bytes, encoding)
+      : (decodeText(bytes, { fallbacks })?.text ?? bytes.toString())
+  const gap = `${text}\n\n`.indexOf('\n\n')
+  const headers = text.slice(0, gap).split('\n')
+  const values = (name: string): string[] =>
+    headers.filter((line) => line.startsWith(`${name} `)).map((line) => line.slice(name.length + 1))
+  return {
+    id,
+    parents: values('parent').filter((parent) => /^[0-9a-f]+$/.test(parent)),
+    author: parsePerson(values('author')[0]),
+    committer: parsePerson(values('committer')[0]),
+    message: text.slice(gap + 2),
+    isSigned: headers.some((line) => line.startsWith('gpgsig')),
+  }
+}
+
+function parsePerson(line: string = ''): Person {
+  const [, name = '', email = '', seconds] = /^([^<]*)<([^>]*)> *(\d+)?/.exec(line) ?? []
+  return { name: name.trim(), email, time: Number(seconds ?? 0) * 1000 }
 }

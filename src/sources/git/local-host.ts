@@ -27,14 +27,9 @@ export class LocalHost implements Host {
   async list(call: Call): Promise<RepositoryInfo[]> {
     const found = await discoverRepositories(this.#root)
     // One damaged repository must not hide the others; opening it tells what is wrong.
-    const describe = (repository: LocalRepository): Promise<RepositoryInfo> =>
-      this.#lease(repository, call).then(
-        ({ info }) => info,
-        () => infoOf(repository, 'HEAD', false),
-      )
-    const list = await Promise.all(found.map(describe))
+    const leases = await Promise.all(found.map((repository) => this.#lease(repository, call).catch(() => undefined)))
     call.signal.throwIfAborted()
-    return list
+    return found.map((repository, at) => leases[at]?.info ?? infoOf(repository, 'HEAD', false))
   }
 
   async lease({ owner, repo }: RepositoryName, call: Call): Promise<Lease | undefined> {

@@ -8,8 +8,8 @@ import { memoize } from '../../core/memoize.js'
 import type { Run, RunQuery, RunReader } from '../forge-actions.js'
 import { ActionRoutes } from './action-routes.js'
 import * as gitea from './action-schemas.js'
-import { forgejoRuns } from './forgejo-runs.js'
-import * as forgejo from './forgejo-schemas.js'
+import { forgejoRunList, forgejoRuns } from './forgejo-runs.js'
+
 import { giteaRuns } from './gitea-runs.js'
 import type { RepositoryApi } from './repository-api.js'
 import { TaskRuns } from './task-runs.js'
@@ -125,7 +125,7 @@ export class ApiActions {
       // Gitea 1.25 shows the list only to owners, but lets a reader ask for one job.
       return { reader: new TaskRuns(routes), hasJobRoute: true }
     }
-    const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejo.runs.safeParse(found).success]
+    const [asGitea, asForgejo] = [gitea.runs.safeParse(found).success, forgejoRunList.safeParse(found).success]
     // An empty list matches both schemas, so the version decides.
     if (asForgejo && (!asGitea || (await routes.serverVersion()).product === 'Forgejo'))
       return { reader: forgejoRuns(routes), hasJobRoute: false }

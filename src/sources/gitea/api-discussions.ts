@@ -49,11 +49,8 @@ export class ApiDiscussions {
     this.#api.requireUnit('Issues')
     const [issues, pulls] = await Promise.all([this.canRead('issues'), this.canRead('pulls')])
     if (!issues) throw this.#notShown(pulls ? NOUNS.issues : NOUNS.both)
-    throw this.#noSuchNumber(
-      'issue',
-      number,
-      pulls ? '' : ' It may be a pull request, which Gitea does not show the bot.',
-    )
+    const hint = pulls ? '' : ' It may be a pull request, which Gitea does not show the bot.'
+    throw this.#noSuchNumber('issue', number, hint)
   }
 
   /** This route ignores `page`, and sends every comment at once. */

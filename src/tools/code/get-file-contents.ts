@@ -29,14 +29,8 @@ export const getFileContents = defineRepositoryTool({
     const remarks = remarkOnFile(file.facts)
     if (!file.facts.decoding && (start_line ?? end_line ?? start_column))
       remarks.push('A binary file has no lines, so all of it is shown.')
-    return {
-      kind: 'file',
-      heading: `Contents of ${subject}:`,
-      file,
-      range: { start_line, end_line, start_column },
-      revision,
-      remarks,
-    }
+    const range = { start_line, end_line, start_column }
+    return { kind: 'file', heading: `Contents of ${subject}:`, file, range, revision, remarks }
   },
 })
 

@@ -31,9 +31,8 @@ export const getFileTree = defineRepositoryTool({
     if (!tree) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
 
     const reachesDown = /\/|\*\*/.test(args.glob ?? '')
-    const { folder, entries } = await tree.list(args.path ?? '', {
-      depth: (args.recursive ?? reachesDown) ? Infinity : 1,
-    })
+    const depth = (args.recursive ?? reachesDown) ? Infinity : 1
+    const { folder, entries } = await tree.list(args.path ?? '', { depth })
     if (folder.kind !== 'folder') {
       throw new ValidationError(
         `path "${folder.path}" is a ${KIND_NAMES[folder.kind]}, not a folder. Read it with get_file_contents.`,

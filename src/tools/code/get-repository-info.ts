@@ -14,7 +14,7 @@ export const getRepositoryInfo = defineRepositoryTool({
   description:
     "Shows a repository's description, language, stars, default branch, address, topics and state. Use it for facts about the repository itself. For its files use get_file_tree, and for its branches and tags list_refs.",
   input: {},
-  async run(args, repository, { repositories }) {
+  async run(_args, repository, { repositories }) {
     const { info } = repository
     const signingKey = await repository.signingKeyUrl()
     const always = {

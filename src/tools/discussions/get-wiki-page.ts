@@ -6,11 +6,12 @@ import type { Wiki, WikiPage } from '../../sources/forge.js'
 import { page, query } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
 import { indent } from '../history/format.js'
+import type { Output } from '../output.js'
 
 interface PageText {
   readonly title: string
   readonly text: string
-  readonly remarks?: readonly string[]
+  readonly remarks?: Output['remarks']
 }
 
 const NO_WIKI = 'Gitea shows none: either the wiki has no pages yet, or it is closed to the bot.'
@@ -58,11 +59,8 @@ async function readPage(discussions: GuardedDiscussions, wanted: string): Promis
   if (!wiki) throw new NotFoundError(NO_WIKI)
   const [page, ...namesakes] = findPages(wiki.pages, wanted)
   if (page) {
-    const remarks =
-      namesakes.length > 0
-        ? [`${namesakes.length + 1} files have this title. The name of one, with .md, picks it.`]
-        : []
-    return { title: page.title, text: await discussions.wikiText(page), remarks }
+    const remark = `${namesakes.length + 1} files have this title. The name of one, with .md, picks it.`
+    return { title: page.title, text: await discussions.wikiText(page), remarks: [namesakes.length > 0 && remark] }
   }
   const paths =
     wanted.includes('/') && wiki.otherEntries > 0

@@ -40,17 +40,17 @@ export const listIssues = defineTool({
   async run({ owner, repo, type, state = 'open', ...args }, { repositories }) {
     if (repo && !owner) throw new ValidationError('repo needs owner beside it; list_repositories shows both.')
     const filter = { text: args.query?.trim(), type, state, labels: args.labels }
-    const { scope, issues, lineOf, remarks } =
+    const source =
       owner && repo
         ? await ofRepository(await repositories.open({ owner, repo }), filter)
         : await ofMany(repositories, owner, filter)
     return {
       kind: 'listing',
-      heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${scope}:`,
-      lines: describeList(issues, lineOf, filter),
+      heading: `${STATES[state]} ${NOUNS[type ?? 'both']} of ${source.scope}:`,
+      lines: describeList(source, filter),
       noun: NOUNS[type ?? 'issues'],
       perPage: 30,
-      remarks: [...remarks, ...(filter.text ? [HOW_QUERY_MATCHES] : [])],
+      remarks: [...source.remarks, filter.text && HOW_QUERY_MATCHES],
     }
   },
 })
@@ -88,11 +88,7 @@ async function ofMany(
   }
 }
 
-async function* describeList(
-  issues: IssueList,
-  lineOf: IssueSource['lineOf'],
-  { text }: IssueFilter,
-): AsyncGenerator<string> {
+async function* describeList({ issues, lineOf }: IssueSource, { text }: IssueFilter): AsyncGenerator<string> {
   let listed = 0
   for await (const issue of issues) {
     listed += 1
@@ -102,11 +98,8 @@ async function* describeList(
     // With a query only its hits were looked at, and there may be none.
     const [unknown] = text ? [] : issues.unseenLabels
     const guess = unknown && nearest(unknown, issues.seenLabels)
-    const advice = guess
-      ? ` Did you mean "${guess}"?`
-      : text
-        ? ' Every word has to be there as written; search takes a question.'
-        : ''
+    const hint = text ? ' Every word has to be there as written; search takes a question.' : ''
+    const advice = guess ? ` Did you mean "${guess}"?` : hint
     yield oneLine(`None${unknown ? ` has the label "${unknown}"` : ' found'}.${advice}`)
   }
   for (const warning of issues.warnings) yield `[${oneLine(warning)}]`

@@ -45,15 +45,12 @@ function summarise(file: ChangedFile): string {
   const { before, after } = file
   const isRename = before && after && before.path !== after.path
   const verb = !before ? 'added' : !after ? 'deleted' : isRename ? 'renamed' : 'modified'
+  const hasNewMode = before && after && before.executable !== after.executable
   const notes = [
     isRename && file.isSameContent && 'unchanged',
-    before &&
-      after &&
-      before.executable !== after.executable &&
-      (after.executable ? 'now executable' : 'no longer executable'),
+    hasNewMode && (after.executable ? 'now executable' : 'no longer executable'),
     [before, after].some((entry) => entry && entry.kind !== 'file') && KIND_NAMES[(after ?? before)?.kind ?? 'file'],
   ].filter(Boolean)
-  return showControls(
-    `${verb} ${isRename ? `${before.path} -> ` : ''}${pathOf(file)}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`,
-  )
+  const name = isRename ? `${before.path} -> ${after.path}` : pathOf(file)
+  return showControls(`${verb} ${name}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`)
 }

@@ -64,9 +64,7 @@ export async function listAhead(
     lines.push(commitLine(commit))
   }
   if (lines.length === 0 && path) return 'No commit ahead changed that path.\n'
-  if (lines.length === 0)
-    return base === head
-      ? 'The two are the same commit.\n'
-      : 'No commits ahead. Swap base and head for what base has.\n'
+  if (lines.length === 0 && base === head) return 'The two are the same commit.\n'
+  if (lines.length === 0) return 'No commits ahead. Swap base and head for what base has.\n'
   return [`${plural(lines.length, 'commit')} ahead:`, ...lines, ''].join('\n')
 }

@@ -1,7 +1,7 @@
 import type { GuardedHistory } from '../../access/history.js'
 import { formatDay } from '../../core/dates.js'
 import { oneLine } from '../../core/text.js'
-import type { Commit, CommitChecks } from '../../sources/history.js'
+import type { Check, Commit, CommitChecks } from '../../sources/history.js'
 
 function subjectOf({ message }: Commit): string {
   return oneLine(message.trimStart().split('\n', 1)[0] ?? '')
@@ -15,11 +15,9 @@ export function commitLine(commit: Commit, idLength?: number): string {
 
 export function describeCi(ci: CommitChecks['ci']): string[] {
   if (!ci) return []
-  const checks = ci.checks.map(
-    ({ state, name, description, url }) =>
-      `  ${oneLine(`${state}: ${[name, description, url].filter(Boolean).join(' - ')}`)}`,
-  )
-  return [`CI: ${ci.state}`, ...checks]
+  const describe = ({ state, name, description, url }: Check): string =>
+    `  ${oneLine(`${state}: ${[name, description, url].filter(Boolean).join(' - ')}`)}`
+  return [`CI: ${ci.state}`, ...ci.checks.map(describe)]
 }
 
 /** Indents people's text, so that none of its lines can pass for a line that the gateway wrote. */
@@ -31,7 +29,6 @@ export function indent(prose: string): string {
 }
 
 export function remarkOnSource({ whyNoMirror }: GuardedHistory, lacking: string = ''): string[] {
-  return whyNoMirror === undefined
-    ? []
-    : [`Read from Gitea's API, without a mirror: ${whyNoMirror}.${lacking && ` ${lacking}`}`]
+  if (whyNoMirror === undefined) return []
+  return [`Read from Gitea's API, without a mirror: ${whyNoMirror}.${lacking && ` ${lacking}`}`]
 }

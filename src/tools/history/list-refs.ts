@@ -9,7 +9,7 @@ export const listRefs = defineRepositoryTool({
   description:
     "Lists a repository's branches and tags, each with its commit. Use it to find the ref that other tools take. For a branch's history use list_commits, and for release notes list_releases.",
   input: { page },
-  async run(args, repository) {
+  async run(_args, repository) {
     const { fullName, defaultBranch } = repository.info
     const refs = repository.refs()
     const isDefault = (ref: NamedRef): boolean => ref.kind === 'branch' && ref.name === defaultBranch

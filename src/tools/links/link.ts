@@ -30,11 +30,9 @@ export function remarkOnParameters(
   defaults: Readonly<Record<string, readonly string[]>>,
 ): string[] {
   const isDefault = (name: string, value: string): boolean =>
-    Object.hasOwn(defaults, name) && Boolean(defaults[name]?.includes(value))
+    value === '' || (Object.hasOwn(defaults, name) && Boolean(defaults[name]?.includes(value)))
   const dropped = [...url.searchParams]
-    .filter(
-      ([name, value]) => value !== '' && !name.startsWith('utm_') && !handled.includes(name) && !isDefault(name, value),
-    )
+    .filter(([name, value]) => !name.startsWith('utm_') && !handled.includes(name) && !isDefault(name, value))
     .map(([name, value]) => `${name}=${value}`)
   if (dropped.length === 0) return []
   const named = clip(oneLine(dropped.join(', ')), MAX_SHOWN_LENGTH)

@@ -14,14 +14,10 @@ type Section = readonly [Toolset, (link: Link, repository: GuardedRepository) =>
 
 const FRONT_PAGE = "Gitea's page also shows the files and the README; get_file_tree and get_file_contents have those."
 
+const FILE_SECTIONS = ['src', 'tree', 'blob', 'render', 'raw', 'media']
 const SECTIONS = new Map<string, Section>([
   ['', ['code', () => ({ tool: 'get_repository_info', remarks: [FRONT_PAGE] })]],
-  ['src', ['code', fileOrFolder]],
-  ['tree', ['code', fileOrFolder]],
-  ['blob', ['code', fileOrFolder]],
-  ['render', ['code', fileOrFolder]],
-  ['raw', ['code', fileOrFolder]],
-  ['media', ['code', fileOrFolder]],
+  ...FILE_SECTIONS.map((name): [string, Section] => [name, ['code', fileOrFolder]]),
   ['blame', ['history', blame]],
   ['commit', ['history', commit]],
   ['commits', ['history', commitList]],

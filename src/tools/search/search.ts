@@ -43,18 +43,13 @@ export const search = defineTool({
       url: await context.repositories.publicUrl(permalink(info, commit, path)),
     }))
     const fileResults = await Promise.all(described)
-    const issueResults = (issues instanceof Error ? [] : issues.hits).map(
-      ({ repository, number, title, url, isPull }) => ({
-        id: url,
-        title: `${repository}#${number} (${isPull ? 'pull request' : 'issue'}): ${oneLine(title)}`,
-        url,
-      }),
-    )
-    const results = [
-      ...fileResults.slice(0, FILES_BEFORE_ISSUES),
-      ...issueResults,
-      ...fileResults.slice(FILES_BEFORE_ISSUES),
-    ]
+    const hits = issues instanceof Error ? [] : issues.hits
+    const issueResults = hits.map(({ repository, number, title, url, isPull }) => ({
+      id: url,
+      title: `${repository}#${number} (${isPull ? 'pull request' : 'issue'}): ${oneLine(title)}`,
+      url,
+    }))
+    const results = fileResults.toSpliced(FILES_BEFORE_ISSUES, 0, ...issueResults)
     if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : issues.failure)
     const issueWarnings = issues instanceof Error ? [`Issues were not searched: ${issues.message}`] : issues.warnings
     return { kind: 'results', results, warnings: [...fileWarnings(ranked), ...issueWarnings] }

@@ -1,5 +1,5 @@
-import { linesUpTo } from '../../../src/core/hunks.js'
 import { unmarked } from '../../../src/core/redacted-text.js'
+import { linesUpTo } from '../../../src/core/unified-diff.js'
 import { ADMIN } from '../gitea-admin.js'
 import { addIssue, commentUrl, describeIssue, findIssue } from './issues.js'
 import { git, gitText, pageOf, routesOf, writtenBy } from './repositories.js'
