@@ -25,7 +25,9 @@ const LAYERS = [
   ['core'],
 ]
 const TOOLS_TAKE_VALUES_FROM = ['tools', 'access', 'core']
-const IMPORT = /\b(?:(?:import|export)(?<isType> type)?\s[^'"=]*?\bfrom|import)\s*\(?\s*['"](?<specifier>\.[^'"]*)['"]/g
+/** None of these can read a file or reach a network. */
+const PACKAGES_OF_TOOLS = ['zod', 'node:path', 'node:url']
+const IMPORT = /\b(?:(?:import|export)(?<isType> type)?\s[^'"=]*?\bfrom|import)\s*\(?\s*['"](?<specifier>[^'"]+)['"]/g
 
 const source = process.argv[2] ?? fileURLToPath(new URL('../src', import.meta.url))
 
@@ -39,12 +41,18 @@ function depthOf(path: string): number {
 
 function importsOf(file: string): Import[] {
   return [...readFileSync(`${source}/${file}`, 'utf8').matchAll(IMPORT)].map(({ groups = {} }) => ({
-    target: posix.join(posix.dirname(file), groups.specifier ?? '').replace(/\.js$/, '.ts'),
+    target: groups.specifier?.startsWith('.')
+      ? posix.join(posix.dirname(file), groups.specifier).replace(/\.js$/, '.ts')
+      : (groups.specifier ?? ''),
     takesValues: groups.isType === undefined,
   }))
 }
 
 function problemWith(file: string, { target, takesValues }: Import): string | undefined {
+  if (!target.endsWith('.ts'))
+    return folderOf(file) === 'tools' && !PACKAGES_OF_TOOLS.includes(target)
+      ? `${file} must not import ${target}`
+      : undefined
   if (folderOf(target) === folderOf(file)) return undefined
   if (depthOf(target) <= depthOf(file)) return `${file} must not import ${target}`
   if (!takesValues) return undefined

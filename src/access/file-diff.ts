@@ -1,7 +1,7 @@
-import type { RecordSent } from '../core/redacted-file.js'
-import type { RedactedText } from '../core/redacted-text.js'
+import type { Mark, RedactedText } from '../core/redacted-text.js'
 import { lineAfter, linesUpTo } from '../core/unified-diff.js'
 import type { LineComment } from '../sources/forge.js'
+import type { GuardedText } from './guarded-text.js'
 
 export interface Withheld {
   /** Why it is not shown, as a clause. */
@@ -9,7 +9,9 @@ export interface Withheld {
 }
 
 export type FileDiff = GuardedDiff | Withheld
-export type Quote = { readonly lines: readonly string[] } | (Withheld & { readonly hasMoved?: boolean })
+export type Quote = { readonly lines: GuardedText } | (Withheld & { readonly hasMoved?: boolean })
+
+type RecordSent = (text: string, marks: readonly Mark[]) => GuardedText
 
 const QUOTED_LINES = 4
 
@@ -25,8 +27,9 @@ export class GuardedDiff {
     this.#recordSent = recordSent
   }
 
-  hunks(): string[] {
-    return this.#send(this.#hunks)
+  /** `undefined` if no line changed. */
+  hunks(): GuardedText | undefined {
+    return this.#hunks.length > 0 ? this.#send(this.#hunks) : undefined
   }
 
   /** The lines that lead up to a review's comment. */
@@ -46,8 +49,10 @@ export class GuardedDiff {
     return lineAfter(this.#hunks, line)
   }
 
-  #send(lines: readonly RedactedText[]): string[] {
-    this.#recordSent(lines.flatMap(({ marks }) => marks))
-    return lines.map(({ text }) => text)
+  #send(lines: readonly RedactedText[]): GuardedText {
+    return this.#recordSent(
+      lines.map(({ text }) => text).join('\n'),
+      lines.flatMap(({ marks }) => marks),
+    )
   }
 }

@@ -1,8 +1,8 @@
 // The only way from a path to content, for every tool: resolve, deny, load, decode, redact, record.
 
 import { AccessDeniedError, ValidationError } from '../core/errors.js'
-import type { FileFacts, RecordSent, RedactedFile } from '../core/redacted-file.js'
-import type { RedactedText } from '../core/redacted-text.js'
+import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
+import type { Mark, RedactedText } from '../core/redacted-text.js'
 import { markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
@@ -12,10 +12,12 @@ import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
 import type { ResolveOptions } from '../sources/resolve-path.js'
 import { resolvePath } from '../sources/resolve-path.js'
-import type { FileContent, FileLocation, Tree, TreeEntry } from '../sources/tree.js'
+import type { FileContent, Tree, TreeEntry } from '../sources/tree.js'
 import { READ_RAW } from '../sources/tree.js'
 import type { FileDiff } from './file-diff.js'
 import { GuardedDiff } from './file-diff.js'
+import type { GuardedText } from './guarded-text.js'
+import { recordSent } from './guarded-text.js'
 
 /** A path that has no content to read. */
 export interface NotAFile {
@@ -42,33 +44,31 @@ class GuardedFile {
   readonly kind: 'file' | 'link'
   readonly path: string
   readonly facts: FileFacts
-  readonly #redacted: RedactedText
   readonly #bytes: Buffer | undefined
-  readonly #recordSent: RecordSent
+  readonly #send: () => GuardedText
 
   constructor(
     kind: 'file' | 'link',
     path: string,
-    { redacted, recordSent, ...facts }: RedactedFile,
+    facts: FileFacts,
     bytes: Buffer | undefined,
+    send: () => GuardedText,
   ) {
     this.kind = kind
     this.path = path
     this.facts = facts
-    this.#redacted = redacted
     this.#bytes = bytes
-    this.#recordSent = recordSent
+    this.#send = send
   }
 
-  /** Redacted. Empty for a binary file. */
-  text(): string {
-    this.#recordSent(this.#redacted.marks)
-    return this.#redacted.text
+  /** Empty for a binary file. */
+  text(): GuardedText {
+    return this.#send()
   }
 
   /** Empty for a text file. */
   bytes(): Buffer {
-    this.#recordSent([])
+    this.#send()
     return this.#bytes ?? Buffer.alloc(0)
   }
 }
@@ -94,11 +94,12 @@ export async function readPath(
   // that holds it is not asked for yet, since that would tell a closed repository from a missing one.
   if (options.followsLinks && policy.paths.denies(path, tree.folder)) throw pathDenied(path)
   const entry = await resolvePath(tree, path, options)
-  if (isDenied(policy, tree, path) || (entry.path !== path && isDenied(policy, tree, entry.path)))
-    throw pathDenied(path)
   const { kind } = entry
   if (kind !== 'file' && kind !== 'link')
     return { kind, path: entry.path, commit: kind === 'submodule' ? entry.id : undefined }
+  // A link must not lead to a denied file, nor from one.
+  if (isDenied(policy, tree, path) || (entry.path !== path && isDenied(policy, tree, entry.path)))
+    throw pathDenied(path)
 
   // There has to be room for the characters in any encoding, and to see a secret across the cut whole.
   const prefixBytes = options.prefixChars && (options.prefixChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
@@ -111,11 +112,9 @@ export async function readPath(
       'The file is binary and holds a secret, which cannot be masked in it.',
       'binary_holds_secret',
     )
-  return new GuardedFile(
-    kind,
-    entry.path,
-    describe(policy, tree.locate(entry.path), content, redact(policy, content)),
-    bytes,
+  const { text, marks } = redact(policy, content)
+  return new GuardedFile(kind, entry.path, factsOf(content), bytes, () =>
+    recordSent(policy, tree.locate(entry.path), text, marks),
   )
 }
 
@@ -133,7 +132,7 @@ export async function readForSearch(
     content.kind === 'text' &&
     content.encoding === 'UTF-8' &&
     !policy.redactor.holdsOwnSecret(content.text)
-  return describe(policy, tree.locate(entry.path), content, isClean ? unmarked(content.text) : redact(policy, content))
+  return { ...factsOf(content), redacted: isClean ? unmarked(content.text) : redact(policy, content) }
 }
 
 /** Compares the real texts, so that a changed secret shows as a change, and shows the redacted ones. */
@@ -141,7 +140,8 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
   const path = (after ?? before)?.path ?? ''
   if ([before, after].some((entry) => entry && isDenied(policy, to, entry.path)))
     return { withheld: 'the path is denied' }
-  if (before?.id === after?.id) return new GuardedDiff([], undefined, () => {})
+  const send = (text: string, marks: readonly Mark[]): GuardedText => recordSent(policy, to.locate(path), text, marks)
+  if (before?.id === after?.id) return new GuardedDiff([], undefined, send)
   const loadSide = async (tree: Tree, entry: TreeEntry | undefined): Promise<FileContent> => {
     if (!entry) return plainText('')
     return entry.kind === 'submodule' ? plainText(`Subproject commit ${entry.id}\n`) : load(policy, tree, entry)
@@ -155,7 +155,7 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
       { real: older.text, shown: redact(policy, older) },
       { real: newer.text, shown: redact(policy, newer) },
     )
-    return new GuardedDiff(hunks, note, recorder(policy, to.locate(path)))
+    return new GuardedDiff(hunks, note, send)
   } catch (error) {
     if (error instanceof FileTooLargeError) return { withheld: 'the file is larger than MAX_FILE_SIZE_BYTES' }
     throw error
@@ -176,26 +176,13 @@ function redact({ redactor }: Policy, content: FileContent): RedactedText {
   return { text: text.slice(0, end), marks: markCursor(marks)(0, end) }
 }
 
-function describe(policy: Policy, location: FileLocation, content: FileContent, redacted: RedactedText): RedactedFile {
+function factsOf(content: FileContent): FileFacts {
   const { size, lfs, isPartial = false } = content
-  return {
-    size,
-    isPartial,
-    lfs: lfs && { whyMissing: lfs.whyMissing },
-    decoding:
-      content.kind === 'text'
-        ? { encoding: content.encoding, guessed: content.guessed, source: content.source }
-        : undefined,
-    redacted,
-    recordSent: recorder(policy, location),
-  }
-}
-
-function recorder({ call: { trace } }: Policy, { repository, path }: FileLocation): RecordSent {
-  return (marks) => {
-    trace.recordServed(repository, path)
-    trace.recordMarks(marks)
-  }
+  const decoding =
+    content.kind === 'text'
+      ? { encoding: content.encoding, guessed: content.guessed, source: content.source }
+      : undefined
+  return { size, isPartial, decoding, lfs: lfs && { whyMissing: lfs.whyMissing } }
 }
 
 function pathDenied(path: string): AccessDeniedError {

@@ -38,7 +38,18 @@ const MAX_FAILED_FILES = 3
 const PAGES_MAY_SHIFT =
   'A file could not be read this time, so the pages of this diff may break elsewhere than in other calls.'
 
-export function guardHistory(history: History, repository: Repository, policy: Policy): GuardedHistory {
+export function guardHistory(
+  history: History,
+  revisions: readonly Revision[],
+  repository: Repository,
+  policy: Policy,
+): GuardedHistory {
+  // A mirror keeps commits that Gitea has dropped, so an id that a caller made up must not reach a diff.
+  const reached = new Set(revisions.map(({ commit }) => commit))
+  function reach(commit: Commit): Commit {
+    for (const id of reached.has(commit.id) ? commit.parents : []) reached.add(id)
+    return commit
+  }
   let failedFiles = 0
 
   async function diffUnlessFailing(from: Tree, to: Tree, file: FileChange): Promise<FileDiff> {
@@ -58,21 +69,28 @@ export function guardHistory(history: History, repository: Repository, policy: P
     get whyNoMirror(): string | undefined {
       return history.whyNoMirror
     },
-    commit: (id) => history.commit(id),
+    commit: async (id) => reach(await history.commit(id)),
     async *commits(query): AsyncGenerator<Commit> {
       // Only what would be shown may match, or a redacted name could be read letter by letter.
       const { searchable } = policy.redactor
       for await (const commit of history.commits(query)) {
-        const { author } = commit
+        if (reached.has(query.head)) reached.add(commit.id)
+        const { author } = reach(commit)
         const visible = query.author
           ? { ...author, name: searchable(author.name), email: searchable(author.email) }
           : author
         if (isByAuthor({ ...commit, author: visible }, query.author)) yield commit
       }
     },
-    mergeBase: (base, head) => history.mergeBase(base, head),
+    async mergeBase(base, head): Promise<string | undefined> {
+      const found = await history.mergeBase(base, head)
+      if (found && (reached.has(base) || reached.has(head))) reached.add(found)
+      return found
+    },
     blame: (commit, file, first, last) => history.blame(commit, file.path, first, last),
     async changes(fromCommit, toCommit): Promise<GuardedChanges> {
+      if (!reached.has(toCommit) || !reached.has(fromCommit ?? toCommit))
+        throw new TypeError('A diff needs commits that its history has led to')
       const { files, findsEditedRenames, isCutOff } = await history.changes(fromCommit, toCommit)
       const [from, to] = [repository.treeAt(fromCommit ?? toCommit), repository.treeAt(toCommit)]
       const denies = (entry: TreeEntry | undefined): boolean => entry !== undefined && isDenied(policy, to, entry.path)

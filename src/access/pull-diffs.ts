@@ -50,7 +50,10 @@ export class PullDiffs {
   async quote(comment: LineComment, reviewed: string): Promise<Quote> {
     const found = await this.#asOf(reviewed)
     if ('withheld' in found) return { withheld: 'the commit that was reviewed cannot be read' }
-    const file = found.changes.files.find(({ before, after }) => (after ?? before)?.path === comment.path)
+    const { files } = found.changes
+    const file =
+      files.find(({ after }) => after?.path === comment.path) ??
+      files.find(({ before }) => before?.path === comment.path)
     const diff = (await file?.diff()) ?? { withheld: 'the file is not part of the diff' }
     return 'withheld' in diff ? diff : diff.quote(comment)
   }

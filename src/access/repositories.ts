@@ -144,7 +144,8 @@ function guardRepository(
     signingKeyUrl: () => repository.signingKeyUrl(),
     refs: () => repository.refs(),
     commitChecks: (revision) => repository.commitChecks(revision),
-    history: async (...revisions) => guardHistory(await repository.history(...revisions), repository, policy),
+    history: async (...revisions) =>
+      guardHistory(await repository.history(...revisions), revisions, repository, policy),
     discussions: () => guardDiscussions(forgeFor('discussions'), info, guarded, policy),
     actions: () => guardActions(forgeFor('ci').api(info), policy),
   }

@@ -2,7 +2,6 @@ import { setMaxListeners } from 'node:events'
 import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError, GatewayError, NotFoundError, problemOf, ValidationError } from '../core/errors.js'
 import { nameOf } from '../core/links.js'
-import type { RecordSent } from '../core/redacted-file.js'
 import { showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Excerpt } from '../search/excerpts.js'
@@ -16,8 +15,10 @@ import type { Target } from '../search/targets.js'
 import { awaitIndex, chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '../search/targets.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
-import type { Revision } from '../sources/tree.js'
+import type { FileLocation, Revision } from '../sources/tree.js'
 import { isDenied, readForSearch } from './files.js'
+import type { GuardedText } from './guarded-text.js'
+import { recordSent } from './guarded-text.js'
 import { openAllowed } from './repositories.js'
 
 export interface SearchDeps {
@@ -46,7 +47,7 @@ export interface Coverage {
 export interface MatchedFile {
   readonly count: number
   /** Yields the matching lines, a few at a time, and records them as sent. */
-  show(): Iterable<string>
+  show(): Iterable<GuardedText>
 }
 
 export interface CodeMatches extends Coverage {
@@ -106,7 +107,7 @@ export class Search {
     })
     await scan.prepare(targets, query.glob)
     return {
-      files: matchedFiles(scan.files(page > 1), query.context ?? 0),
+      files: matchedFiles(scan.files(page > 1), query.context ?? 0, policy),
       progress: scan,
       searched: scan.searched.length,
       unsearched: [...scan.unsearched, ...leftOut],
@@ -201,21 +202,23 @@ export class Search {
   }
 }
 
-async function* matchedFiles(files: AsyncIterable<FileMatches>, context: number): AsyncGenerator<MatchedFile> {
+async function* matchedFiles(
+  files: AsyncIterable<FileMatches>,
+  context: number,
+  policy: Policy,
+): AsyncGenerator<MatchedFile> {
   for await (const { target, path, file, matches } of files) {
     const count = matches.lines.length
-    const excerpts = formatMatches(showControls(`${target.tree.repository}/${path}`), file.redacted, matches, context)
-    yield matchedFile(count, count <= FEW_MATCHES ? [...excerpts] : excerpts, file.recordSent)
+    const name = policy.redactor.redact(showControls(`${target.tree.repository}/${path}`))
+    const excerpts = formatMatches(name, file.redacted, matches, context)
+    yield matchedFile(count, count <= FEW_MATCHES ? [...excerpts] : excerpts, target.tree.locate(path), policy)
   }
 }
 
 /** This is a separate function so that its closure does not keep the file's text in memory. */
-function matchedFile(count: number, excerpts: Iterable<Excerpt>, recordSent: RecordSent): MatchedFile {
-  function* show(): Generator<string> {
-    for (const { lines, marks } of excerpts) {
-      recordSent(marks)
-      yield lines.join('\n')
-    }
+function matchedFile(count: number, excerpts: Iterable<Excerpt>, location: FileLocation, policy: Policy): MatchedFile {
+  function* show(): Generator<GuardedText> {
+    for (const { lines, marks } of excerpts) yield recordSent(policy, location, lines.join('\n'), marks)
   }
   return { count, show }
 }

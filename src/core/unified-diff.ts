@@ -1,6 +1,6 @@
 import { diffLines, type Edit, splitLines } from './line-diff.js'
 import type { RedactedText } from './redacted-text.js'
-import { markCursor, prefixed, splitRedacted, unmarked } from './redacted-text.js'
+import { HIDDEN_TEXT, markCursor, prefixed, splitRedacted, unmarked } from './redacted-text.js'
 import { clip } from './text.js'
 
 /** One side of a diff: the text that is compared, and the text that is shown for it, line for line. */
@@ -32,7 +32,7 @@ export function unifiedDiff(before: Side, after: Side): RedactedText[] {
     let [oldAt, newAt] = [first.oldStart - lead, first.newStart - lead]
     const writeContext = (until: number): void => {
       for (; oldAt < until; oldAt += 1, newAt += 1) {
-        if (newShown[newAt]?.marks.length) write(' ', newShown, newAt)
+        if (visibleLength(newShown[newAt]) < visibleLength(oldShown[oldAt])) write(' ', newShown, newAt)
         else write(' ', oldShown, oldAt)
       }
     }
@@ -53,6 +53,10 @@ export function unifiedDiff(before: Side, after: Side): RedactedText[] {
     writeContext(last.oldEnd + trail)
   }
   return output
+}
+
+function visibleLength({ text, marks }: RedactedText = unmarked('')): number {
+  return marks.reduce((length, { start, end, kind }) => length - (kind === HIDDEN_TEXT ? 0 : end - start), text.length)
 }
 
 function groupIntoHunks(edits: readonly Edit[]): Edit[][] {

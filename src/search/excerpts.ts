@@ -19,7 +19,7 @@ export interface Excerpt {
  * lines are copies, so keeping one does not keep the whole text in memory.
  */
 export function* formatMatches(
-  name: string,
+  name: RedactedText,
   { text, marks }: RedactedText,
   { lines, columns }: LineMatches,
   context: number,
@@ -43,9 +43,9 @@ export function* formatMatches(
     const end = Math.min(line.length, characterBoundary(line, start + MAX_LINE_CHARS))
     const from = start > 0 ? `[from character ${[...line.slice(0, start)].length + 1}] …` : ''
     excerpt.lines.push(
-      detach(`${name}${sign}${number}${sign} ${from}${line.slice(start, end)}${end < line.length ? '…' : ''}`),
+      detach(`${name.text}${sign}${number}${sign} ${from}${line.slice(start, end)}${end < line.length ? '…' : ''}`),
     )
-    excerpt.marks.push(...marksIn(lineAt + start, lineAt + end))
+    excerpt.marks.push(...name.marks, ...marksIn(lineAt + start, lineAt + end))
     if (excerpt.lines.length < LINES_AT_ONCE) continue
     yield excerpt
     excerpt = { lines: [], marks: [] }

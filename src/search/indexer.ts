@@ -114,6 +114,6 @@ export class Indexer {
   }
 }
 
-function keyOf({ fullName, commit }: IndexRequest): string {
-  return `${fullName} ${commit}`
+function keyOf({ identity, fullName, commit }: IndexRequest): string {
+  return `${identity.id} ${fullName} ${commit}`
 }

@@ -12,6 +12,8 @@ export interface ResolveOptions {
 }
 
 const MAX_LINKS = 20
+/** Each part costs a lookup, and a committed link can have as many as its author likes. */
+const MAX_PARTS_OF_LINKS = 256
 const MAX_SIBLINGS = 5000
 
 /** The entry at a normalised path. A path that does not exist is refused, with the nearest one that does. */
@@ -28,7 +30,7 @@ export async function resolvePath(
     new AccessDeniedError(`"${path}" leads through a link to outside ${tree.label}, so it is not read.`, 'path_denied')
   const ahead = path.split('/')
   const trail: TreeEntry[] = []
-  let [links, isGuess] = [0, false]
+  let [links, partsOfLinks, isGuess] = [0, 0, false]
   for (let name = ahead.shift(); name !== undefined; name = ahead.shift()) {
     if (name === '' || name === '.') continue
     const folder = trail.at(-1) ?? tree.top
@@ -37,7 +39,7 @@ export async function resolvePath(
       if (!trail.pop()) throw outside()
       continue
     }
-    const { entry, match } = await findByName(tree, folder, name)
+    const { entry, match } = await findByName(tree, folder, name, isGuess)
     if (match === 'undecodable') throw missing('Its name is not UTF-8, so it cannot be opened.')
     if (!entry) {
       const where = folder.path === '' ? 'the top folder' : `the nearest folder, "${folder.path}",`
@@ -54,7 +56,10 @@ export async function resolvePath(
     const target = await tree.linkTarget(entry)
     if (target === undefined) throw outside()
     if (target.startsWith('/')) trail.length = 0
-    ahead.unshift(...target.split('/'))
+    const parts = target.split('/', MAX_PARTS_OF_LINKS + 1)
+    partsOfLinks += parts.length
+    if (partsOfLinks > MAX_PARTS_OF_LINKS) throw missing(`Its links have more than ${MAX_PARTS_OF_LINKS} parts.`)
+    ahead.unshift(...parts)
   }
   const reached = trail.at(-1) ?? tree.top
   if (isGuess) throw missing(`Did you mean "${reached.path}"?`)
@@ -66,8 +71,10 @@ async function findByName(
   tree: Tree,
   folder: TreeEntry,
   name: string,
+  isGuess: boolean,
 ): Promise<{ entry: TreeEntry | undefined; match: 'same' | 'near' | 'undecodable' }> {
-  for (const spelling of spellingsOf(name)) {
+  // A suggestion names only what is listed, or it would tell whether an ignored file exists.
+  for (const spelling of isGuess ? [] : spellingsOf(name)) {
     // An escape such as <U+002F> must not spell a way to another folder.
     const entry = /[/\0]|^\.\.?$/.test(spelling) ? undefined : await tree.find(folder, spelling)
     if (entry) return { entry, match: 'same' }
@@ -81,5 +88,5 @@ async function findByName(
   const guess = alike ?? nearest(name, siblings.keys())
   const entry = guess === undefined ? undefined : siblings.get(guess)
   // A name on disk that is listed, and yet not found, lost its bytes when it was decoded.
-  return { entry, match: alike === undefined ? 'near' : alike === name ? 'undecodable' : 'same' }
+  return { entry, match: alike === undefined ? 'near' : alike === name && !isGuess ? 'undecodable' : 'same' }
 }

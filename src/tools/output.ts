@@ -1,5 +1,7 @@
 // A tool returns all of its content. Cutting it to the caller's budget is the pipeline's job.
+
 import type { GuardedFile } from '../access/files.js'
+import type { GuardedText } from '../access/guarded-text.js'
 import { ValidationError } from '../core/errors.js'
 import type { Toolset } from '../core/product.js'
 import { plural } from '../core/text.js'
@@ -14,6 +16,9 @@ export type Output = (Statement | Listing | FileOutput | Rows | Picture) & {
   readonly remarks?: readonly (string | false | undefined)[]
 }
 
+/** A tool's own text, which the pipeline redacts, or a file's, which the guarded reader has. */
+export type Text = string | GuardedText
+
 /** A short text, which is never cut. */
 export interface Statement {
   readonly kind: 'statement'
@@ -26,7 +31,7 @@ export interface Listing {
   /** If it is empty, the lines are sent alone. */
   readonly heading: string
   /** An item may hold several lines. A stream is read only as far as the wanted page. */
-  readonly lines: readonly string[] | AsyncIterable<string>
+  readonly lines: readonly string[] | AsyncIterable<Text>
   /** What the lines are, in the plural. The default is "lines". */
   readonly noun?: string
   /** Ends a page at this many lines, even if there is room for more. */
@@ -54,7 +59,7 @@ export interface Rows {
 
 export interface Row {
   readonly line: number
-  readonly text: string
+  readonly text: Text
 }
 
 export interface LineRange {

@@ -62,9 +62,24 @@ describe.each([
   test('the same loop reads an open folder, redacted and recorded', async () => {
     const { tree, trace, servedPaths } = await start()
     const texts = []
-    for (const { path } of (await tree.list('docs', { depth: 1 })).entries) texts.push((await tree.read(path)).text())
+    for (const { path } of (await tree.list('docs', { depth: 1 })).entries)
+      texts.push((await tree.read(path)).text().toString())
     expect(texts).toEqual([expect.stringMatching(/^see \[REDACTED:[\w-]+\]$/)])
     expect(servedPaths()).toEqual(['docs/db.txt'])
     expect(trace.maskedSecrets).toBe(1)
   })
+})
+
+test('a diff of a commit that no revision has led to is refused', async () => {
+  const repository = await contextOf({ PROJECT_ROOT: folder }).repositories.open(nameOf('local/app'))
+  const revision = await repository.requireRevision(undefined)
+  await expect((await repository.history()).changes(undefined, revision.commit)).rejects.toThrow(TypeError)
+  expect((await (await repository.history(revision)).changes(undefined, revision.commit)).files).toHaveLength(3)
+})
+
+test('a suggestion does not tell whether a denied file that git ignores exists', async () => {
+  const PROJECT_ROOT = scratch({ '.gitignore': '*.tmp', 'secrets/prod.tmp': 'x', 'secrets/notes.md': 'x' })
+  const tree = await contextOf({ PROJECT_ROOT, DENIED_PATHS: 'secrets/' }).openProject({})
+  const errorFor = (name) => tree.read(`secretz/${name}`).catch(({ message }) => message.replace(name, 'NAME'))
+  expect(await errorFor('prod.tmp')).toBe(await errorFor('test.tmp'))
 })

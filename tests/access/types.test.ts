@@ -12,10 +12,15 @@ const CASES = [
   ["sends a source's content", send('raw'), /from type 'GuardedFile'/],
   [
     'sends a look-alike',
-    send("{ kind: 'file', path: '', facts: file.facts, text: () => 'raw', bytes: () => Buffer.alloc(0) }"),
-    /missing the following properties from type 'GuardedFile': #redacted/,
+    send("{ kind: 'file', path: '', facts: file.facts, text: () => file.text(), bytes: () => Buffer.alloc(0) }"),
+    /missing the following properties from type 'GuardedFile': #bytes/,
   ],
-  ['sends a changed copy', send("{ ...file, text: () => 'raw' }"), /from type 'GuardedFile': #redacted/],
+  ['sends a changed copy', send('{ ...file, text: () => file.text() }'), /from type 'GuardedFile': #bytes/],
+  [
+    'passes a string off as guarded text',
+    `const text: ReturnType<typeof file.text> = 'raw'; ${send('file')}`,
+    /not assignable to type 'GuardedText'/,
+  ],
   ['constructs a file', send('new GuardedFile()'), /'GuardedFile' cannot be used as a value/],
   [
     "takes a blob's id from a listing",

@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { unmarked } from '../../src/core/redacted-text.js'
 import { unifiedDiff } from '../../src/core/unified-diff.js'
+import { Redactor } from '../../src/redaction/redactor.js'
 import { replaceSpans } from '../../src/redaction/replace-spans.js'
 import { lines } from '../support/sample-files.js'
 
@@ -44,4 +45,13 @@ test('a line that either side masks is masked in the context and the heading', (
   ]) {
     expect(diff(...sides)).toEqual(['@@ -3,4 +3,4 @@', ' [X]', '  2', '  3', '-a', '+b'])
   }
+})
+
+test('a hidden character on one side does not undo the masking on the other', () => {
+  const redactor = new Redactor({ ownSecrets: [], detect: true })
+  const side = (name) => {
+    const real = `${name}: |\n  Xk9fj3LqPz8wQm27 \u202e\n`
+    return { real, shown: redactor.redact(real) }
+  }
+  expect(diff(side('password'), side('note')).at(-1)).toMatch(/^ {3}\[REDACTED:password\]/)
 })

@@ -30,6 +30,7 @@ test('the check names each import that breaks a rule', () => {
     'keys/sideways.ts': "await import('../audit/log.js')",
     'stray/file.ts': '',
     'tools/client.ts': "import type { A } from '../core/a.js'\nimport * as gitea from '../clients/gitea.js'",
+    'tools/disk.ts': "import { readFileSync } from 'node:fs'",
     'tools/index.ts': "await import('../search/indexer.js')",
     'tools/source.ts': "import {\n  type Source,\n  createSource,\n} from '../sources/source.js'",
   })
@@ -40,6 +41,7 @@ test('the check names each import that breaks a rule', () => {
     'keys/sideways.ts must not import audit/log.ts',
     'stray/file.ts is in no layer',
     'tools/client.ts may take only types from clients/gitea.ts',
+    'tools/disk.ts must not import node:fs',
     'tools/index.ts may take only types from search/indexer.ts',
     'tools/source.ts may take only types from sources/source.ts',
     'A circle: audit/a.ts -> audit/b.ts -> audit/c.ts -> audit/a.ts',

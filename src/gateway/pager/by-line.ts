@@ -11,7 +11,14 @@ function countLines(text: string): number {
 }
 
 /** Rows that belong to one line stay together. The first line always shows, clipped if need be. */
-export function cutRows({ rows, total, resumeAt }: Rows, room: number): Piece {
+export function cutRows(
+  {
+    rows,
+    total,
+    resumeAt,
+  }: Omit<Rows, 'rows'> & { readonly rows: readonly { readonly line: number; readonly text: string }[] },
+  room: number,
+): Piece {
   let [count, used] = [0, 0]
   for (; count < rows.length && used + (rows[count]?.text.length ?? 0) < room; count += 1)
     used += (rows[count]?.text.length ?? 0) + 1

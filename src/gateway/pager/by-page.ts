@@ -6,9 +6,16 @@ import type { Listing, Output } from '../../tools/output.js'
 import type { Piece } from './piece.js'
 import { endOfPiece, skipLines } from './piece.js'
 
+type RedactedLines = readonly string[] | AsyncIterable<string>
+
 /** Takes from a listing only as much as it needs to reach the wanted page. */
 export async function cutListing(
-  { lines, noun = 'lines', perPage, revision }: Listing & Pick<Output, 'revision'>,
+  {
+    lines,
+    noun = 'lines',
+    perPage,
+    revision,
+  }: Omit<Listing, 'lines'> & Pick<Output, 'revision'> & { readonly lines: RedactedLines },
   page: number,
   room: number,
   trace: Trace,
@@ -54,7 +61,7 @@ class ListingBuffer {
   readonly #trace: Trace
   #pending: { length: number; disclosure: Disclosure }[] = []
 
-  constructor(lines: Listing['lines'], trace: Trace) {
+  constructor(lines: RedactedLines, trace: Trace) {
     this.#source = Symbol.asyncIterator in lines ? lines[Symbol.asyncIterator]() : [lines.join('\n')].values()
     this.#trace = trace
   }

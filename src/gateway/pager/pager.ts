@@ -1,10 +1,11 @@
 // The one place where a result is cut. Text is redacted first, since half a secret would not be recognised.
 
+import { isGuardedText } from '../../access/guarded-text.js'
 import type { Trace } from '../../core/call.js'
 import { ValidationError } from '../../core/errors.js'
 import type { RedactedText } from '../../core/redacted-text.js'
 import type { Redactor } from '../../redaction/redactor.js'
-import type { CharacterRange, FileOutput, Listing, Rows } from '../../tools/output.js'
+import type { CharacterRange, FileOutput, Listing, Rows, Text } from '../../tools/output.js'
 import { cutLines, cutRows } from './by-line.js'
 import { cutListing } from './by-page.js'
 import type { Piece } from './piece.js'
@@ -23,14 +24,16 @@ export async function cutPiece(
     trace.recordMarks(marks)
     return text
   }
-  async function* redactEach(items: AsyncIterable<string>): AsyncGenerator<string> {
-    for await (const item of items) yield send(redactor.redact(item))
+  const toSend = (text: Text): string => (isGuardedText(text) ? text.toString() : send(redactor.redact(text)))
+  async function* redactEach(items: AsyncIterable<Text>): AsyncGenerator<string> {
+    for await (const item of items) yield toSend(item)
   }
   switch (output.kind) {
     case 'file': {
       const { file, range } = output
-      if ('offset' in range) return cutCharacters(file.text(), range, file.facts.isPartial)
-      return cutLines(file.text(), range, room)
+      const text = file.text().toString()
+      if ('offset' in range) return cutCharacters(text, range, file.facts.isPartial)
+      return cutLines(text, range, room)
     }
     case 'listing': {
       const { lines } = output
@@ -38,11 +41,11 @@ export async function cutPiece(
         Symbol.asyncIterator in lines ? redactEach(lines) : [send(redactor.redactOnce(lines, () => lines.join('\n')))]
       return cutListing({ ...output, lines: redacted }, page, room, trace)
     }
-    case 'rows': {
-      const joined = output.rows.map(({ text }) => text.replaceAll('\n', ' ')).join('\n')
-      const texts = send(redactor.redact(joined)).split('\n')
-      return cutRows({ ...output, rows: output.rows.map(({ line }, at) => ({ line, text: texts[at] ?? '' })) }, room)
-    }
+    case 'rows':
+      return cutRows(
+        { ...output, rows: output.rows.map(({ line, text }) => ({ line, text: toSend(text).replaceAll('\n', ' ') })) },
+        room,
+      )
   }
 }
 

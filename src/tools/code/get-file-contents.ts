@@ -37,7 +37,7 @@ export const getFileContents = defineRepositoryTool({
 const MAX_TARGET_LENGTH = 500
 
 function describeLink(link: GuardedFile): string {
-  const target = showControls(clip(link.text(), MAX_TARGET_LENGTH))
+  const target = showControls(clip(link.text().toString(), MAX_TARGET_LENGTH))
   const inside = pathOfTarget(link.path, target)
   return `a symbolic link to "${target}", which is ${inside ? `the path "${inside}"` : 'not a path inside the repository'}.`
 }

@@ -37,7 +37,7 @@ export const listFiles = defineTool({
         kind === 'submodule' || whyUnlisted !== undefined || ((kind === 'file' || kind === 'link') && matches(below)),
     })
     if (folder.kind !== 'folder')
-      throw new ValidationError(`root "${root}" is not a folder. Read a file with read_file.`)
+      throw new ValidationError(`root "${folder.path}" is not a folder. Read a file with read_file.`)
 
     const pathsOf = (wanted: string): string[] =>
       entries.filter(({ kind, whyUnlisted }) => (whyUnlisted ?? kind) === wanted).map(({ path }) => path || '.')

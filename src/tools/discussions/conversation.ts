@@ -3,7 +3,8 @@ import type { LineStatus } from '../../access/pull-diffs.js'
 import { compareText, showControls } from '../../core/text.js'
 import type { Comment, Review } from '../../sources/forge.js'
 import { isAt } from '../history/changes.js'
-import { describeComment } from './format.js'
+import type { Text } from '../output.js'
+import { describeBody, describeByline, describeComment } from './format.js'
 
 export interface ShownHead {
   readonly commit: string
@@ -17,7 +18,7 @@ export async function* describeConversation(
   reviews: readonly Review<GuardedLineComment>[],
   path: string | undefined,
   shown: ShownHead,
-): AsyncGenerator<string> {
+): AsyncGenerator<Text> {
   const entries: (Comment | Review<GuardedLineComment>)[] = [...comments, ...reviews]
   for (const entry of entries.sort((left, right) => left.time - right.time)) {
     if (!('verdict' in entry)) {
@@ -29,7 +30,7 @@ export async function* describeConversation(
     const inOrder = entry.lineComments.toSorted(
       (a, b) => compareText(a.path, b.path) || a.line - b.line || compareText(a.side, b.side),
     )
-    for (const comment of inOrder) if (!path || isAt(path, comment)) yield await describeLineComment(comment)
+    for (const comment of inOrder) if (!path || isAt(path, comment)) yield* await describeLineComment(comment)
   }
 }
 
@@ -55,11 +56,10 @@ function describeLineStatus(lineStatus: LineStatus): string {
   return { same: '', changed: ' (outdated)', unknown: ' (may be outdated)' }[lineStatus]
 }
 
-async function describeLineComment(comment: GuardedLineComment): Promise<string> {
+async function describeLineComment(comment: GuardedLineComment): Promise<Text[]> {
   const { path, line, side, isResolved } = comment
   const quote = await comment.quote()
   const location = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeLineStatus('withheld' in quote && quote.hasMoved ? 'unknown' : await comment.lineStatus())}${isResolved ? ' (resolved)' : ''}`
-  const quoted =
-    'lines' in quote ? quote.lines.map((text) => `  | ${text}`) : [`  [Code not shown: ${quote.withheld}.]`]
-  return describeComment(comment, `on ${location}`, quoted)
+  const quoted = 'lines' in quote ? quote.lines.withPrefix('  | ') : `  [Code not shown: ${quote.withheld}.]`
+  return [`${describeByline(comment, `on ${location}`)}:`, quoted, [...describeBody(comment), ''].join('\n')]
 }

@@ -24,10 +24,17 @@ export function describeTopic(topic: Topic, moreFacts: readonly string[] = []): 
 }
 
 /** Returns one listing item, so that the pipeline redacts the whole text at once. */
-export function describeComment(comment: Comment, did: string = 'commented', quote: readonly string[] = []): string {
-  const { author, time, body } = comment
-  const below = [...quote, indent(body), ...describeAttachments(comment)].filter(Boolean)
-  return [`${oneLine(author)} ${did}, ${formatTime(time)}${below.length > 0 ? ':' : '.'}`, ...below, ''].join('\n')
+export function describeComment(comment: Comment, did: string = 'commented'): string {
+  const body = describeBody(comment)
+  return [`${describeByline(comment, did)}${body.length > 0 ? ':' : '.'}`, ...body, ''].join('\n')
+}
+
+export function describeByline({ author, time }: Comment, did: string): string {
+  return `${oneLine(author)} ${did}, ${formatTime(time)}`
+}
+
+export function describeBody(comment: Comment): string[] {
+  return [indent(comment.body), ...describeAttachments(comment)].filter(Boolean)
 }
 
 function describeAttachments({ attachments = [] }: Comment): string[] {

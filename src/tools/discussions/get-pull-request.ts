@@ -7,6 +7,7 @@ import { defineRepositoryTool } from '../define-tool.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from '../history/changes.js'
 import { listAhead } from '../history/compare-refs.js'
 import { describeCi, remarkOnSource } from '../history/format.js'
+import type { Text } from '../output.js'
 import { describeConversation } from './conversation.js'
 import { describeTopic, remarkOnAuthors } from './format.js'
 
@@ -33,7 +34,7 @@ export const getPullRequest = defineRepositoryTool({
     const files = diff && diff.startKind !== 'contained' ? changesAt(diff.changes, args.path) : []
     const ci = diff && (await repository.commitChecks(diff.head)).ci
 
-    async function* lines(): AsyncGenerator<string> {
+    async function* lines(): AsyncGenerator<Text> {
       const commits = diff ? [`Head: ${diff.head.commit}`, describeStart(diff, pull)] : []
       const asked = awaited.length > 0 ? [oneLine(`Review asked of: ${awaited.join(', ')}`)] : []
       yield describeTopic(pull, [...describeBranches(pull), ...asked, ...commits, ...describeCi(ci)])

@@ -4,6 +4,7 @@ import { NotFoundError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { isAtOrBelow, KIND_NAMES } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
+import type { Text } from '../output.js'
 
 export const NO_EDITED_RENAMES = 'A file that was both renamed and edited shows as deleted and added.'
 
@@ -23,17 +24,18 @@ export function isAt(path: string, thing: { readonly path: string } | undefined)
 }
 
 /** Yields the list of files, then each file's diff. Files after the wanted page are not read. */
-export async function* describeChanges(changes: GuardedChanges, files: readonly ChangedFile[]): AsyncGenerator<string> {
+export async function* describeChanges(changes: GuardedChanges, files: readonly ChangedFile[]): AsyncGenerator<Text> {
   if (changes.isCutOff) return yield 'This is a shallow clone, and its history ends here, so the changes are not known.'
   yield [`${plural(files.length, 'file')} changed${files.length > 0 ? ':' : '.'}`, ...files.map(summarise)].join('\n')
   for (const file of files) {
     const diff = await file.diff()
-    const body = 'withheld' in diff ? [`[Not shown: ${diff.withheld}.]`] : diff.hunks()
-    if (body.length === 0) continue
-    if ('note' in diff && diff.note) body.unshift(`[${diff.note}]`)
+    const body = 'withheld' in diff ? `[Not shown: ${diff.withheld}.]` : diff.hunks()
+    if (!body) continue
     const name = (entry: Entry | undefined, side: string): string =>
       entry ? `${side}/${showControls(entry.path)}` : '/dev/null'
-    yield ['', `--- ${name(file.before, 'a')}`, `+++ ${name(file.after, 'b')}`].concat(body).join('\n')
+    const note = 'note' in diff && diff.note ? `\n[${diff.note}]` : ''
+    yield `\n--- ${name(file.before, 'a')}\n+++ ${name(file.after, 'b')}${note}`
+    yield body
   }
 }
 

@@ -3,6 +3,7 @@ import type { GuardedHistory } from '../../access/history.js'
 import { plural } from '../../core/text.js'
 import { diffPath, page, requiredRef } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
+import type { Text } from '../output.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
 import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling } from './spelling.js'
@@ -31,7 +32,7 @@ export const compareRefs = defineRepositoryTool({
     const changes = await history.changes(args.direct ? base.commit : (mergeBase ?? base.commit), head.commit)
     const files = changesAt(changes, args.path)
 
-    async function* lines(): AsyncGenerator<string> {
+    async function* lines(): AsyncGenerator<Text> {
       yield mergeBase
         ? `Merge base: ${mergeBase}${args.direct ? '. The diff is straight from base to head.' : ''}\n`
         : 'The two have no commit in common, so the diff is straight from base to head.\n'

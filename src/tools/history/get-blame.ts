@@ -1,5 +1,4 @@
 import { ValidationError } from '../../core/errors.js'
-import { splitLines } from '../../core/line-diff.js'
 import { KIND_NAMES } from '../../core/paths.js'
 import { plural, showControls } from '../../core/text.js'
 import type { Blame } from '../../sources/history.js'
@@ -33,7 +32,7 @@ export const getBlame = defineRepositoryTool({
         `"${file.path}" is ${lfs ? 'in Git LFS' : 'binary'}. list_commits with path shows who changed it.`,
       )
     const heading = `Blame of ${repository.info.fullName}/${showControls(file.path)} (ref: ${revision.ref}):`
-    const lines = splitLines(file.text())
+    const lines = file.text().lines()
     if (lines.length === 0) return { kind: 'statement', text: `${heading}\n\nThe file is empty.`, revision }
 
     const { first, last } = checkRange(args, lines.length)
@@ -44,7 +43,7 @@ export const getBlame = defineRepositoryTool({
       if (runs[index - 1]?.commit.id !== run.commit.id)
         rows.push({ line: run.first, text: commitLine(run.commit, SHORT_ID) })
       for (let line = run.first; line <= run.last; line += 1)
-        rows.push({ line, text: `  ${line}: ${lines[line - 1]?.replace(/\r?\n$/, '')}` })
+        rows.push({ line, text: lines[line - 1]?.withPrefix(`  ${line}: `) ?? `  ${line}:` })
     }
     const remarks = [
       ...remarkOnFile(file.facts),

@@ -3,6 +3,7 @@ import { oneLine } from '../../core/text.js'
 import type { Commit, Person, Signature } from '../../sources/history.js'
 import { diffPath, page, requiredRef } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
+import type { Text } from '../output.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
 import { describeCi, indent, remarkOnSource } from './format.js'
 
@@ -23,7 +24,7 @@ export const getCommit = defineRepositoryTool({
     const changes = await history.changes(commit.parents[0], commit.id)
     const files = changesAt(changes, args.path)
 
-    async function* lines(): AsyncGenerator<string> {
+    async function* lines(): AsyncGenerator<Text> {
       const facts = [...describePeople(commit), describeParents(commit), `Signature: ${describeSignature(signature)}`]
       yield [...facts, ...describeCi(ci), '', indent(commit.message), ''].join('\n')
       yield* describeChanges(changes, files)

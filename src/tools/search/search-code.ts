@@ -4,6 +4,7 @@ import { ExternalServiceError } from '../../core/errors.js'
 import { showControls } from '../../core/text.js'
 import { glob, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
+import type { Text } from '../output.js'
 import { headingOf, remarksOn } from './format.js'
 
 /** Counting stops once it has passed both of these limits. Paging still reaches every match. */
@@ -38,7 +39,7 @@ export const searchCode = defineTool({
     }
     const isExact = next.done === true && !found.progress.stoppedAt
 
-    async function* lines(): AsyncGenerator<string> {
+    async function* lines(): AsyncGenerator<Text> {
       async function* files(): AsyncGenerator<MatchedFile> {
         yield* counted
         for (; !next.done; next = await found.files.next()) yield next.value

@@ -25,6 +25,7 @@ const FILES = {
   'docs/latest': { linkTo: 'guide.md' },
   'docs/away': { linkTo: '../../outside' },
   'docs/loop': { linkTo: 'loop' },
+  'links/long': { linkTo: `${'../docs/'.repeat(200)}guide.md` },
   'docs/down': { linkTo: 'deep' },
   'data/empty': '',
   'data/huge.txt': HUGE,
@@ -118,6 +119,7 @@ describe.each(['local', 'github', 'gitea'])('%s', (source) => {
     ['../outside', 'climbs out'],
     ['docs/<U+002E><U+002E>/docs/guide.md', 'does not exist'],
     ['docs/loop', 'circle'],
+    ['links/long', 'more than 256 parts'],
     ['docs', 'is a folder'],
     ['docs/guide.md/x', 'not a folder'],
     ['docs/guid.md', 'Did you mean "docs/guide.md"'],
@@ -143,7 +145,7 @@ test('the same files and glob give the same list everywhere', async () => {
   const part = fc.constantFrom('*', '**', '?', '*.py', '[a-b]*', '[!a]*', '{src,lib}', '.*', '*.{md,py}', ...FOLDERS)
   const globs = fc.array(part, { minLength: 1, maxLength: 3 }).map((parts) => parts.join('/'))
   const paths = Object.keys(FILES)
-    .filter((path) => !/^docs\/(away|loop|down)$/.test(path))
+    .filter((path) => !/^docs\/(away|loop|down)$|^links\//.test(path))
     .sort()
   const agree = async (root, glob, recursive) => {
     const below = paths.filter((path) => path.startsWith(root)).map((path) => path.slice(root.length))
