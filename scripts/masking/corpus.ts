@@ -4,6 +4,7 @@ import { decodeText } from '../../src/core/decode.js'
 import type { RedactedText } from '../../src/core/redacted-text.js'
 import { countSecrets, unmarked } from '../../src/core/redacted-text.js'
 import type { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'
+import { kindOfPath } from '../../src/redaction/text-kinds.js'
 import { cpuSeconds } from './clock.js'
 
 /** Prints every file that the masker would change or refuse, and how fast it read the text. */
@@ -21,9 +22,10 @@ export function measureCorpus(masker: SecretRedactor, folder: string): void {
       if (masker.holdsSecret(bytes)) refused.push(`  refused ${relative(folder, path)}`)
       continue
     }
+    const kind = kindOfPath(relative(folder, path))
     let masked = unmarked(text)
     totals.seconds += cpuSeconds(() => {
-      masked = masker.redact(text)
+      masked = masker.redact(text, kind)
     })
     totals.texts += 1
     totals.bytes += bytes.length

@@ -27,10 +27,55 @@ const UNITS = [
     '<pwd>',
   ],
   ...['password="\\"', "pwd=''", 'token_', ' -paaaaaaaa', 'mysql -p', 'a:a@tcp(', '&sig=', '.dockerconfigjson: e'],
+  ...[
+    'password: a b\n',
+    'password ',
+    '"password","',
+    'token=${a:-',
+    'key=[1,',
+    '--password\n- ',
+    '`password=a ',
+    '/*pwd=a ',
+    '<<EOF\npwd=a ',
+  ],
+  ...[
+    'mysql ',
+    'redis-cli ',
+    'htpasswd -b ',
+    'new PDO(a,',
+    'echo a | sudo -S ',
+    '$2y$',
+    '$6$a',
+    '{SHA}',
+    'a,password\n',
+    'INSERT INTO a (b,password) VALUES (',
+  ],
+  ...[
+    'kind: Secret\ndata:\n',
+    '  a: ',
+    '\n|a|pwd|\n|---|\n',
+    'auth:\n key: ',
+    'password="{a[',
+    'password=a(',
+    'password=${',
+    '#',
+    '-u a:',
+  ],
   ...PREFIXES.filter(Boolean).flatMap((prefix) => [prefix, `${prefix}-`]),
   ...FORMATS.map((format) => generate(format, 'hostile').value),
 ]
-const OPENERS = [HEADER, 'token=', 'password="', 'https://a:', 'xoxb-', 'eyJ', 'glpat-']
+const OPENERS = [
+  HEADER,
+  'token=',
+  'password="',
+  'https://a:',
+  'xoxb-',
+  'eyJ',
+  'glpat-',
+  'password: ',
+  'kind: Secret\ndata:\n  a: ',
+  'a,password\n',
+]
 const FILLERS = ["pwd='./&pwd=", 'a', 'a-', 'a.', ' ', '\n', '"', '\\', `${KEY_LINE}\n`]
 
 export interface HostileText {

@@ -1,12 +1,15 @@
 // Measures the masker: secrets caught, files flagged in the given folders, and speed. docs/benchmarks.md has the method.
+
 import { cpus } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { SecretRedactor } from '../../src/redaction/secrets/secret-redactor.js'
+import { kindOfPath } from '../../src/redaction/text-kinds.js'
 import { cpuSeconds } from './clock.js'
 import { measureCorpus } from './corpus.js'
 import { generatedSet, type Sample, survives, unnamedPlainSet } from './generated-set.js'
 import { HOSTILE_TEXTS } from './hostile.js'
 import { generate } from './random.js'
+import { randomValueSamples } from './random-values.js'
 
 const SMALL = 250_000
 const LARGE = 1_000_000
@@ -34,6 +37,16 @@ function measureGeneratedSet(): void {
   reportCaught('Outside the set: plain format, neutral name', unnamedPlainSet(seed))
 }
 
+function measureRandomValues(): void {
+  const samples = [...randomValueSamples(seed, 40)]
+  const missed = samples.filter(({ path, value, text }) =>
+    survives({ value, randomParts: [value] }, masker.redact(text, path ? kindOfPath(path) : 'prose').text),
+  )
+  console.log(`\nRandom values under a telling name: missed ${missed.length} of ${samples.length}`)
+  for (const place of new Set(missed.map(({ path }) => path)))
+    console.log(`  ${missed.filter(({ path }) => path === place).length} in ${place || 'text without a path'}`)
+}
+
 function measureShortText(): void {
   const text = JSON.stringify({
     owner: 'acme',
@@ -47,8 +60,12 @@ function measureShortText(): void {
   console.log(`\n${text.length} characters: ${((seconds / SHORT_CALLS) * 1e6).toFixed(1)} µs a call`)
 }
 
+/** Under the kind of text that takes longest. */
 function millisecondsFor(text: string): number {
-  return 1000 * cpuSeconds(() => masker.redact(text))
+  return (
+    1000 *
+    Math.max(...(['secrets', 'code', 'prose'] as const).map((kind) => cpuSeconds(() => masker.redact(text, kind))))
+  )
 }
 
 function measureHostileTexts(): void {
@@ -70,6 +87,7 @@ if (folders.length === 0) folders.push(fileURLToPath(new URL('../../node_modules
 
 console.log(`${cpus()[0]?.model}, Node ${process.version}\n`)
 measureGeneratedSet()
+measureRandomValues()
 measureShortText()
 for (const folder of folders) measureCorpus(masker, folder)
 measureHostileTexts()

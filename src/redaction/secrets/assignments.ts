@@ -1,74 +1,75 @@
+// Finds the values that the name before them gives away.
+
 import type { Span } from '../../core/redacted-text.js'
+import type { TextKind } from '../text-kinds.js'
+import { isCode, isSettings } from '../text-kinds.js'
+import type { Assignment } from './assignment.js'
+import { isBare } from './assignment.js'
+import { certaintyInPlace, kindOfBareValue } from './assignment-place.js'
 import { GITEA_TOKEN, hasGiteaShape } from './gitea.js'
-import { LINKS, LIST_LINKS, QUOTE } from './links.js'
 import { listItems } from './lists.js'
-import { KEYWORD, kindOfName, type NameKind } from './names.js'
-import { endOf, matchFrom, textBefore } from './patterns.js'
-import { type Extent, valueEnd, widerExtent } from './value-ends.js'
-import { isSecretValue } from './values.js'
+import type { SecretName } from './names.js'
+import { KEYWORD, parseName } from './names.js'
+import { endOf, matchFrom } from './patterns.js'
+import { valueExtent } from './read-value.js'
+import { LIST_SEPARATORS, QUOTE, SEPARATORS } from './separators.js'
+import { lineBefore, stringAndCommentFinder } from './source-text.js'
+import { isExpression, isSecretValue } from './values.js'
 
-const SCHEME = '(?:(?:bearer|token|basic|bot|apikey) )?'
-const OPENER = `(?<quote>(?:[br@]|\\[\\]byte\\()?${QUOTE})?${SCHEME}(?=[^\\s"'\`]\\S{7})`
-
+const NAME_REST = '[\\w-]{0,64}(?:\\.(?:value|key|default))?(?![\\w-])'
+const STRING_PREFIX =
+  '(?:[bufrln@$]|""(?=")|\'\'(?=\')|\\[\\]byte\\(|(?:string::from|f|secretstr|crypt|md5|sha1?|password_hash|hashpw)\\()?'
 const ASSIGNMENT = new RegExp(
-  `(?<keyword>${KEYWORD})(?<suffix>[\\w-]{0,64})(?![\\w-])` +
-    `(?:(?<list>${LIST_LINKS.join('|')})|(?:${LINKS.join('|')})${OPENER})`,
+  `(?<nameEnd>(?:${KEYWORD})${NAME_REST})` +
+    `(?:(?<list>${LIST_SEPARATORS.join('|')})|(?:${SEPARATORS.join('|')})(?:${STRING_PREFIX}(?<quote>${QUOTE})|(?=[^\\s"'\`])))`,
   'gi',
 )
-/** After a mere blank, most of what follows is prose. */
-const SHORTEST_AFTER_BLANK = 16
-/** A list of tokens is more often a lexer's, so its items must do without a lexer's punctuation. */
-const PLAIN_ITEM = /^[\w+/=.~-]+$/
+const LONGEST_NAME = 128
+/** A key that is written as a list of bytes has many different ones. */
+const FEWEST_DISTINCT_BYTES = 12
 
-/** Finds values that the name before them gives away. */
-export function findAssignments(text: string): Span[] {
+export function findAssignments(text: string, textKind: TextKind): Span[] {
   const spans: Span[] = []
-  let position = 0
-  let lastEnd = 0
-  let judgedTo = 0
-  let listedTo = 0
-  for (let name = matchFrom(ASSIGNMENT, text, 0); name; name = matchFrom(ASSIGNMENT, text, position)) {
-    const { keyword = '', suffix = '', quote = '', blank, list } = name.groups ?? {}
-    const start = endOf(name)
-    position = name.index + keyword.length
-    const kind = start < judgedTo ? undefined : kindOfName(text, name.index, keyword, suffix)
-    if (!kind) continue
-    if (list) {
-      for (const item of start > listedTo ? listItems(text, start) : []) {
-        const value = text.slice(item.start, item.end)
-        const mayBeSecret = PLAIN_ITEM.test(value) || (item.quoted && !/token/i.test(keyword))
-        if (mayBeSecret && isSecretValue(value, kind, item.quoted))
-          spans.push(spanOf(text, [item.start, item.end], kind))
-        listedTo = item.end
-      }
-      continue
+  const isInStringOrComment = stringAndCommentFinder(text)
+  let [position, lastEnd, readTo] = [0, 0, 0]
+  for (let match = matchFrom(ASSIGNMENT, text, 0); match; match = matchFrom(ASSIGNMENT, text, position)) {
+    const { groups = {}, index } = match
+    const [nameStart, valueStart] = [startOfName(text, index), endOf(match)]
+    position = index + (groups.nameEnd?.length ?? 1)
+    const name = text.slice(nameStart, position)
+    const parsed = valueStart < readTo ? undefined : parseName(name)
+    // In source code an unquoted value is an expression, unless it is part of a string or a comment.
+    if (!parsed || (isCode(textKind) && isBare(groups) && !isInStringOrComment(valueStart))) continue
+    const assignment = { text, name, nameStart, lead: lineBefore(text, nameStart), valueStart, groups }
+    const certainty = certaintyInPlace(assignment, parsed, textKind)
+    if (!certainty) continue
+
+    const extents = groups.list ? listItems(text, valueStart) : [valueExtent(assignment, textKind)]
+    for (const [start, end] of extents) {
+      const value = text.slice(start, end)
+      if (!isSecret(assignment, value, end, { ...parsed, certainty }, textKind)) continue
+      spans.push({ start, end, kind: parsed.kind === 'token' && hasGiteaShape(value) ? GITEA_TOKEN : parsed.kind })
+      position = end
     }
-    const end = valueEnd(text, start, quote)
     // A rejected value may hold a name of its own, as a URL does. Its tail is read twice at most, to stay linear.
-    if (end === lastEnd) judgedTo = end
+    const end = extents.at(-1)?.[1] ?? 0
+    if (end === lastEnd || groups.list) readTo = end
     lastEnd = end
-    if (blank && !followsBlank(text, name.index, text.slice(start, end))) continue
-    const extent = secretExtent(text, [start, end], kind, quote)
-    if (!extent) continue
-    spans.push(spanOf(text, extent, kind))
-    position = extent[1]
   }
   return spans
 }
 
-function secretExtent(text: string, [start, end]: Extent, kind: NameKind, quote: string): Extent | undefined {
-  const wider = widerExtent(text, start, quote)
-  if (wider && (wider[1] > end || wider[0] > start) && isSecretValue(text.slice(...wider), kind, quote !== ''))
-    return wider
-  if (!quote && text[end] === '(') return undefined
-  return isSecretValue(text.slice(start, end), kind, quote !== '') ? [start, end] : undefined
+function isSecret(assignment: Assignment, value: string, end: number, name: SecretName, textKind: TextKind): boolean {
+  const { groups } = assignment
+  if (groups.bytes) return name.certainty === 'certain' && new Set(value.split(',')).size > FEWEST_DISTINCT_BYTES
+  if (!isBare(groups)) return isSecretValue(value, name, textKind)
+  const kind = kindOfBareValue(assignment, end, textKind)
+  return (isSettings(kind) || !isExpression(value)) && isSecretValue(value, name, kind)
 }
 
-function spanOf(text: string, [start, end]: Extent, kind: NameKind): Span {
-  return { start, end, kind: kind === 'token' && hasGiteaShape(text.slice(start, end)) ? GITEA_TOKEN : kind }
-}
-
-function followsBlank(text: string, keywordStart: number, value: string): boolean {
-  if (/(?:^|\s)--?[\w-]*$/.test(textBefore(text, keywordStart, 24))) return !value.startsWith('-')
-  return value.length >= SHORTEST_AFTER_BLANK && /^[\w+/.~-]+=*$/.test(value) && /\d/.test(value)
+function startOfName(text: string, inside: number): number {
+  let start = inside
+  while (start > inside - LONGEST_NAME && /[\w.-]/.test(text.charAt(start - 1))) start -= 1
+  // The `n` of a `\n` is not part of the name.
+  return start + Number(text[start - 1] === '\\' && start < inside)
 }

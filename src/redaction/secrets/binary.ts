@@ -8,7 +8,7 @@ const PRINTABLE_RUN = new RegExp(atLeast(12, '[\\t\\n\\r -~]'), 'g')
 export function binaryHoldsSecret(bytes: Buffer): boolean {
   if (isDerKey(bytes)) return true
   const readings = [() => bytes.toString('latin1'), () => bytes.toString('utf16le'), () => bytes.toString('utf16le', 1)]
-  return readings.some((read) => detectSecrets(read().match(PRINTABLE_RUN)?.join('\n') ?? '').length > 0)
+  return readings.some((read) => detectSecrets(read().match(PRINTABLE_RUN)?.join('\n') ?? '', 'test').length > 0)
 }
 
 /** A key in DER is the body of a PEM key, decoded. */

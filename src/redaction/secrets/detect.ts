@@ -1,32 +1,48 @@
 import type { Span } from '../../core/redacted-text.js'
+import type { TextKind } from '../text-kinds.js'
 import { findAssignments } from './assignments.js'
 import { findTokenReplies, GITEA_TOKEN } from './gitea.js'
+import { literalFinder } from './literal-finder.js'
 import { longWords } from './long-words.js'
 import { NAME_KINDS } from './names.js'
-import { findByPosition } from './positions.js'
+import { findPasswordHashes, PASSWORD_HASH } from './password-hashes.js'
+import { findByPosition, POSITION_CLUES } from './positions.js'
 import { findPrivateKeys, PRIVATE_KEY } from './private-keys.js'
+import { findInSecretsFile, findKubernetesSecrets } from './secret-files.js'
 import { findWithSecretlint, SECRETLINT_KINDS } from './secretlint.js'
+import { findInTables } from './tables.js'
 import { findTokens, TOKEN_KINDS } from './tokens.js'
 import { findUrlCredentials, URL_PASSWORD } from './urls.js'
+import { findByVendor, VENDOR_CLUES, VENDOR_KINDS } from './vendors.js'
 
 export const DETECTED_KINDS: readonly string[] = [
   PRIVATE_KEY,
   GITEA_TOKEN,
   URL_PASSWORD,
+  PASSWORD_HASH,
   ...SECRETLINT_KINDS,
   ...TOKEN_KINDS,
+  ...VENDOR_KINDS,
   ...NAME_KINDS,
 ]
 
+const findClues = literalFinder([...VENDOR_CLUES, ...POSITION_CLUES])
+
 /** Spans may overlap. Those whose kind says the most come first. */
-export function detectSecrets(text: string): Span[] {
+export function detectSecrets(text: string, textKind: TextKind): Span[] {
   const words = longWords(text)
+  const clues = findClues(text)
   return findPrivateKeys(text).concat(
     findTokenReplies(text),
     findWithSecretlint(text, words),
     findTokens(text, words),
-    findUrlCredentials(text),
-    findAssignments(text),
-    findByPosition(text),
+    findByVendor(text, clues),
+    findUrlCredentials(text, textKind),
+    findPasswordHashes(text),
+    findAssignments(text, textKind),
+    findByPosition(text, textKind, clues),
+    findInTables(text, textKind),
+    findKubernetesSecrets(text),
+    textKind === 'secrets' ? findInSecretsFile(text) : [],
   )
 }

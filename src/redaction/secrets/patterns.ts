@@ -32,3 +32,13 @@ const ESCAPE_AT_END = /(?:\\[nrt]|\\u[\da-f]{4}|%[\da-f]{2}|\[[\d;]*m)$/i
 export function startsWord(text: string, position: number): boolean {
   return !/[A-Za-z\d]/.test(text.charAt(position - 1)) || ESCAPE_AT_END.test(textBefore(text, position, 12))
 }
+
+/** Matches a whole text that is one of the patterns, which have blanks between them. */
+export function oneOf(patterns: string): RegExp {
+  return new RegExp(`^(?:${patterns.trim().replace(/\s+/g, '|')})$`)
+}
+
+/** The patterns as one, with the flags of the first. */
+export function anyOf(...patterns: RegExp[]): RegExp {
+  return new RegExp(patterns.map(({ source }) => source).join('|'), patterns[0]?.flags)
+}

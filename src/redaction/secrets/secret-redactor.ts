@@ -1,9 +1,11 @@
 import type { RedactedText, Span } from '../../core/redacted-text.js'
 import { unmarked } from '../../core/redacted-text.js'
 import { replaceSpans } from '../replace-spans.js'
+import type { TextKind } from '../text-kinds.js'
 import { binaryHoldsSecret } from './binary.js'
 import { detectSecrets } from './detect.js'
 import { OwnSecrets } from './own-secrets.js'
+import { textBefore } from './patterns.js'
 import { markerFor, mergeSpans } from './spans.js'
 
 export interface SecretRedactorOptions {
@@ -25,12 +27,15 @@ export class SecretRedactor {
     this.#detect = options.detect
   }
 
-  redact(text: string): RedactedText {
+  redact(text: string, kind: TextKind = 'prose'): RedactedText {
     let redacted = unmarked(text)
     for (let pass = 0; pass < MAX_PASSES; pass += 1) {
-      const found = this.#find(redacted.text)
+      const found = this.#find(redacted.text, kind)
       if (found.length === 0) break
-      redacted = replaceSpans(redacted, mergeSpans(found), ({ kind }) => markerFor(kind))
+      const before = redacted.text
+      redacted = replaceSpans(redacted, mergeSpans(found), (span) =>
+        isJsonNumber(before, span) ? `"${markerFor(span.kind)}"` : markerFor(span.kind),
+      )
     }
     return redacted
   }
@@ -44,8 +49,13 @@ export class SecretRedactor {
     return this.#ownSecrets.occurIn(bytes) || (this.#detect && binaryHoldsSecret(bytes))
   }
 
-  #find(text: string): Span[] {
+  #find(text: string, kind: TextKind): Span[] {
     const own = this.#ownSecrets.findIn(text)
-    return this.#detect ? own.concat(detectSecrets(text)) : own
+    return this.#detect && kind !== 'excepted' ? own.concat(detectSecrets(text, kind)) : own
   }
+}
+
+/** A marker in place of a number needs quotes, or the file would no longer be JSON. */
+function isJsonNumber(text: string, { start, end }: Span): boolean {
+  return /": ?$/.test(textBefore(text, start, 3)) && /^\d+$/.test(text.slice(start, end))
 }

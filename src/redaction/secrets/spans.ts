@@ -16,3 +16,6 @@ export function mergeSpans(spans: readonly Span[]): Span[] {
   }
   return merged
 }
+
+/** A marker in the text that is being redacted: one of an earlier pass, or one that a user pasted. */
+export const MARKER = /\[REDACTED:[a-z-]{1,30}\]/g
