@@ -77,8 +77,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
   const sources = createSources(settings, { git, github, gitea, mirrors })
   const source = sources.repositories
 
-  const indexStore =
-    mirrorStore && new IndexStore({ ...settings, maskSecrets: settings.guards.maskSecrets, mirrorStore, git, logger })
+  const indexStore = mirrorStore && new IndexStore({ ...settings, mirrorStore, git, logger })
   const indexer: Indexer | undefined = indexStore && new Indexer(indexStore, source, logger)
   const search = {
     source,

@@ -4,9 +4,10 @@ import { AccessDeniedError, ValidationError } from '../core/errors.js'
 import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
 import type { Mark, RedactedText } from '../core/redacted-text.js'
 import { markCursor, unmarked } from '../core/redacted-text.js'
-import { characterBoundary } from '../core/text.js'
+import { characterBoundary, readCodePoints } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
 import type { Policy } from '../policy/guards.js'
+import type { TextKind } from '../redaction/text-kinds.js'
 import { comparableSides, plainText } from '../sources/diff-sides.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
@@ -31,6 +32,8 @@ export interface ReadOptions extends ResolveOptions {
   /** Of a file over the size limit, reads this many characters from the start instead of refusing it. */
   readonly prefixChars?: number
 }
+
+type Kinds = readonly [TextKind, TextKind]
 
 /** Half a secret may stand unrecognised where reading stopped, so this much of the end is never sent. */
 const UNSAFE_TAIL_CHARS = 32 * 1024
@@ -107,18 +110,19 @@ export async function readPath(
   const bytes = content.kind === 'binary' ? content.bytes : undefined
   if (bytes && content.isPartial)
     throw new ValidationError('The file is binary and larger than MAX_FILE_SIZE_BYTES, so no part of it is shown.')
-  if (bytes && policy.redactor.holdsSecret(bytes))
+  const kinds = kindsOf(policy, tree, entry.path, options.followsLinks ? readCodePoints(path) : entry.path)
+  if (bytes && policy.redactor.holdsSecret(bytes, ...kinds))
     throw new AccessDeniedError(
       'The file is binary and holds a secret, which cannot be masked in it.',
       'binary_holds_secret',
     )
-  const { text, marks } = redact(policy, content)
+  const { text, marks } = redact(policy, content, kinds)
   return new GuardedFile(kind, entry.path, factsOf(content), bytes, () =>
     recordSent(policy, tree.locate(entry.path), text, marks),
   )
 }
 
-/** `isIndexedAsClean`: the index found nothing to redact in this blob, which spares most of a search's work. */
+/** `isIndexedAsClean`: the index found nothing to redact in this blob at this path, which spares most of the work. */
 export async function readForSearch(
   policy: Policy,
   tree: Tree,
@@ -132,7 +136,8 @@ export async function readForSearch(
     content.kind === 'text' &&
     content.encoding === 'UTF-8' &&
     !policy.redactor.holdsOwnSecret(content.text)
-  return { ...factsOf(content), redacted: isClean ? unmarked(content.text) : redact(policy, content) }
+  const redacted = isClean ? unmarked(content.text) : redact(policy, content, kindsOf(policy, tree, entry.path))
+  return { ...factsOf(content), redacted }
 }
 
 /** Compares the real texts, so that a changed secret shows as a change, and shows the redacted ones. */
@@ -151,9 +156,10 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
     if (!sides) return { withheld: 'the file is binary' }
     const { older, newer, note } = sides
     if (before && after && older.text === newer.text) return { withheld: 'only the encoding changed' }
+    const kinds = kindsOf(policy, to, path, before?.path)
     const hunks = unifiedDiff(
-      { real: older.text, shown: redact(policy, older) },
-      { real: newer.text, shown: redact(policy, newer) },
+      { real: older.text, shown: redact(policy, older, kinds) },
+      { real: newer.text, shown: redact(policy, newer, kinds) },
     )
     return new GuardedDiff(hunks, note, send)
   } catch (error) {
@@ -168,9 +174,15 @@ async function load(policy: Policy, tree: Tree, entry: TreeEntry, prefixBytes?: 
   return tree[READ_RAW](entry, prefixBytes)
 }
 
-function redact({ redactor }: Policy, content: FileContent): RedactedText {
+/** A link or a rename gives a file a second name. Whatever is a secret under either name is redacted. */
+function kindsOf({ kindOf }: Policy, tree: Tree, path: string, otherPath: string = path): Kinds {
+  const kind = kindOf(tree.locate(path).path)
+  return [kind, otherPath === path ? kind : kindOf(tree.locate(otherPath).path)]
+}
+
+function redact({ redactor }: Policy, content: FileContent, kinds: Kinds): RedactedText {
   if (content.kind === 'binary') return unmarked('')
-  const { text, marks } = redactor.redactOnce(content, () => content.text)
+  const { text, marks } = redactor.redactOnce(content, () => content.text, ...kinds)
   if (!content.isPartial) return { text, marks }
   const end = characterBoundary(text, Math.max(0, text.length - UNSAFE_TAIL_CHARS))
   return { text: text.slice(0, end), marks: markCursor(marks)(0, end) }

@@ -3,6 +3,7 @@
 import { ValidationError } from './errors.js'
 import type { PathMatcher } from './glob.js'
 import { compileGlob, MAX_GLOB_LENGTH } from './glob.js'
+import { clip, showControls } from './text.js'
 
 export interface IgnoreRule {
   readonly matches: PathMatcher
@@ -41,6 +42,17 @@ export function ignorePattern(text: string): string {
   if (text.startsWith('!')) throw new ValidationError('cannot negate with "!"; exceptions go into DENIED_PATHS_EXCEPT')
   matchIgnorePatterns([text])
   return text
+}
+
+/** Validates a pattern of `MASK_EXCEPT_PATHS`, and names it if it is refused. */
+export function exceptedPattern(text: string): string {
+  try {
+    if (text.startsWith('!')) throw new ValidationError('cannot negate with "!"')
+    return ignorePattern(text)
+  } catch (error) {
+    if (!(error instanceof ValidationError)) throw error
+    throw new ValidationError(`holds the pattern "${showControls(clip(text, 80))}", which ${error.message}`)
+  }
 }
 
 function fold(text: string): string {

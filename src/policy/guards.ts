@@ -4,6 +4,8 @@ import type { Toolset } from '../core/product.js'
 import { matchAnywhere, matchRepositories, type RepositoryMatcher, type Scope } from '../core/scope.js'
 import type { GuardSettings } from '../core/settings/settings.js'
 import { Redactor } from '../redaction/redactor.js'
+import type { TextKind } from '../redaction/text-kinds.js'
+import { textKinds } from '../redaction/text-kinds.js'
 import { PathGuard } from './denied-paths.js'
 
 /** The gateway's own credentials and files. No setting lets them out. */
@@ -20,17 +22,25 @@ export interface Policy {
   readonly allowsToolset: (toolset: Toolset) => boolean
   readonly paths: PathGuard
   readonly redactor: Redactor
+  /** Takes a file's path in its repository. */
+  readonly kindOf: (path: string) => TextKind
 }
 
 /** The operator's rules. They only ever narrow what a source offers. */
 export class Guards {
   readonly redactor: Redactor
   readonly #paths: PathGuard
+  readonly #kindOf: Policy['kindOf']
   readonly #allowed: RepositoryMatcher | undefined
   readonly #denied: RepositoryMatcher
 
   constructor(settings: GuardSettings, own: ProtectedResources) {
-    this.redactor = new Redactor({ ownSecrets: own.secrets, detect: settings.maskSecrets })
+    this.redactor = new Redactor({
+      ownSecrets: own.secrets,
+      detect: settings.maskSecrets,
+      patterns: settings.maskPatterns,
+    })
+    this.#kindOf = textKinds(settings.maskExceptPaths)
     this.#paths = new PathGuard(settings, own.paths)
     this.#allowed = settings.allowedRepositories && matchRepositories(settings.allowedRepositories)
     this.#denied = matchAnywhere(settings.deniedRepositories)
@@ -44,6 +54,7 @@ export class Guards {
       allowsToolset: (toolset) => offered.includes(toolset) && (scope.toolsets?.includes(toolset) ?? true),
       paths: this.#paths,
       redactor: this.redactor,
+      kindOf: this.#kindOf,
     }
   }
 }

@@ -118,7 +118,14 @@ describe('around any tool', () => {
       metrics: new Metrics(),
       contextFor: () => ({}),
       guards: new Guards(
-        { deniedRepositories: [], deniedPaths: [], deniedPathsExcept: [], maskSecrets: true },
+        {
+          deniedRepositories: [],
+          deniedPaths: [],
+          deniedPathsExcept: [],
+          maskSecrets: true,
+          maskExceptPaths: [],
+          ignoreFiles: [],
+        },
         { secrets: [], paths: [] },
       ),
       logger,

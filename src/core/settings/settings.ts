@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Level } from 'pino'
-import { ignorePattern } from '../ignore-pattern.js'
+import { exceptedPattern, ignorePattern } from '../ignore-pattern.js'
+import { maskPatterns } from '../mask-patterns.js'
 import { FORGE_TOOLSETS, SOURCE_NAMES, type SourceName, TOOLSETS, type Toolset } from '../product.js'
 import { type DiagramSettings, readDiagramSettings } from './diagrams.js'
 import { isWithin, realPath } from './folders.js'
@@ -40,6 +41,8 @@ export interface GuardSettings {
   readonly deniedPaths: readonly string[]
   readonly deniedPathsExcept: readonly string[]
   readonly maskSecrets: boolean
+  readonly maskPatterns: readonly string[]
+  readonly maskExceptPaths: readonly string[]
 }
 
 export interface Settings {
@@ -189,5 +192,8 @@ function readGuards(read: SettingsReader): GuardSettings {
     deniedPaths: read.value('DENIED_PATHS', parse.globList(ignorePattern)) ?? [],
     deniedPathsExcept: read.value('DENIED_PATHS_EXCEPT', parse.globList(ignorePattern)) ?? [],
     maskSecrets: read.value('MASK_SECRETS', parse.boolean) ?? true,
+    // A pattern may spell out what it hides, so its file is protected like a secret's.
+    maskPatterns: read.secret('MASK_PATTERNS', maskPatterns) ?? [],
+    maskExceptPaths: read.value('MASK_EXCEPT_PATHS', parse.globList(exceptedPattern)) ?? [],
   }
 }

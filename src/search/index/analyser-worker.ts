@@ -6,6 +6,6 @@ import { Redactor } from '../../redaction/redactor.js'
 import { Analyser } from './analyser.js'
 
 // The gateway's own credentials are left out, or every new key would need a new index. They are redacted when a match is confirmed.
-const redactor = new Redactor({ ownSecrets: [], detect: workerData.maskSecrets })
+const redactor = new Redactor({ ownSecrets: [], detect: workerData.maskSecrets, patterns: workerData.maskPatterns })
 
-serveWorker(new Analyser(redactor.searchable, workerData.fallbackEncodings))
+serveWorker(new Analyser(redactor, workerData.fallbackEncodings))

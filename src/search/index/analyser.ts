@@ -1,3 +1,5 @@
+import { searchableText } from '../../core/redacted-text.js'
+import type { Redactor } from '../../redaction/redactor.js'
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
 import { composedLines } from '../composed.js'
 import { saysItIsGenerated } from '../file-kinds.js'
@@ -8,12 +10,12 @@ import type { AnalysedBlob, MissingBlob } from './writer.js'
 
 /** Turns blobs into tokens. It runs on its own thread, since it takes about as long as storing the tokens. */
 export class Analyser {
-  readonly #redact: (text: string) => string
+  readonly #redactor: Redactor
   readonly #fallbacks: readonly string[]
 
-  constructor(redact: (text: string) => string, fallbackEncodings: readonly string[] = []) {
+  constructor(redactor: Redactor, fallbackEncodings: readonly string[] = []) {
     this.#fallbacks = fallbackEncodings
-    this.#redact = redact
+    this.#redactor = redactor
   }
 
   /** `bytes` is the blobs' content, one after another. */
@@ -27,9 +29,10 @@ export class Analyser {
 
   #analyseOne(blob: MissingBlob, bytes: Buffer): AnalysedBlob {
     if (parseLfsPointer(bytes)) return { ...blob, state: 'in Git LFS' }
-    const content = classify(bytes, { declared: parseBlobKey(blob.id).declared, fallbacks: this.#fallbacks })
+    const { kind, declared } = parseBlobKey(blob.id)
+    const content = classify(bytes, { declared, fallbacks: this.#fallbacks })
     if (content.kind === 'binary') return { ...blob, state: 'binary' }
-    const text = this.#redact(content.text)
+    const text = searchableText(this.#redactor.redact(content.text, kind))
     return {
       ...blob,
       state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted',

@@ -1,6 +1,8 @@
-// A blob's key in the index is its id, followed by any encoding that its repository declares for it, since the same
-// bytes may be declared differently elsewhere.
+// A blob's key in the index is its id, its kind of text, and any encoding that its repository declares for it. The same
+// bytes may be redacted or decoded differently under another path.
+
 import { DECLARING_FILES, type Declaration, RepositoryEncodings } from '../../core/encodings/in-repository.js'
+import type { TextKind } from '../../redaction/text-kinds.js'
 
 /** The path and the text of each file of a commit that may declare encodings. */
 export type DeclaringFiles = readonly (readonly [path: string, text: string])[]
@@ -21,17 +23,21 @@ export function findDeclaringFiles(listing: Buffer, maxBytes: number): { path: s
   })
 }
 
-export function blobKeys(files: DeclaringFiles): (id: string, path: string) => string {
+export function blobKeys(
+  files: DeclaringFiles,
+  kindOf: (path: string) => TextKind,
+): (id: string, path: string) => string {
   const encodings = new RepositoryEncodings()
   for (const [path, text] of files) encodings.add(path, text)
-  if (!encodings.namesAnyCodePage) return (id) => id
+  const { namesAnyCodePage } = encodings
   return (id, path) => {
-    const declared = encodings.of(path)
-    return declared ? `${id} ${declared.encoding} ${declared.source}` : id
+    const declared = namesAnyCodePage ? encodings.of(path) : undefined
+    return `${id} ${kindOf(path)}${declared ? ` ${declared.encoding} ${declared.source}` : ''}`
   }
 }
 
-export function parseBlobKey(key: string): { id: string; declared: Declaration | undefined } {
-  const [id = '', encoding, source] = key.split(' ')
-  return { id, declared: encoding ? { encoding, source: source as Declaration['source'] } : undefined }
+export function parseBlobKey(key: string): { id: string; kind: TextKind; declared: Declaration | undefined } {
+  const [id = '', kind, encoding, source] = key.split(' ')
+  const declared = encoding ? { encoding, source: source as Declaration['source'] } : undefined
+  return { id, kind: kind as TextKind, declared }
 }

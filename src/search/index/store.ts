@@ -10,6 +10,7 @@ import { errorCode } from '../../core/errors.js'
 import { FileLocks } from '../../core/lock.js'
 import type { Logger } from '../../core/logger.js'
 import { VERSION } from '../../core/product.js'
+import type { GuardSettings } from '../../core/settings/settings.js'
 import { WorkerClient } from '../../core/worker.js'
 import type { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import type { Analyser } from './analyser.js'
@@ -22,7 +23,7 @@ import type { CommitLocation, IndexWriter, MissingBlob } from './writer.js'
 
 export interface IndexStoreDeps {
   readonly maxFileBytes: number
-  readonly maskSecrets: boolean
+  readonly guards: Pick<GuardSettings, 'maskSecrets' | 'maskPatterns' | 'maskExceptPaths'>
   readonly fallbackEncodings?: readonly string[]
   readonly cacheFolder: string
   readonly cacheMaxBytes: number
@@ -51,17 +52,28 @@ export class IndexStore {
   readonly #oversizedCommits = new LRUCache<string, true>({ max: 10_000, ttl: OVERSIZED_RETRY_MS })
 
   constructor(deps: IndexStoreDeps) {
-    const { cacheFolder, maxFileBytes, maskSecrets, fallbackEncodings = [] } = deps
+    const { cacheFolder, maxFileBytes, fallbackEncodings = [] } = deps
+    const { maskSecrets, maskPatterns, maskExceptPaths } = deps.guards
     // What is indexed depends on these, so each combination has a file of its own.
     const variant = createHash('sha256')
-      .update(JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets, fallbackEncodings]))
+      .update(
+        JSON.stringify([LAYOUT, VERSION, maxFileBytes, maskSecrets, maskPatterns, maskExceptPaths, fallbackEncodings]),
+      )
       .digest('hex')
     this.#deps = deps
     this.#path = join(cacheFolder, 'index', `${variant.slice(0, 12)}.db`)
     this.#locks = new FileLocks(join(cacheFolder, 'locks'))
     this.#reader = new WorkerClient('search/index/reader-worker.js', this.#path)
-    this.#writer = new WorkerClient('search/index/writer-worker.js', { path: this.#path, maxFileBytes })
-    this.#analyser = new WorkerClient('search/index/analyser-worker.js', { maskSecrets, fallbackEncodings })
+    this.#writer = new WorkerClient('search/index/writer-worker.js', {
+      path: this.#path,
+      maxFileBytes,
+      maskExceptPaths,
+    })
+    this.#analyser = new WorkerClient('search/index/analyser-worker.js', {
+      maskSecrets,
+      maskPatterns,
+      fallbackEncodings,
+    })
     this.#quota = new IndexQuota({ ...deps, path: this.#path, writer: this.#writer })
   }
 

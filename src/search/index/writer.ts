@@ -1,5 +1,7 @@
 import { existsSync } from 'node:fs'
 import { splitPath } from '../../core/paths.js'
+import type { TextKind } from '../../redaction/text-kinds.js'
+import { textKinds } from '../../redaction/text-kinds.js'
 import { wordTokens } from '../words.js'
 import { blobKeys, type DeclaringFiles } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, IndexDatabase, REPLACED } from './database.js'
@@ -34,10 +36,12 @@ const FTS_TABLES = ['piece_trigrams', 'blob_words', 'path_words']
 export class IndexWriter {
   readonly #database: IndexDatabase
   readonly #maxFileBytes: number
+  readonly #kindOf: (path: string) => TextKind
 
-  constructor(path: string, maxFileBytes: number) {
+  constructor(path: string, maxFileBytes: number, maskExceptPaths: readonly string[]) {
     this.#database = new IndexDatabase(path)
     this.#maxFileBytes = maxFileBytes
+    this.#kindOf = textKinds(maskExceptPaths)
   }
 
   /** Takes the output of `git ls-tree -r -l -z`. Returns the missing blobs, or `undefined` if the commit is indexed. */
@@ -52,7 +56,7 @@ export class IndexWriter {
         )
       const entries = Buffer.from(listing).toString().matchAll(ENTRY)
       database.exec('CREATE TEMP TABLE IF NOT EXISTS listed (path TEXT, id TEXT, size INTEGER); DELETE FROM listed')
-      const keyOf = blobKeys(declaring)
+      const keyOf = blobKeys(declaring, this.#kindOf)
       const json = JSON.stringify(
         [...entries].map(([, mode = '', id = '', size, path = '']) => [
           path,
