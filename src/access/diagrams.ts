@@ -4,7 +4,7 @@ import { drawWithWarnings, type Picture, type Renderer } from '../diagrams/rende
 import { pictureName, savePicture } from '../diagrams/save.js'
 import type { Policy } from '../policy/guards.js'
 import type { Sources } from '../sources/registry.js'
-import { isDenied } from './files.js'
+import { denialOf } from './files.js'
 
 export { MAX_SOURCE_CHARS } from '../diagrams/renderer.js'
 
@@ -36,7 +36,7 @@ export class Diagrams {
       const tree = await this.#config.openFolder?.(call)
       if (tree?.folder === undefined) return undefined
       const path = joinPath(this.#config.outFolder, `${pictureName(title)}.png`)
-      if (!allowsRepository(tree.locate(path).repository) || isDenied(this.#policy, tree, path))
+      if (!allowsRepository(tree.locate(path).repository) || (await denialOf(this.#policy, tree, path)))
         return 'Not saved: DIAGRAM_OUT_DIR is closed to this caller.'
       await savePicture(tree.folder, path, png)
       return `Saved as ${path}`

@@ -4,10 +4,12 @@ import { AccessDeniedError, ValidationError } from '../core/errors.js'
 import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
 import type { Mark, RedactedText } from '../core/redacted-text.js'
 import { markCursor, unmarked } from '../core/redacted-text.js'
-import { characterBoundary, readCodePoints } from '../core/text.js'
+import { characterBoundary, readCodePoints, showControls } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
 import type { Policy } from '../policy/guards.js'
 import type { TextKind } from '../redaction/text-kinds.js'
+import type { DeniedPaths } from '../search/targets.js'
+import type { CommitTree } from '../sources/commit-tree.js'
 import { comparableSides, plainText } from '../sources/diff-sides.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
@@ -33,6 +35,7 @@ export interface ReadOptions extends ResolveOptions {
   readonly prefixChars?: number
 }
 
+type Named = Pick<TreeEntry, 'path' | 'kind'>
 type Kinds = readonly [TextKind, TextKind]
 
 /** Half a secret may stand unrecognised where reading stopped, so this much of the end is never sent. */
@@ -82,9 +85,22 @@ export function isGuardedFile(value: unknown): value is GuardedFile {
   return value instanceof GuardedFile
 }
 
-/** A pattern that is anchored to the top applies at the tree's top, and at the top of each repository in it. */
-export function isDenied({ paths }: Policy, tree: Tree, path: string): boolean {
-  return paths.denies(path, tree.folder) || (!tree.repository && paths.denies(tree.locate(path).path, undefined))
+export interface PathDenial {
+  /** The ignore file that denies the path, unless the operator's list does. */
+  readonly ignoreFile?: string
+}
+
+/** Throws if an ignore file that may bear on the path cannot be applied. */
+export async function denialOf(policy: Policy, tree: Tree, path: string): Promise<PathDenial | undefined> {
+  if (isListed(policy, tree, path)) return {}
+  const ignoreFile = await policy.ignoreFiles.excludedBy(tree, path)
+  return ignoreFile === undefined ? undefined : { ignoreFile }
+}
+
+/** Gives the answers of `denialOf` for all of a commit's paths, without a wait for each. */
+export async function deniedPaths(policy: Policy, tree: CommitTree): Promise<DeniedPaths> {
+  const { key, excludedBy } = await policy.ignoreFiles.rulesFor(tree)
+  return { key, has: (path) => isListed(policy, tree, path) || excludedBy(path) !== undefined }
 }
 
 export async function readPath(
@@ -93,16 +109,13 @@ export async function readPath(
   path: string,
   options: ReadOptions,
 ): Promise<GuardedFile | NotAFile> {
-  // Working files that git ignores are never listed, so even whether a denied one exists is not told. The repository
-  // that holds it is not asked for yet, since that would tell a closed repository from a missing one.
-  if (options.followsLinks && policy.paths.denies(path, tree.folder)) throw pathDenied(path)
+  if (options.followsLinks) await refuseBeforeResolving(policy, tree, path)
   const entry = await resolvePath(tree, path, options)
   const { kind } = entry
   if (kind !== 'file' && kind !== 'link')
     return { kind, path: entry.path, commit: kind === 'submodule' ? entry.id : undefined }
   // A link must not lead to a denied file, nor from one.
-  if (isDenied(policy, tree, path) || (entry.path !== path && isDenied(policy, tree, entry.path)))
-    throw pathDenied(path)
+  for (const name of new Set([path, entry.path])) refuse(path, await denialOf(policy, tree, name))
 
   // There has to be room for the characters in any encoding, and to see a secret across the cut whole.
   const prefixBytes = options.prefixChars && (options.prefixChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
@@ -110,7 +123,7 @@ export async function readPath(
   const bytes = content.kind === 'binary' ? content.bytes : undefined
   if (bytes && content.isPartial)
     throw new ValidationError('The file is binary and larger than MAX_FILE_SIZE_BYTES, so no part of it is shown.')
-  const kinds = kindsOf(policy, tree, entry.path, options.followsLinks ? readCodePoints(path) : entry.path)
+  const kinds = kindsOf(policy, tree, entry, options.followsLinks ? { kind, path: readCodePoints(path) } : entry)
   if (bytes && policy.redactor.holdsSecret(bytes, ...kinds))
     throw new AccessDeniedError(
       'The file is binary and holds a secret, which cannot be masked in it.',
@@ -136,15 +149,30 @@ export async function readForSearch(
     content.kind === 'text' &&
     content.encoding === 'UTF-8' &&
     !policy.redactor.holdsOwnSecret(content.text)
-  const redacted = isClean ? unmarked(content.text) : redact(policy, content, kindsOf(policy, tree, entry.path))
+  const redacted = isClean ? unmarked(content.text) : redact(policy, content, kindsOf(policy, tree, entry))
   return { ...factsOf(content), redacted }
+}
+
+/** For `aegis-mcp scan`, which sends nothing. `isRefused` says that the file is binary and holds a secret. */
+export async function readForScan(
+  policy: Policy,
+  tree: Tree,
+  entry: TreeEntry,
+): Promise<RedactedFile & { readonly isRefused: boolean }> {
+  const content = await load(policy, tree, entry)
+  const kinds = kindsOf(policy, tree, entry)
+  const isRefused = content.kind === 'binary' && policy.redactor.holdsSecret(content.bytes, ...kinds)
+  return { ...factsOf(content), redacted: redact(policy, content, kinds), isRefused }
 }
 
 /** Compares the real texts, so that a changed secret shows as a change, and shows the redacted ones. */
 export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, after }: FileChange): Promise<FileDiff> {
   const path = (after ?? before)?.path ?? ''
-  if ([before, after].some((entry) => entry && isDenied(policy, to, entry.path)))
-    return { withheld: 'the path is denied' }
+  for (const entry of [before, after]) {
+    const denial = entry && (await denialOf(policy, to, entry.path))
+    if (denial)
+      return { withheld: `the path is denied${denial.ignoreFile ? ` by ${showControls(denial.ignoreFile)}` : ''}` }
+  }
   const send = (text: string, marks: readonly Mark[]): GuardedText => recordSent(policy, to.locate(path), text, marks)
   if (before?.id === after?.id) return new GuardedDiff([], undefined, send)
   const loadSide = async (tree: Tree, entry: TreeEntry | undefined): Promise<FileContent> => {
@@ -156,7 +184,7 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
     if (!sides) return { withheld: 'the file is binary' }
     const { older, newer, note } = sides
     if (before && after && older.text === newer.text) return { withheld: 'only the encoding changed' }
-    const kinds = kindsOf(policy, to, path, before?.path)
+    const kinds = kindsOf(policy, to, after ?? before, before)
     const hunks = unifiedDiff(
       { real: older.text, shown: redact(policy, older, kinds) },
       { real: newer.text, shown: redact(policy, newer, kinds) },
@@ -170,14 +198,17 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
 
 /** Loads raw content, which must not leave this module unredacted. */
 async function load(policy: Policy, tree: Tree, entry: TreeEntry, prefixBytes?: number): Promise<FileContent> {
-  if (isDenied(policy, tree, entry.path)) throw pathDenied(entry.path)
+  refuse(entry.path, await denialOf(policy, tree, entry.path))
   return tree[READ_RAW](entry, prefixBytes)
 }
 
 /** A link or a rename gives a file a second name. Whatever is a secret under either name is redacted. */
-function kindsOf({ kindOf }: Policy, tree: Tree, path: string, otherPath: string = path): Kinds {
-  const kind = kindOf(tree.locate(path).path)
-  return [kind, otherPath === path ? kind : kindOf(tree.locate(otherPath).path)]
+function kindsOf({ kindOf }: Policy, tree: Tree, entry: Named | undefined, other: Named | undefined = entry): Kinds {
+  // The text of a link or a submodule is a path or an id, whatever its own name is.
+  const kindFor = (named: Named | undefined): TextKind =>
+    named?.kind === 'file' ? kindOf(tree.locate(named.path).path) : 'prose'
+  const kind = kindFor(entry)
+  return [kind, other === entry ? kind : kindFor(other)]
 }
 
 function redact({ redactor }: Policy, content: FileContent, kinds: Kinds): RedactedText {
@@ -197,7 +228,27 @@ function factsOf(content: FileContent): FileFacts {
   return { size, isPartial, decoding, lfs: lfs && { whyMissing: lfs.whyMissing } }
 }
 
-function pathDenied(path: string): AccessDeniedError {
-  const message = `"${path}" is on the list of denied paths, so its content is not shown. The operator can except it in DENIED_PATHS_EXCEPT.`
-  return new AccessDeniedError(message, 'path_denied')
+/** A pattern that is anchored to the top applies at the tree's top, and at the top of each repository in it. */
+function isListed({ paths }: Policy, tree: Tree, path: string): boolean {
+  return paths.denies(path, tree.folder) || (!tree.repository && paths.denies(tree.locate(path).path, undefined))
+}
+
+/** Working files that git ignores are never listed, so even whether a denied one exists is not told. */
+async function refuseBeforeResolving(policy: Policy, tree: Tree, path: string): Promise<void> {
+  // The repository that holds it is not asked for yet, since that would tell a closed repository from a missing one.
+  if (policy.paths.denies(path, tree.folder)) refuse(path, {})
+  if (tree.repository || policy.ignoreFiles.areOff) return
+  // For the same reason, ignore files are read only once the first folder is known to be there and open.
+  const [first = ''] = path.split('/', 1)
+  if (first !== path && !(await tree.find(tree.top, first))) return
+  const ignoreFile = await policy.ignoreFiles.excludedBy(tree, path)
+  if (ignoreFile !== undefined) refuse(path, { ignoreFile })
+}
+
+function refuse(path: string, denial: PathDenial | undefined): void {
+  if (!denial) return
+  const message = denial.ignoreFile
+    ? `"${path}" is denied by the ignore file "${showControls(denial.ignoreFile)}", so its content is not shown.`
+    : `"${path}" is on the list of denied paths, so its content is not shown. The operator can except it in DENIED_PATHS_EXCEPT.`
+  throw new AccessDeniedError(message, 'path_denied')
 }

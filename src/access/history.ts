@@ -1,12 +1,14 @@
 import { ExternalServiceError, problemOf } from '../core/errors.js'
+import { IgnoreFilesError } from '../core/ignore-file.js'
+import { memoize } from '../core/memoize.js'
 import type { Policy } from '../policy/guards.js'
 import type { Blame, Changes, Commit, FileChange, History } from '../sources/history.js'
 import { isByAuthor } from '../sources/history.js'
 import type { Repository } from '../sources/repository.js'
-import type { Revision, Tree, TreeEntry } from '../sources/tree.js'
+import type { Revision, TreeEntry } from '../sources/tree.js'
 import type { FileDiff } from './file-diff.js'
 import type { GuardedFile } from './files.js'
-import { isDenied, readDiff } from './files.js'
+import { denialOf, readDiff } from './files.js'
 import type { Entry } from './guarded-tree.js'
 
 /** An added file has no `before`, a deleted one no `after`, and a renamed one two paths. */
@@ -52,12 +54,13 @@ export function guardHistory(
   }
   let failedFiles = 0
 
-  async function diffUnlessFailing(from: Tree, to: Tree, file: FileChange): Promise<FileDiff> {
+  async function diffUnlessFailing(read: () => Promise<FileDiff>): Promise<FileDiff> {
     try {
-      const diff = await readDiff(policy, from, to, file)
+      const diff = await read()
       failedFiles = 0
       return diff
     } catch (error) {
+      if (error instanceof IgnoreFilesError) return { withheld: error.problem }
       const isOneFile = error instanceof ExternalServiceError && !policy.call.signal.aborted
       if (!isOneFile || ++failedFiles > MAX_FAILED_FILES) throw error
       policy.call.trace.remarks.add(PAGES_MAY_SHIFT)
@@ -93,23 +96,29 @@ export function guardHistory(
         throw new TypeError('A diff needs commits that its history has led to')
       const { files, findsEditedRenames, isCutOff } = await history.changes(fromCommit, toCommit)
       const [from, to] = [repository.treeAt(fromCommit ?? toCommit), repository.treeAt(toCommit)]
-      const denies = (entry: TreeEntry | undefined): boolean => entry !== undefined && isDenied(policy, to, entry.path)
-      const deniedAndDeleted = new Set(
-        files.flatMap(({ before, after }) => (!after && denies(before) ? before?.id : [])),
-      )
+      const denies = async (entry: TreeEntry | undefined): Promise<boolean> =>
+        entry !== undefined && (await denialOf(policy, to, entry.path)) !== undefined
+      const deniedAndDeleted = memoize(async () => {
+        const ids = new Set<string | undefined>()
+        for (const { before, after } of files) if (!after && (await denies(before))) ids.add(before?.id)
+        return ids
+      })
       // Git sees no rename onto an existing file. If it also misses edited renames, any new file could be one.
-      const mayBeRenamed = ({ before, after }: FileChange): boolean =>
-        !denies(before) &&
-        !denies(after) &&
-        (deniedAndDeleted.has(after?.id) || (!before && !findsEditedRenames && deniedAndDeleted.size > 0))
+      async function mayBeRenamed({ before, after }: FileChange): Promise<boolean> {
+        if ((await denies(before)) || (await denies(after))) return false
+        const ids = await deniedAndDeleted()
+        return ids.has(after?.id) || (!before && !findsEditedRenames && ids.size > 0)
+      }
       const guard = (file: FileChange): ChangedFile => ({
         before: file.before,
         after: file.after,
         isSameContent: file.before?.id === file.after?.id,
-        diff: async () =>
-          mayBeRenamed(file)
-            ? { withheld: 'it may be a denied file under a new name' }
-            : diffUnlessFailing(from, to, file),
+        diff: () =>
+          diffUnlessFailing(async () =>
+            (await mayBeRenamed(file))
+              ? { withheld: 'it may be a denied file under a new name' }
+              : readDiff(policy, from, to, file),
+          ),
       })
       return { files: files.map(guard), isCutOff }
     },

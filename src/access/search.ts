@@ -16,7 +16,7 @@ import { awaitIndex, chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
 import type { FileLocation, Revision } from '../sources/tree.js'
-import { isDenied, readForSearch } from './files.js'
+import { deniedPaths, readForSearch } from './files.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
 import { openAllowed } from './repositories.js'
@@ -102,7 +102,6 @@ export class Search {
       fileCounts,
       matcher,
       call,
-      isDenied: (within, path) => isDenied(policy, within, path),
       read: (...file) => readForSearch(policy, ...file),
     })
     await scan.prepare(targets, query.glob)
@@ -147,7 +146,7 @@ export class Search {
         (await this.#deps.indexer?.store.read((reader) => reader.ask(signal, 'rank', commits, terms, asked))) ?? {}
       const files = ranked.flatMap(({ commit, path }) =>
         targets
-          .filter((target) => target.tree.commit === commit && !isDenied(this.#policy, target.tree, path))
+          .filter((target) => target.tree.commit === commit && !target.denied.has(path))
           .map(({ repository }) => ({ info: repository.info, commit, path })),
       )
       if (files.length >= limit || ranked.length < asked) return { files: files.slice(0, limit), indexed }
@@ -164,8 +163,8 @@ export class Search {
     const open = async (fullName: string): Promise<Target[]> => {
       const repository = await openAllowed(source, nameOf(fullName), this.#policy)
       const tree = await repository.tree(ref)
-      if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor({ repository, tree }, call))
-      return tree ? [{ repository, tree }] : []
+      if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor(tree, call))
+      return tree ? [{ repository, tree, denied: await deniedPaths(this.#policy, tree) }] : []
     }
     if (owner && repo) return { targets: await open(`${owner}/${repo}`), leftOut: [] }
     if (ref) throw new ValidationError('ref needs both owner and repo. Without it, default branches are searched.')

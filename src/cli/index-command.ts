@@ -11,16 +11,14 @@ import type { Policy } from '../policy/guards.js'
 import type { Indexer } from '../search/indexer.js'
 import { chooseRepositories, indexRequestFor } from '../search/targets.js'
 import type { Source } from '../sources/source.js'
+import { clearBar, drawBar, REDRAW_MS } from './progress-bar.js'
+import { refuseMalformedNames } from './repository-names.js'
 import { type Flags, settingsOfProcess } from './settings.js'
-
-const BAR_WIDTH = 30
-const REDRAW_MS = 100
 
 export async function index(flags: Flags, names: readonly string[]): Promise<void> {
   const { settings, problems } = settingsOfProcess(flags)
   refuseProblems(problems)
-  const malformed = names.find((name) => !/^[^/]+\/[^/]+$/.test(name))
-  if (malformed !== undefined) throw new ValidationError(`"${showControls(malformed)}" is not OWNER/REPO.`)
+  refuseMalformedNames(names)
   const app = createApp(settings, createLogger('error'))
   try {
     app.start()
@@ -70,25 +68,9 @@ async function indexOne(
   const repository = await openAllowed(source, nameOf(name), policy)
   const tree = await repository.tree(undefined)
   if (!tree) return
-  const request = indexRequestFor({ repository, tree }, policy.call)
+  const request = indexRequestFor(tree, policy.call)
   indexer.noteDefault(request)
   const job = indexer.index(request)
   do onProgress(indexer.progress(request))
   while (!(await finishesWithin(job, REDRAW_MS, policy.call.signal)))
-}
-
-function drawBar(share: number, name: string): void {
-  if (!process.stderr.isTTY) return
-  const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░')
-  clearBar()
-  process.stderr.write(
-    `${bar} ${String(Math.floor(share * 100)).padStart(3)}% ${showControls(name)}`.slice(
-      0,
-      (process.stderr.columns || 80) - 1,
-    ),
-  )
-}
-
-function clearBar(): void {
-  if (process.stderr.isTTY) process.stderr.write('\r\x1b[K')
 }

@@ -32,6 +32,14 @@ export function createProgram(): Command {
     .action(async (names) => (await import('./index-command.js')).index(flags(), names))
 
   program
+    .command('scan [repositories...]')
+    .description('list what would be denied or masked (OWNER/REPO; default: all); exit 1 if anything, 2 on a failure')
+    .option('--json', 'print JSON')
+    // A mistyped option must not read as a finding.
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
+    .action(async (names, options) => (await import('./scan-command.js')).scan(flags(), names, options))
+
+  program
     .command('doctor')
     .description('check the settings, Gitea, the token and all that the gateway needs; exit 1 on a problem')
     .action(async () => (await import('./doctor/doctor.js')).doctor(flags()))

@@ -55,7 +55,7 @@ export function exceptedPattern(text: string): string {
   }
 }
 
-function fold(text: string): string {
+export function fold(text: string): string {
   return text.normalize().toLowerCase()
 }
 

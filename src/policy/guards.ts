@@ -6,6 +6,7 @@ import type { GuardSettings } from '../core/settings/settings.js'
 import { Redactor } from '../redaction/redactor.js'
 import type { TextKind } from '../redaction/text-kinds.js'
 import { textKinds } from '../redaction/text-kinds.js'
+import { IgnoreFiles } from '../sources/ignore-files.js'
 import { PathGuard } from './denied-paths.js'
 
 /** The gateway's own credentials and files. No setting lets them out. */
@@ -21,6 +22,7 @@ export interface Policy {
   /** Checked when a tool reads content that belongs to another toolset. */
   readonly allowsToolset: (toolset: Toolset) => boolean
   readonly paths: PathGuard
+  readonly ignoreFiles: IgnoreFiles
   readonly redactor: Redactor
   /** Takes a file's path in its repository. */
   readonly kindOf: (path: string) => TextKind
@@ -30,6 +32,7 @@ export interface Policy {
 export class Guards {
   readonly redactor: Redactor
   readonly #paths: PathGuard
+  readonly #ignoreFiles: IgnoreFiles
   readonly #kindOf: Policy['kindOf']
   readonly #allowed: RepositoryMatcher | undefined
   readonly #denied: RepositoryMatcher
@@ -42,6 +45,7 @@ export class Guards {
     })
     this.#kindOf = textKinds(settings.maskExceptPaths)
     this.#paths = new PathGuard(settings, own.paths)
+    this.#ignoreFiles = new IgnoreFiles(settings.ignoreFiles, (path, folder) => this.#paths.denies(path, folder))
     this.#allowed = settings.allowedRepositories && matchRepositories(settings.allowedRepositories)
     this.#denied = matchAnywhere(settings.deniedRepositories)
   }
@@ -53,6 +57,7 @@ export class Guards {
         !this.#denied(name) && (this.#allowed?.(name) ?? true) && (scope.repositories?.(name) ?? true),
       allowsToolset: (toolset) => offered.includes(toolset) && (scope.toolsets?.includes(toolset) ?? true),
       paths: this.#paths,
+      ignoreFiles: this.#ignoreFiles,
       redactor: this.redactor,
       kindOf: this.#kindOf,
     }

@@ -41,5 +41,5 @@ export async function countFiles(
   return counts
 }
 
-/** Entries never go stale: a commit cannot change, and the deny list is fixed while the gateway runs. */
+/** Entries never go stale: their key names the commit and its ignore files, and the operator's deny list is fixed. */
 export type FileCountsCache = LRUCache<string, FileCounts>

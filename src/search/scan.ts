@@ -18,7 +18,6 @@ export interface ScanDeps {
   readonly indexer: Indexer | undefined
   readonly fileCounts: FileCountsCache
   readonly matcher: Matcher
-  readonly isDenied: (tree: Tree, path: string) => boolean
   /** A scan reads only through its caller, so it never holds raw content. */
   readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<RedactedFile>
   readonly call: Call
@@ -123,16 +122,16 @@ export class Scan {
   }
 
   async #counts(target: Target, selection: Selection): Promise<FileCounts> {
-    const { indexer, fileCounts, isDenied, call } = this.#deps
+    const { indexer, fileCounts, call } = this.#deps
     const { commit } = target.tree
-    const key = JSON.stringify([target.repository.info.folder, commit, selection.key])
+    const key = JSON.stringify([target.repository.info.folder, commit, selection.key, target.denied.key])
     const known = this.#isIndexed(target) ? fileCounts.get(key) : undefined
     if (known) return known
     const indexed = this.#isIndexed(target)
       ? await indexer?.store.read((reader) => reader.ask(call.signal, 'files', commit))
       : undefined
     const files = indexed ?? (await entriesOf(target)).flatMap(asIndexedFile)
-    const counts = await countFiles(files, selection, (path) => isDenied(target.tree, path), call.signal)
+    const counts = await countFiles(files, selection, target.denied.has, call.signal)
     if (indexed) fileCounts.set(key, counts)
     return counts
   }
@@ -154,7 +153,7 @@ export class Scan {
     for (const target of this.searched) {
       for (const candidate of await this.#candidatesOf(target)) {
         const [path, , size] = candidate
-        if (!this.selection.picks(path) || this.#deps.isDenied(target.tree, path)) continue
+        if (!this.selection.picks(path) || target.denied.has(path)) continue
         batch.push([target, candidate])
         bytes += size
         if (batch.length < READ_AHEAD_FILES && bytes < READ_AHEAD_BYTES) continue

@@ -12,6 +12,13 @@ import type { Indexer, IndexRequest } from './indexer.js'
 export interface Target {
   readonly repository: Repository
   readonly tree: CommitTree
+  readonly denied: DeniedPaths
+}
+
+export interface DeniedPaths {
+  /** Differs whenever the answers may, as after a push that changes an ignore file. */
+  readonly key: string
+  readonly has: (path: string) => boolean
 }
 
 /** Why a target has no index. `isComing` says that the index is still being built. */
@@ -37,7 +44,7 @@ export async function chooseRepositories(
   return chosen.sort((a, b) => compareText(a.fullName.toLowerCase(), b.fullName.toLowerCase()))
 }
 
-export function indexRequestFor({ tree }: Target, { identity }: Call): IndexRequest {
+export function indexRequestFor(tree: CommitTree, { identity }: Call): IndexRequest {
   return { fullName: tree.repository, commit: tree.commit, identity }
 }
 
@@ -53,13 +60,13 @@ export async function awaitIndex(
   const statuses = new Map<Target, IndexStatus>()
   const jobs = targets.map((target) =>
     indexer
-      .index(indexRequestFor(target, call))
+      .index(indexRequestFor(target.tree, call))
       .catch((error) => statuses.set(target, { why: problemOf(error), isComing: false }))
       .finally(() => pending.delete(target)),
   )
   await finishesWithin(Promise.all(jobs), call.startedAt + INDEX_WAIT_MS - performance.now(), call.signal)
   for (const target of pending) {
-    const percent = Math.floor(indexer.progress(indexRequestFor(target, call)) * 100)
+    const percent = Math.floor(indexer.progress(indexRequestFor(target.tree, call)) * 100)
     statuses.set(target, { why: `not yet indexed, ${percent}% done`, isComing: true })
   }
   // The copy is not changed by a job that fails later.

@@ -2,11 +2,13 @@ import type { Cache } from '../core/cache.js'
 import type { Call } from '../core/call.js'
 import type { Declaration } from '../core/encodings/in-repository.js'
 import { ExternalServiceError, fallBackTo, NotFoundError } from '../core/errors.js'
+import { IgnoreFilesError } from '../core/ignore-file.js'
 import { joinPath, splitPath } from '../core/paths.js'
 import { decodeAsDeclared, decodePrefix, FileTooLargeError, loadFile, unreadableContent } from './file-content.js'
 import type { Lease } from './host.js'
+import { findRef } from './refs.js'
 import { resolvePath } from './resolve-path.js'
-import type { FileContent, Revision } from './tree.js'
+import type { FileContent, PathInTree, Revision } from './tree.js'
 import { type FileLocation, type ListQuery, READ_RAW, type Tree, type TreeEntry } from './tree.js'
 import { sortTree } from './tree-entries.js'
 
@@ -46,6 +48,20 @@ export class CommitTree implements Tree {
 
   locate(path: string): FileLocation {
     return { repository: this.repository, path }
+  }
+
+  async governingTrees(path: string): Promise<PathInTree[]> {
+    return [{ tree: this.defaultBranch(), path }]
+  }
+
+  /** The files of the default branch, under the same lease. */
+  defaultBranch(): CommitTree {
+    const { refs, info } = this.#lease
+    if (refs instanceof Error) throw refs
+    const ref = info.defaultBranch
+    const commit = findRef(refs, ref === 'HEAD' ? ref : `refs/heads/${ref}`)?.id
+    if (!commit) throw new IgnoreFilesError(`the default branch of ${this.repository}, "${ref}", does not exist`)
+    return new CommitTree(this.#lease, { ref, commit, shadowsBranch: false }, this.#caches, this.#call)
   }
 
   async find(folder: TreeEntry, name: string): Promise<TreeEntry | undefined> {

@@ -35,7 +35,8 @@ interface SourceDeps {
 export function createSources(settings: Settings, deps: SourceDeps): Sources {
   const { sources, projectRoot, maxFileBytes } = settings
   const { git, gitea, github } = deps
-  const repositories = createRepositorySource(settings, deps)
+  const local = projectRoot === undefined ? undefined : createSource(new LocalHost(projectRoot, git), settings)
+  const repositories = createRepositorySource(settings, deps, local)
   return {
     switchedOn: sources,
     repositories,
@@ -43,16 +44,18 @@ export function createSources(settings: Settings, deps: SourceDeps): Sources {
       ...(gitea ? [{ name: 'gitea', source: repositories, prefix: '', addresses: [gitea.address] } as const] : []),
       githubSource(github, settings),
     ],
-    openFolder: projectRoot === undefined ? undefined : (call) => openFolderTree(projectRoot, git, maxFileBytes, call),
+    openFolder:
+      projectRoot && local ? (call) => openFolderTree(projectRoot, local, git, maxFileBytes, call) : undefined,
   }
 }
 
-function createRepositorySource(settings: Settings, { git, gitea, mirrors }: SourceDeps): Source {
+function createRepositorySource(settings: Settings, { gitea, mirrors }: SourceDeps, local: Source | undefined): Source {
   const name = gitea ? 'gitea' : 'local'
   if (!settings.sources.includes(name)) return closedSource(`The ${name} source is switched off by SOURCES.`)
   if (gitea) return createSource(new GiteaHost(gitea, mirrors), settings)
-  if (settings.projectRoot) return createSource(new LocalHost(settings.projectRoot, git), settings)
-  return closedSource('No folder is being served. Set PROJECT_ROOT to a git repository, or to a folder of them.')
+  return (
+    local ?? closedSource('No folder is being served. Set PROJECT_ROOT to a git repository, or to a folder of them.')
+  )
 }
 
 function closedSource(why: string): Source {

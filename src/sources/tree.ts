@@ -49,6 +49,11 @@ export interface FileLocation {
   readonly path: string
 }
 
+export interface PathInTree {
+  readonly tree: Tree
+  readonly path: string
+}
+
 export interface ListQuery {
   /** A tree may list deeper than this, unless it is 1. */
   readonly depth: number
@@ -67,6 +72,8 @@ export interface Tree {
   /** Its location, if it is on this machine. */
   readonly folder?: string
   locate(path: string): FileLocation
+  /** The trees whose ignore files apply to a path. */
+  governingTrees(path: string): Promise<readonly PathInTree[]>
   find(folder: TreeEntry, name: string): Promise<TreeEntry | undefined>
   /** A shortcut to an entry at any depth. `undefined` does not mean that there is none. */
   findDirectly?(path: string): Promise<TreeEntry | undefined>

@@ -40,6 +40,7 @@ export interface GuardSettings {
   readonly deniedRepositories: readonly string[]
   readonly deniedPaths: readonly string[]
   readonly deniedPathsExcept: readonly string[]
+  readonly ignoreFiles: readonly string[]
   readonly maskSecrets: boolean
   readonly maskPatterns: readonly string[]
   readonly maskExceptPaths: readonly string[]
@@ -191,6 +192,7 @@ function readGuards(read: SettingsReader): GuardSettings {
     deniedRepositories: read.value('DENIED_REPOS', parse.repositoryGlobs) ?? [],
     deniedPaths: read.value('DENIED_PATHS', parse.globList(ignorePattern)) ?? [],
     deniedPathsExcept: read.value('DENIED_PATHS_EXCEPT', parse.globList(ignorePattern)) ?? [],
+    ignoreFiles: read.value('IGNORE_FILES', parse.listOf(parse.fileName)) ?? [],
     maskSecrets: read.value('MASK_SECRETS', parse.boolean) ?? true,
     // A pattern may spell out what it hides, so its file is protected like a secret's.
     maskPatterns: read.secret('MASK_PATTERNS', maskPatterns) ?? [],

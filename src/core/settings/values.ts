@@ -130,6 +130,11 @@ export function host(text: string): string {
   return refuse('must list hosts, such as s3.example.org or minio:9000')
 }
 
+export function fileName(text: string): string {
+  const isPlain = !/[\s/\\*?[\]{}"';]|^\.\.?$/.test(text)
+  return isPlain ? text : refuse('must list plain file names with commas, such as .aiignore,.cursorignore')
+}
+
 export function codePage(text: string): string {
   return codePageNamed(text) ?? refuse('must list legacy code pages, such as gbk or windows-1251')
 }
