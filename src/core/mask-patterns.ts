@@ -20,7 +20,9 @@ export function compileMaskPattern(source: string): RE2JS {
 /** Parses and validates the setting. A line that starts with `# ` is a comment. */
 export function maskPatterns(text: string): string[] {
   const lines = text.split(/[\r\n]/).filter((line) => !/^\s*#(\s|$)/.test(line))
-  const patterns = lines.flatMap(splitAtCommas).filter(Boolean)
+  const written = lines.flatMap(splitAtCommas).filter(Boolean)
+  // An editor may save accents apart from their letters, which few files do.
+  const patterns = [...new Set(written.flatMap((pattern) => [pattern, pattern.normalize()]))]
   if (patterns.length === 0) throw new ValidationError('lists nothing')
   for (const pattern of patterns) {
     const problem = problemWith(pattern)

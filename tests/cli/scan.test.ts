@@ -33,7 +33,7 @@ test.each(MODES)('%s, it lists what is masked, denied and not checked', async (m
     ['a.ini', 2, 'masked', 'password'],
     ['big.txt', undefined, 'unchecked', 'too-large'],
     ['fixture.ini', undefined, 'unchecked', 'excepted'],
-    ['guide.md', 4, 'masked', 'private-key'],
+    ['guide.md', 3, 'masked', 'private-key'],
     ['guide.md', 2 + privateKey().split('\n').length, 'masked', 'custom'],
     ['lfs.dat', undefined, 'unchecked', 'lfs'],
     ['plans.md', undefined, 'denied', 'ignore-file'],

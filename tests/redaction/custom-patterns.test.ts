@@ -12,6 +12,7 @@ const redactorOf = (patterns, detect = true) => new Redactor({ ownSecrets: [], d
 
 test.each([
   ['a{2,3}, b+', ['a{2,3}', 'b+']],
+  ['u\u0308', ['u\u0308', '\u00fc']],
   ['[,;]a,(b,c),d\\,e', ['[,;]a', '(b,c)', 'd\\,e']],
   ['[],(]a,\\(b,\\Q(,\\E,[[:alpha:],]c', ['[],(]a', '\\(b', '\\Q(,\\E', '[[:alpha:],]c']],
   ['# Ours, and theirs\r\nBearer \\w+\n\n#\\d+', ['Bearer \\w+', '#\\d+']],

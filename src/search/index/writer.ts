@@ -38,7 +38,7 @@ export class IndexWriter {
   readonly #maxFileBytes: number
   readonly #kindOf: (path: string) => TextKind
 
-  constructor(path: string, maxFileBytes: number, maskExceptPaths: readonly string[]) {
+  constructor(path: string, maxFileBytes: number, maskExceptPaths: readonly string[] = []) {
     this.#database = new IndexDatabase(path)
     this.#maxFileBytes = maxFileBytes
     this.#kindOf = textKinds(maskExceptPaths)
