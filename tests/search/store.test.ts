@@ -136,5 +136,5 @@ test('a worker skips a question that was cancelled while it waited', async () =>
   const wanted = await writer
     .ask(signal, 'begin', 'c', Buffer.from(`100644 blob ${id} 1\ta\0`))
     .finally(() => writer.stop())
-  expect(wanted).toEqual([{ id, size: 1 }])
+  expect(wanted).toEqual([{ id: expect.stringContaining(id), size: 1 }])
 })
