@@ -1,4 +1,5 @@
 // Two real processes and a real Redis.
+import { connect } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import fc from 'fast-check'
 import { pino } from 'pino'
@@ -66,10 +67,17 @@ test('a replica that loses Redis still limits a key by what it has counted itsel
 
 test('a stream on one takes posts sent to the other, and Redis sees nothing of them', async (context) => {
   const { redis, a, b } = await startReplicas(context, { ...localEnv(), RATE_LIMIT_PER_MINUTE: '100' })
-  const monitor = await redis.client().monitor()
-  context.onTestFinished(() => monitor.disconnect())
-  const seen = []
-  monitor.on('monitor', (_time, words) => seen.push(words.join(' ')))
+  // The monitor of ioredis fails when a line comes in the same packet as its OK, so this speaks to Redis itself.
+  const { port, password } = new URL(redis.url)
+  const monitor = connect(Number(port), '127.0.0.1').setEncoding('utf8')
+  context.onTestFinished(() => monitor.destroy())
+  let received = ''
+  monitor.on('error', () => {})
+  monitor.on('data', (chunk) => {
+    received += chunk
+  })
+  monitor.write(`AUTH ${JSON.stringify(decodeURIComponent(password))}\r\nMONITOR\r\n`)
+  await until('the monitor to start', () => received.startsWith('+OK\r\n+OK'))
 
   const stream = await openStream(a)
   const read = callOf('get_file_contents', { owner: 'local', repo: 'backend', filepath: 'README.md' })
@@ -80,9 +88,11 @@ test('a stream on one takes posts sent to the other, and Redis sees nothing of t
   stream.close()
   await until('the session to end', async () => (await post(b, stream.endpoint, { method: 'ping' })).status === 404)
 
-  expect(seen.join()).toMatch(/publish/)
+  // Each line starts with the time and the client's address.
+  const seen = received.replace(/^\+[\d.]+ \[.*?\]/gm, '')
+  expect(seen).toMatch(/publish/)
   for (const secret of [KEY, stream.endpoint.split('=')[1], 'README', 'exponential', '127.0.0.1'])
-    expect(seen.join()).not.toContain(secret)
+    expect(seen).not.toContain(secret)
 })
 
 test("bad posts sent to the other replica are counted and audited under the stream's key", async (context) => {

@@ -1,16 +1,18 @@
 import type { Span } from '../../core/redacted-text.js'
-import type { TextKind } from '../text-kinds.js'
+import { isSettings, type TextKind } from '../text-kinds.js'
 import { findAssignments } from './assignments.js'
 import { findTokenReplies, GITEA_TOKEN } from './gitea.js'
+import { findKubernetesSecrets } from './kubernetes-secrets.js'
 import { literalFinder } from './literal-finder.js'
 import { longWords } from './long-words.js'
 import { NAME_KINDS } from './names.js'
 import { findPasswordHashes, PASSWORD_HASH } from './password-hashes.js'
 import { findByPosition, POSITION_CLUES } from './positions.js'
 import { findPrivateKeys, PRIVATE_KEY } from './private-keys.js'
-import { findInSecretsFile, findKubernetesSecrets } from './secret-files.js'
+import { findInSecretsFile } from './secret-files.js'
+import { findInSections } from './secret-sections.js'
 import { findWithSecretlint, SECRETLINT_KINDS } from './secretlint.js'
-import { findInTables } from './tables.js'
+import { findInTables, INSERT_CLUE } from './tables.js'
 import { findTokens, TOKEN_KINDS } from './tokens.js'
 import { findUrlCredentials, URL_PASSWORD } from './urls.js'
 import { findByVendor, VENDOR_CLUES, VENDOR_KINDS } from './vendors.js'
@@ -26,7 +28,7 @@ export const DETECTED_KINDS: readonly string[] = [
   ...NAME_KINDS,
 ]
 
-const findClues = literalFinder([...VENDOR_CLUES, ...POSITION_CLUES])
+const findClues = literalFinder([...VENDOR_CLUES, ...POSITION_CLUES, INSERT_CLUE])
 
 /** Spans may overlap. Those whose kind says the most come first. */
 export function detectSecrets(text: string, textKind: TextKind): Span[] {
@@ -41,8 +43,9 @@ export function detectSecrets(text: string, textKind: TextKind): Span[] {
     findPasswordHashes(text),
     findAssignments(text, textKind),
     findByPosition(text, textKind, clues),
-    findInTables(text, textKind),
+    textKind === 'prose' || clues.has(INSERT_CLUE) ? findInTables(text, textKind) : [],
     findKubernetesSecrets(text),
+    isSettings(textKind) ? findInSections(text) : [],
     textKind === 'secrets' ? findInSecretsFile(text) : [],
   )
 }

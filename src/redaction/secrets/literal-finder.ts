@@ -24,7 +24,7 @@ export function literalFinder(literals: readonly string[]): (text: string) => Oc
   }
   return (text) => {
     const found = new Map<string, number[]>()
-    for (let at = 0, lastFour = 0; at < text.length; at += 1) {
+    for (let at = 0, lastFour = 0, { length } = text; at < length; at += 1) {
       lastFour = (lastFour << 8) | (text.charCodeAt(at) & 0xff) | FOLD_CASE
       if (isUsed[bucketOf(lastFour)] === 0) continue
       const start = at - GRAM + 1

@@ -18,7 +18,8 @@ const HASH = anyOf(
 export function findPasswordHashes(text: string): Span[] {
   const spans: Span[] = []
   for (let hash = matchFrom(HASH, text, 0); hash; hash = matchFrom(HASH, text, endOf(hash))) {
-    if (isRandom(hash[0].split('$').at(-1) ?? '', true))
+    const digest = hash[0].split('$').at(-1) ?? ''
+    if (!digest.includes(',') && isRandom(digest, true))
       spans.push({ start: hash.index, end: endOf(hash), kind: PASSWORD_HASH })
   }
   return spans

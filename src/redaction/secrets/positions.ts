@@ -2,7 +2,7 @@
 
 import type { Span } from '../../core/redacted-text.js'
 import { escapeRegExp } from '../../core/text.js'
-import type { TextKind } from '../text-kinds.js'
+import { isCode, type TextKind } from '../text-kinds.js'
 import type { Occurrences } from './literal-finder.js'
 import type { SecretName } from './names.js'
 import { endOf, matchFrom, textBefore } from './patterns.js'
@@ -11,7 +11,7 @@ import { isSecretValue } from './values.js'
 /** `clues` are literals with `|` between. `pattern` is tried on a line that has one, and its last group that matched is the secret. */
 type Position = readonly [clues: string, pattern: string]
 
-const ARGUMENT = String.raw`(?:'([^']{4,128})'|"([^"]{4,128})"|([^\s"'\x60;|\\-][^\s"'\x60;|\\]{3,127}))`
+const ARGUMENT = String.raw`(?:'([^']{4,128})'|"([^"]{4,128})"|([^\s"'\x60;|\\<>()-][^\s"'\x60;|\\<>()]{3,127}))`
 /** Between two arguments, in a command line or in a list such as `["redis-cli", "-a", "…"]`. */
 const GAP = `(?:["']?,? {1,4})`
 const ANY_ARGUMENT = String.raw`(?:"[^"]{0,128}"|'[^']{0,128}'|[^\s|;&-][^\s|;&]{0,128})`
@@ -80,6 +80,22 @@ const POSITIONS: readonly Position[] = [
     'stats auth |  allow |_AUTH',
     String.raw`(?:stats auth |^\s+allow (?=[a-z])|_AUTH(?:=|: )["']?)[\w.-]{1,32}[:/]((?![\d:a-f/]+(?![^\s;]))[^\s"']{4,128})`,
   ],
+  ['login=|user=', String.raw`(?:login|^user)=(?!\d+:)[\w.@-]{1,64}:([^\s"']{4,128})`],
+  // The users of the usual images for SFTP and Samba
+  [
+    ':100|command: |SFTP_USERS',
+    String.raw`(?:^|[\s"'=])[a-z][\w.-]{0,31}:((?!\d+:)[^\s:"'{]{4,128}):(?:e:)?(?:100\d\b|::[a-z])`,
+  ],
+  ['-u "', String.raw`-u "[\w.-]{1,32};([^\s;"]{4,128})`],
+  ['{plain}|{cleartext}', String.raw`\{(?:PLAIN|plain|CLEARTEXT)\}([^\s:"']{4,128})`],
+  argument('sentinel auth-pass', 1),
+  argument('operator unseal|vault login', 0),
+  ['DBROOT=', `^DBROOT=${ARGUMENT}`],
+  ['BUNDLE_', String.raw`BUNDLE_\w{1,60}__\w{1,60}(?:: |=)["']?[\w.-]{1,64}:([^\s"'/]{4,128})`],
+  // Cisco's IOS puts the number of an encoding before the value.
+  ['secret 0|password 0|password 7', String.raw`(?:secret|password) [07] (\S{4,128})$`],
+  ['writeText ', String.raw`writeText "[\w.-]{0,40}(?:pass(?:word)?|secret|token|pw)" ${STRING}`],
+  ['community', String.raw`(?:^\s*|snmp.{0,20})community["']?(?:: |=| = )(?!["']?(?:public|private))${ARGUMENT}\s*,?$`],
   // A line of PostgreSQL's password file, of a Redis ACL and of ipsec.secrets
   [':5432:', String.raw`^[\w.*-]{1,100}:5432:[\w*-]{1,64}:[\w*-]{1,64}:(\S{4,128})$`],
   [' on >', String.raw`user \S{1,64} on >(\S{4,128})`],
@@ -88,15 +104,21 @@ const POSITIONS: readonly Position[] = [
   ['jdbc:oracle:', String.raw`jdbc:oracle:\w{3,4}:\w{1,64}/([^\s"'@]{4,128})@`],
   ['sig=', String.raw`[?&;]sig=([\w%+/=]{20,256})`],
   ['auth=(|auth = (', String.raw`auth ?= ?\(${PARAMETER} ?${STRING}\)`],
-  parameter('TOTP', 0),
+  parameter('TOTP|cookieParser|Fernet|Algorithm.HMAC256', 0),
+  [
+    'jwt.sign|jwt.verify|jwt.encode|jwt.decode',
+    String.raw`(?:jwt|JWT)\.\w{4,6}\((?:\{[^{}]{0,200}\}|[\w.]{1,40}), ${STRING}`,
+  ],
+  parameter('createHmac', 1),
+  ['CookieStore', String.raw`CookieStore\(\[\]byte\(${STRING}`],
   parameter(
     'WiFi.begin|WiFi.softAP|.addAP|wlan.connect|sta_if.connect|station.connect|wifi.connect|username_pw_set',
     1,
   ),
-  parameter('smtp.login|server.login|imap.login|mail.login|ftp.login|conn.login', 1),
+  parameter('.login', 1),
   parameter('BasicAuth|basic_auth|NetworkCredential|UsernamePasswordCredentials|PlainCredentials', 1),
   parameter(
-    'mysqli_connect|mysql_connect|new mysqli|new PDO|getConnection|DBI->connect|PlainAuth|ftp_login|lient.connect',
+    'mysqli_connect|mysql_connect|new mysqli|new PDO|new Sequelize|getConnection|DBI->connect|PlainAuth|ftp_login|lient.connect',
     2,
   ),
 ]
@@ -131,6 +153,8 @@ function findAround(text: string, textKind: TextKind, pattern: RegExp, positions
     searchedTo = Math.min(from + line.length, at + REACH / 2)
     for (let found = matchFrom(pattern, line, 0); found; found = matchFrom(pattern, line, endOf(found))) {
       const [start = 0, end = 0] = found.indices?.findLast(Boolean) ?? []
+      // In source code, what has no quotes before it on its line is an expression.
+      if (isCode(textKind) && /^\s*\w+(?:: | ?= ?)$/.test(line.slice(0, start))) continue
       if (isSecretValue(line.slice(start, end), PASSWORD, textKind === 'prose' ? 'code' : textKind))
         spans.push({ start: from + start, end: from + end, kind: PASSWORD.kind })
     }

@@ -5,12 +5,18 @@ const MAX_SHARE_OF_WORDS = 0.6
 
 const TEMPLATE =
   /\$\{|\$\((?:\w+ |[A-Z]\w*\)|\w+\)$)|^\$\(\w+\)|\{\{|#\{|%\([A-Za-z_][\w.]+\)[sdr]|<%|^\$[A-Za-z_]+\d*$|^\$[A-Z_\d]+$|^%\w+%$|^<.*>$|^\{.*\}$|^\[.*\]$/
-const FILLER = /x{6}|\*{3}|\.{3}|…|0{12}|example|change.?(?:me|this)|placeholder|redacted|dummy|(?:^|[_-])your[_-]/i
+const FILLER =
+  /x{6}|\*{3}|\.{3}|…|0{12}|example|(?:change|replace).?(?:me|this)|placeholder|redacted|dummy|(?:^|[_-])your[_-]/i
 const COUNTING = /abcdefgh|12345678/i
 
 export function isPlaceholder(value: string): boolean {
+  return isTemplateOrFiller(value) || COUNTING.test(value.slice(0, SAMPLE_LENGTH))
+}
+
+/** For a value that a person may have chosen, since people do count in their passwords. */
+export function isTemplateOrFiller(value: string): boolean {
   const sample = value.slice(0, SAMPLE_LENGTH)
-  return TEMPLATE.test(sample) || FILLER.test(sample) || COUNTING.test(sample) || /^(.)\1*$/.test(sample)
+  return TEMPLATE.test(sample) || FILLER.test(sample) || /^(.)\1*$/.test(sample)
 }
 
 /** True for what a generator would produce; false for words, identifiers, paths and numbers. */

@@ -4,7 +4,7 @@ import type { TextKind } from '../text-kinds.js'
 import { isCode } from '../text-kinds.js'
 import type { Assignment } from './assignment.js'
 import { hasOwnLine, isParameter } from './assignment.js'
-import { matchFrom, skip } from './patterns.js'
+import { endOf, matchFrom, skip } from './patterns.js'
 import { lineBefore, openQuote } from './source-text.js'
 
 export type Extent = readonly [start: number, end: number]
@@ -12,17 +12,23 @@ export type Extent = readonly [start: number, end: number]
 /** How far a quoted value is followed. Past that, it ends at the first blank. */
 const LONGEST_STRING = 4096
 /** `&name=`, `;name=` and `,name=` start the next parameter. */
-const WORD_END = /(?:[&;,|\\]|;[A-Za-z]{2,20})?(?:[\s"'`]|$)|[&;,|][\w.-]{1,40}=|&amp;|\\[nrt]|<\/|&&/g
+const WORD_END =
+  /(?:[&;,|\\]|;[A-Za-z]{2,20})?(?:[\s"'`]|$)|[&;,|][\w.-]{1,40}=|,[\w-]{1,40}: |\|[a-z]{2,12} |&amp;|\\[nrt]|<\/|&&/g
 const ELEMENT_TEXT = /[^<\r\n]{1,4096}?(?=\]\]>|\s{0,80}<\/)/y
 const REST_OF_LINE = /[^\r\n]*/y
 const OPENERS: Readonly<Record<string, string>> = { ')': '(', ']': '[', '}': '{', '>': '<' }
 
 const SCHEME = /(?:bearer|token|basic|bot|api-?key) (?=\S)|\{(?:noop|plain)\}/iy
 /** `${NAME:-v}`, and Spring's `${NAME:v}` */
-const FALLBACK = /\$\{[\w.-]{1,128}:[-=]?(?=[^?])/y
+const FALLBACK = /\$\{(?:[\w.-]{1,128}:[-=]?|[A-Z\d_]{1,128}-)(?=[^?])/y
 const FALLBACK_VALUE = /(?!\?)["']?([^{}\r\n]{0,256}?)["']?\}/dy
 /** A connection string puts a value with a semicolon into braces. */
 const IN_BRACES = /\{(?:[^\s}]|\}\}){4,128}(?=\}(?:[;"'\r\n]|$))/y
+const BLOCK_LINE = /\r?\n([ \t]{1,60})([\w+/=-]{4,4096})(?![^\r\n])/y
+const JOINED_STRING = /["'](?:\s{0,40}[+.]\s{0,40}|\r?\n[ \t]{1,60})b?(["'])([\w+/=-]{4,4096})(?=\1(?! ?:))/y
+/** What shows that `NAME=value` is followed by a command, and not by more of a value with blanks. */
+const COMMAND_FOLLOWS =
+  /^\S+\s+(?:\w+=|(?:psql|pg_\w+|mysql\w*|docker|sudo|restic|borg|np[mx]|node|python3?|make|go|cargo|curl|ssh\w*|(?:ba)?sh|exec|java|php)\b)|\s(?:--?\w|[|<>$"'\\]|[\w.~]*\/\w)/
 const BYTES = /(?:(?:0x[\da-f]{1,2}|\d{1,3}),\s{0,40}){15,255}(?:0x[\da-f]{1,2}|\d{1,3})/iy
 
 export function valueExtent(assignment: Assignment, textKind: TextKind): Extent {
@@ -38,6 +44,20 @@ export function valueExtent(assignment: Assignment, textKind: TextKind): Extent 
   return afterBraces > start ? [start + 1, afterBraces] : [start, bareEnd(assignment, start, textKind)]
 }
 
+/** The further lines of a YAML block, and the strings that are joined to a secret one, which ends at `end`. */
+export function* furtherParts({ text, groups }: Assignment, end: number, textKind: TextKind): Generator<Extent> {
+  const indent = /[ \t]*$/.exec(groups.block ?? '')?.[0]
+  const pattern = groups.block ? BLOCK_LINE : isCode(textKind) ? JOINED_STRING : undefined
+  for (
+    let part = pattern && matchFrom(pattern, text, end);
+    pattern && part;
+    part = matchFrom(pattern, text, endOf(part))
+  ) {
+    if (groups.block && part[1] !== indent) return
+    yield [endOf(part) - (part[2] ?? '').length, endOf(part)]
+  }
+}
+
 /** In `"password=" + value`, the quote closes the string that holds the name. */
 function closesString({ text, valueStart, groups }: Assignment): boolean {
   const [line, next] = [lineBefore(text, valueStart - 1), text.charAt(valueStart)]
@@ -46,16 +66,17 @@ function closesString({ text, valueStart, groups }: Assignment): boolean {
 
 function bareEnd(assignment: Assignment, start: number, textKind: TextKind): number {
   const { text, lead = '', groups } = assignment
+  if (/^\s#{1,3}\s/.test(text.slice(start - 1, start + 4))) return start
   if (!(hasOwnLine(assignment) || groups.item) || groups.blank || isCode(textKind)) return wordEnd(text, start)
   const end = lineEnd(text, start)
   const line = text.slice(start, Math.min(end, start + 256))
   // `- "NAME=value"`
   if (/["']$/.test(lead) && line.endsWith(lead.slice(-1)) && isParameter(assignment) && !/[;&]\w+=/.test(line))
     return end - 1
-  const isPartOfString = /;\s?[A-Za-z][A-Za-z ]{2,}=/.test(line) || (/["']$/.test(lead) && isParameter(assignment))
+  const isPartOfString = isParameter(assignment) && (/;\s?[A-Za-z][A-Za-z ]{2,}=/.test(line) || /["']$/.test(lead))
   // After `NAME=value` a command may follow, and in prose a sentence.
   if (textKind === 'translation') return end
-  const goesOn = /\s/.test(line) && (textKind === 'prose' || (isParameter(assignment) && !/^[\p{L}\d ]+$/u.test(line)))
+  const goesOn = /\s/.test(line) && (textKind === 'prose' || (isParameter(assignment) && COMMAND_FOLLOWS.test(line)))
   return isPartOfString || (goesOn && !/^(?:\$\(|\{\{|<)/.test(line)) ? wordEnd(text, start) : end
 }
 
@@ -64,8 +85,14 @@ export function quotedEnd(text: string, start: number, quote: string): number {
   const limit = Math.min(text.length, start + LONGEST_STRING)
   for (let at = start; at < limit && text[at] !== '\n' && text[at] !== '\r'; at += 1) {
     if (text.startsWith(quote, at)) {
-      // SQL and YAML double a quote to escape it.
-      if (at === start || !text.startsWith(quote, at + quote.length) || !/\w/.test(text.charAt(at + 2))) return at
+      // SQL and YAML double a quote to escape it. Far into a value that is not followed, to bound the work.
+      if (
+        at === start ||
+        at - start > 128 ||
+        !text.startsWith(quote, at + quote.length) ||
+        !/\w/.test(text.charAt(at + 2))
+      )
+        return at
       at += 1
     } else if (text[at] === '\\' && quote.length === 1 && text[at + 1] !== '\n') at += 1
   }

@@ -43,7 +43,7 @@ export class SecretRedactor {
       if (found.length === 0) break
       const before = redacted.text
       redacted = replaceSpans(redacted, mergeSpans(found), (span) =>
-        isJsonNumber(before, span) ? `"${markerFor(span.kind)}"` : markerFor(span.kind),
+        isBareNumber(before, span) ? `"${markerFor(span.kind)}"` : markerFor(span.kind),
       )
     }
     return redacted
@@ -65,7 +65,7 @@ export class SecretRedactor {
   }
 }
 
-/** A marker in place of a number needs quotes, or the file would no longer be JSON. */
-function isJsonNumber(text: string, { start, end }: Span): boolean {
-  return /": ?$/.test(textBefore(text, start, 3)) && /^\d+$/.test(text.slice(start, end))
+/** A marker in place of a number, or of a list of them, needs quotes, or the file would no longer be JSON or TOML. */
+function isBareNumber(text: string, { start, end }: Span): boolean {
+  return /(?:" ?: ?\[?\s*| = )$/.test(textBefore(text, start, 40)) && /^\d[\d, ]*$/.test(text.slice(start, end))
 }

@@ -2,7 +2,7 @@ import type { Span } from '../../core/redacted-text.js'
 import type { TextKind } from '../text-kinds.js'
 import { GITEA_TOKEN, hasGiteaShape } from './gitea.js'
 import { endOf, matchFrom, textBefore } from './patterns.js'
-import { isPlaceholder, looksRandom } from './randomness.js'
+import { isPlaceholder, isTemplateOrFiller, looksRandom } from './randomness.js'
 import { isRandom } from './values.js'
 
 export const URL_PASSWORD = 'url-password'
@@ -11,9 +11,13 @@ const USER = '[^\\s:/?#"\'`<>[\\]\\\\]{0,128}'
 /** People leave `@` and `/` unescaped in passwords. Digits and then a slash are a port and a path; likewise a query. */
 const PASSWORD =
   '(?!\\d{1,5}(?:[/,]|[?#]\\w{1,40}[=/]|#/))(?:[^\\s/"\'`<>\\\\]{1,256}|(?:(?!://)[^\\s@"\'`<>\\\\]){1,128})'
-const USER_INFO = /(?::(?:\/\/|\\\/\\\/)|\s(?:-u|--user)[ =]{1,4}["']?)/g
+const USER_INFO = /(?::(?:\/\/|\\\/\\\/)|\s(?:-[fikLsSv]{0,5}[uU]|--(?:proxy-)?user)[ =]{1,4}["']?)/g
 const IN_URL = new RegExp(`(${USER})(?::(${PASSWORD})?)?@(?=[\\w[$%{</])`, 'y')
-const IN_FLAG = new RegExp(`(${USER}):["']?([^\\s"'\`\\\\]{0,256})`, 'y')
+/** Outside quotes, the shell's own characters end the password. */
+const IN_FLAG = new RegExp(
+  `(${USER}):["']?((?<=["'][^\\s"']{0,130})[^\\s"'\`\\\\]{0,256}|(?:\\$\\(|[^\\s"'\`\\\\()<>|;]){0,256})`,
+  'y',
+)
 
 /** What manuals and tests write where the password goes. */
 const STAND_IN =
@@ -28,7 +32,7 @@ export function findUrlCredentials(text: string, textKind: TextKind): Span[] {
     const inUrl = lead[0].startsWith(':')
     const [whole = '', user = '', password = ''] = matchFrom(inUrl ? IN_URL : IN_FLAG, text, start) ?? []
     position = start + whole.length
-    const isMadeUp = textKind === 'test' && !isRandom(password, true)
+    const isMadeUp = (textKind === 'test' || textKind === 'translation') && !isRandom(password, textKind === 'test')
     if (
       !isMadeUp &&
       isPassword(password, user) &&
@@ -41,7 +45,7 @@ export function findUrlCredentials(text: string, textKind: TextKind): Span[] {
 }
 
 function isPassword(password: string, user: string): boolean {
-  return password !== '' && password !== user && !STAND_IN.test(password) && !isPlaceholder(password)
+  return password !== '' && password !== user && !STAND_IN.test(password) && !isTemplateOrFiller(password)
 }
 
 function isTokenAsUser(user: string): boolean {

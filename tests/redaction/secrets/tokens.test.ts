@@ -2,13 +2,17 @@ import { expect, test } from 'vitest'
 import { MARKED_FORMATS } from '../../../scripts/masking/formats.js'
 import { survives } from '../../../scripts/masking/generated-set.js'
 import { generate } from '../../../scripts/masking/random.js'
+import { literalFinder } from '../../../src/redaction/secrets/literal-finder.js'
 import { longWords } from '../../../src/redaction/secrets/long-words.js'
 import { findWithSecretlint } from '../../../src/redaction/secrets/secretlint.js'
-import { findByVendor } from '../../../src/redaction/secrets/vendors.js'
+import { findByVendor, VENDOR_CLUES } from '../../../src/redaction/secrets/vendors.js'
 import { masked, random } from './support.js'
 
 const UUID = '{hex:8}-{hex:4}-{hex:4}-{hex:4}-{hex:12}'
 const DRAWS = 100
+
+const findVendors = literalFinder(VENDOR_CLUES)
+const spansByVendor = (text) => findByVendor(text, findVendors(text))
 
 test.each(Object.values(MARKED_FORMATS).flat())('%s is masked whole under a neutral name', (format) => {
   const secrets = Array.from({ length: DRAWS }, (_, seed) => generate(format, String(seed)))
@@ -77,7 +81,7 @@ test.each([
 ])("the vendor's name gives the value away in %j", (template, format, kind) => {
   const secret = random(format)
   const start = template.indexOf('§')
-  expect(findByVendor(template.replace('§', secret))).toEqual([{ start, end: start + secret.length, kind }])
+  expect(spansByVendor(template.replace('§', secret))).toEqual([{ start, end: start + secret.length, kind }])
 })
 
 test.each([
@@ -89,4 +93,4 @@ test.each([
   '"discord": "{hex:32}"',
   'Update sourcegraph {hex:40}',
   'kubeadm join --token abcdef.0123456789abcdef',
-])("the vendor's name gives nothing away in %j", (format) => expect(findByVendor(random(format))).toEqual([]))
+])("the vendor's name gives nothing away in %j", (format) => expect(spansByVendor(random(format))).toEqual([]))
