@@ -16,7 +16,7 @@ export function findKubernetesSecrets(text: string): Span[] {
     let [sectionIndent, entryIndent, entryName] = [-1, Infinity, '']
     for (const line of IS_KUBERNETES_SECRET.test(document) ? linesOf(document, offset) : []) {
       const [lead = '', { length: indent } = '', name] = ENTRY.exec(line.text) ?? []
-      if (INLINE_DATA.test(line.text)) spans.push(...inlineEntries(line))
+      spans.push(...inlineEntries(line))
       if (/^(?:#|\{\{|$)/.test(line.text.slice(indent))) continue
       if (indent <= sectionIndent || sectionIndent === -1) {
         sectionIndent = DATA_SECTION.exec(line.text)?.[1]?.length ?? -1

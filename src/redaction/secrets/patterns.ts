@@ -42,3 +42,6 @@ export function oneOf(patterns: string): RegExp {
 export function anyOf(...patterns: RegExp[]): RegExp {
   return new RegExp(patterns.map(({ source }) => source).join('|'), patterns[0]?.flags)
 }
+
+/** What follows a token without a break is masked with it: it may be a longer format, or another token. */
+export const GLUED_ON = /[\w-]*/y

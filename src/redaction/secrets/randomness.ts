@@ -1,5 +1,5 @@
 /** Enough to judge by, and it bounds the cost of judging. */
-const SAMPLE_LENGTH = 256
+export const SAMPLE_LENGTH = 256
 const FEWEST_DISTINCT = 7
 const MAX_SHARE_OF_WORDS = 0.6
 

@@ -2,7 +2,7 @@ import { rules } from '@secretlint/secretlint-rule-preset-recommend'
 import type { Span } from '../../core/redacted-text.js'
 import { isEncodedData } from './encoded-data.js'
 import type { LongWord } from './long-words.js'
-import { endOf, matchFrom, skip, startsWord } from './patterns.js'
+import { endOf, GLUED_ON, matchFrom, skip, startsWord } from './patterns.js'
 import { isPlaceholder, looksRandom } from './randomness.js'
 
 type Range = readonly [start: number, end: number]
@@ -41,8 +41,6 @@ const ANY_PREFIX = new RegExp(`(?:${DRIVEN.map(({ prefix }) => prefix.source).jo
 const WINDOW = 2048
 /** The longest token that any of the rules accepts still fits into a window when it starts this far in. */
 const STRIDE = 700
-/** A rule can stop short of a token's end, as Slack's does before a part of more than 40 characters. */
-const GLUED_ON = /[\w-]*/y
 
 interface DrivenRule {
   readonly kind: string
@@ -77,6 +75,7 @@ export function findWithSecretlint(text: string, words: readonly LongWord[]): Sp
       const window = word.slice(hit.index, hit.index + WINDOW)
       scannedTo.set(rule, at + Math.min(window.length, STRIDE))
       for (const [start, end] of rule.rangesIn(window)) {
+        // A rule can stop short of a token's end, as Slack's does before a part of more than 40 characters.
         const span = { start: at + start, end: at + skip(GLUED_ON, window, end), kind: rule.kind }
         if (isGenuine(window.slice(start, end)) && !isEncodedData(text, span, spans.at(-1)?.end ?? 0)) spans.push(span)
       }

@@ -1,7 +1,7 @@
 import type { Span } from '../../core/redacted-text.js'
 import { isEncodedData } from './encoded-data.js'
 import type { LongWord } from './long-words.js'
-import { endOf, matchFrom, skip, startsWord } from './patterns.js'
+import { endOf, GLUED_ON, matchFrom, skip, startsWord } from './patterns.js'
 import { isPlaceholder, looksRandom } from './randomness.js'
 import { AMBIGUOUS_SHAPES, INFIX_SHAPES, TOKEN_SHAPES, type TokenShape, WEBHOOK_SHAPES } from './token-shapes.js'
 
@@ -20,8 +20,6 @@ interface Candidate {
   readonly isGenuine: boolean
 }
 
-/** What follows a token without a break is masked with it: it may be a longer format, or another token. */
-const GLUED_ON = /[\w-]*/y
 /** Slack's tokens start with the numbers of a workspace and a user, which say nothing about the rest. */
 const LEADING_IDS = /^(?:\d{1,20}-){1,4}/
 

@@ -3,12 +3,11 @@
 import type { TextKind } from '../text-kinds.js'
 import { isSettings } from '../text-kinds.js'
 import type { SecretName } from './names.js'
+import { SAMPLE_LENGTH } from './randomness.js'
 import { MARKER } from './spans.js'
 import { isStandIn } from './stand-ins.js'
 import { countOddities } from './word-likeness.js'
 
-/** Enough to judge by, and it bounds the cost of judging. */
-const SAMPLE_LENGTH = 256
 const SHORTEST_RANDOM = 12
 const MENTIONS_SECRETS =
   /pass(?:word|wd|wort|phrase)|secret|token|credential|kennwort|mot de passe|contrase|senha|wachtwoord|key(?:id|name)$|(?:^|[^a-z])(?:pass|pwd|key|auth|creds|tls|cert|login)s?(?![a-z])/i
