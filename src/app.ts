@@ -22,6 +22,7 @@ import type { Settings } from './core/settings/settings.js'
 import { createRenderer } from './diagrams/factory.js'
 import { Catalogue } from './gateway/catalogue.js'
 import { Gateway } from './gateway/gateway.js'
+import { IndexOnStart } from './gateway/index-on-start.js'
 import { findLocalKey } from './keys/local-key.js'
 import type { ProtectedResources } from './policy/guards.js'
 import { Guards } from './policy/guards.js'
@@ -43,6 +44,8 @@ export interface App {
   readonly mirrors: Mirrors | undefined
   readonly guards: Guards
   readonly search: SearchDeps
+  /** Set with `INDEX_ON_START`. Only a command that serves clients starts it. */
+  readonly indexOnStart: IndexOnStart | undefined
   readonly metrics: Metrics
   /** `undefined` in local mode. */
   readonly probe: (() => Promise<GiteaState>) | undefined
@@ -83,7 +86,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     source,
     indexer,
     patterns: new Patterns(),
-    fileCounts: new LRUCache<string, FileCounts>({ max: 2000 }),
+    fileCounts: new LRUCache<string, FileCounts>({ max: 20_000 }),
     maxRepositories: settings.indexMaxRepositories,
   }
 
@@ -110,7 +113,21 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     resultMaxChars: settings.resultMaxChars,
     fallbackEncodings: settings.fallbackEncodings,
   })
+  const indexOnStart = settings.indexOnStart
+    ? new IndexOnStart({
+        search,
+        newPolicy: (signal) => guards.policyFor(startCall(bot, signal), {}, settings.toolsets),
+        isBusy: () => gateway.runningCalls > 0,
+        audit,
+        logger,
+      })
+    : undefined
   watchMetrics(metrics, gateway, source, gitea, mirrorStore)
+  if (indexOnStart) {
+    const byState = (): [Record<string, string>, number][] =>
+      Object.entries(indexOnStart.counts).map(([state, count]) => [{ state }, count])
+    metrics.watch('aegis_index_on_start_repositories', 'Repositories that INDEX_ON_START covers', byState, ['state'])
+  }
 
   return {
     gateway,
@@ -120,6 +137,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     metrics,
     mirrors,
     search,
+    indexOnStart,
     probe: giteaSettings && (() => probeGitea(giteaSettings)),
     start(): void {
       audit.start()
@@ -128,6 +146,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
         mirrors?.start((id, signal) => isCodeReadable(gitea, id, startCall(bot, signal)))
     },
     async close(): Promise<void> {
+      await indexOnStart?.close()
       await Promise.all([indexer?.close(), search.patterns.close(), renderer.close(), github.close()])
       await mirrors?.close()
       git.close()

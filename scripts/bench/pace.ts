@@ -6,7 +6,7 @@ import { type Forge, mirrored, sampleFiles } from './repository.js'
 import { median, millisecondsOf, report, round } from './timing.js'
 
 /** Longer than the default lease of 5 s, so that the gateway has to ask Gitea before every read. */
-const PAUSE_MS = 6000
+export const PAUSE_MS = 6000
 
 /** Times single reads with a pause between them, as in a conversation. The servers take turns within each pause. */
 export async function measurePace(

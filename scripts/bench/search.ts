@@ -5,47 +5,21 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { nameOf } from '../../src/core/links.js'
 import { sizeOf } from '../../src/sources/mirror/mirror-store.js'
 import { descendants, megabytes } from '../gateway-process.js'
+import { git, rareStrings, untilIndexed } from './corpus.js'
 import type { Forge } from './repository.js'
-import { type Subject, scratchFolder, startSubject } from './subject.js'
+import { scratchFolder, startSubject } from './subject.js'
 import { medianMs, millisecondsOf, report, round } from './timing.js'
+import { zoektSearch } from './zoekt.js'
 
 const COMMON = 'return nil'
-const RARE_COUNT = 15
+const WARM_UP_COUNT = 100
 
-function git(gitDir: string, words: readonly string[], input?: string): string {
-  const identity = ['-c', 'user.name=Bench', '-c', 'user.email=bench@example.org']
-  return execFileSync('git', ['--git-dir', gitDir, ...identity, ...words], {
-    input,
-    maxBuffer: 2 ** 30,
-    encoding: 'utf8',
-  })
-}
-
-/** Long identifiers that stand in at most two files, spread over the alphabet. */
-function rareStrings(gitDir: string, ref: string): string[] {
-  const files = new Map<string, Set<string>>()
-  for (const [, path = '', name = ''] of git(gitDir, [
-    'grep',
-    '-I',
-    '-o',
-    '-E',
-    '\\b[a-z]+([A-Z][a-z]+){3,}\\b',
-    ref,
-  ]).matchAll(/^(.*):(\w+)$/gm)) {
-    files.set(name, (files.get(name) ?? new Set()).add(path))
-  }
-  const rare = [...files]
-    .filter(([, paths]) => paths.size <= 2)
-    .map(([name]) => name)
-    .sort()
-  return rare.filter((_, index) => index % Math.ceil(rare.length / RARE_COUNT) === 0)
-}
-
-async function untilIndexed({ client }: Subject, where: object): Promise<void> {
-  while ((await client.text('search_code', { query: 'no such text anywhere', ...where })).includes('not yet indexed'));
-}
-
-export async function measureSearch(forge: Forge, fullName: string, many: string | undefined): Promise<void> {
+export async function measureSearch(
+  forge: Forge,
+  fullName: string,
+  many: string | undefined,
+  zoektUrl: string | undefined,
+): Promise<void> {
   const name = nameOf(fullName)
   const subject = await startSubject({ ...forge })
   const ref = /\(ref: (.*?)\):/.exec(await subject.client.text('list_commits', name))?.[1] ?? ''
@@ -78,8 +52,20 @@ export async function measureSearch(forge: Forge, fullName: string, many: string
   const rare = rareStrings(gitDir, ref)
   const grep = (query: string): string => git(gitDir, ['grep', '-n', '-i', '-F', '-e', query, ref])
   const find = (query: string): Promise<string> => subject.client.call('search_code', { query, ...name })
-  await find('warm up')
-  const [rareMs, grepMs] = [await medianMs(rare, find), await medianMs(rare, grep)]
+  // Other strings warm the code up, and leave the files of the timed ones unread.
+  const warmUp = rareStrings(gitDir, ref, WARM_UP_COUNT).filter((query) => !rare.includes(query))
+  const zoekt = zoektUrl === undefined ? undefined : zoektSearch(zoektUrl)
+  for (const query of warmUp) await Promise.all([find(query), zoekt?.find(query)])
+  const [rareMs, zoektMs] = [await medianMs(rare, find), zoekt && (await medianMs(rare, zoekt.find))]
+  await zoekt?.close()
+  if (zoektMs)
+    report(
+      'A rare string, beside Zoekt',
+      `${round(rareMs)} ms`,
+      `Zoekt ${round(zoektMs)} ms`,
+      `${round(rareMs / zoektMs)} times as long`,
+    )
+  const grepMs = await medianMs(rare, grep)
   report(
     'A rare string, first time, median',
     `${round(rareMs)} ms`,
@@ -95,7 +81,7 @@ export async function measureSearch(forge: Forge, fullName: string, many: string
   )
   await subject.stop()
 
-  await measureGrowth(subject.cache, gitDir, ref, rare, many)
+  await measureGrowth(subject.cache, gitDir, ref, { rare, warmUp }, many)
 }
 
 /** In local mode, on a copy of the mirror, since the benchmark writes nothing to Gitea. */
@@ -103,7 +89,7 @@ async function measureGrowth(
   cache: string,
   mirror: string,
   ref: string,
-  rare: readonly string[],
+  { rare, warmUp }: Record<'rare' | 'warmUp', readonly string[]>,
   many: string | undefined,
 ): Promise<void> {
   const root = scratchFolder()
@@ -117,6 +103,7 @@ async function measureGrowth(
     await untilIndexed(subject, {})
     await sleep(4000)
     const heading = await subject.client.text('search_code', { query: 'no such text anywhere' })
+    for (const query of warmUp) await subject.client.call('search_code', { query })
     const ms = await medianMs(rare, (query) => subject.client.call('search_code', { query }))
     await subject.stop()
     return { ms, heading }

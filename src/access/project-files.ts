@@ -52,7 +52,8 @@ async function openRemote(
     throw new NotFoundError(message, error.denial)
   })
   const kind = section === 'src' ? parts[0] : undefined
-  const linked = splitRefAndPath(kind ? parts.slice(1) : parts, kind, repository.refs())
+  const rest = kind ? parts.slice(1) : parts
+  const linked = splitRefAndPath(rest, kind, await repository.refs(rest.slice(0, 1)))
   const tree = await repository.tree(ref ?? linked.ref)
   if (!tree) throw emptyRepository(repository.info)
   policy.call.trace.recordServed(tree.repository)

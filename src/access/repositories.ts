@@ -45,8 +45,8 @@ export class Repositories {
     return (await this.#source.list(call)).filter(({ fullName }) => allowsRepository(fullName))
   }
 
-  async open(name: RepositoryName): Promise<GuardedRepository> {
-    const repository = await openAllowed(this.#source, name, this.#policy)
+  async open(name: RepositoryName, expectedRefs?: readonly string[]): Promise<GuardedRepository> {
+    const repository = await openAllowed(this.#source, name, this.#policy, expectedRefs)
     this.#policy.call.trace.recordServed(repository.info.fullName)
     return guardRepository(repository, this.#policy, (toolset) => this.#forge(toolset))
   }
@@ -114,9 +114,10 @@ export async function openAllowed(
   source: Source,
   name: RepositoryName,
   { call, allowsRepository }: Policy,
+  expectedRefs?: readonly string[],
 ): Promise<Repository> {
   if (!allowsRepository(`${name.owner}/${name.repo}`)) throw unknownRepository(name, 'repository_not_allowed')
-  const repository = await source.open(name, call)
+  const repository = await source.open(name, call, expectedRefs)
   if (!repository) throw unknownRepository(name)
   // Gitea follows a rename, so the repository may have another name than the one asked for.
   if (!allowsRepository(repository.info.fullName)) throw unknownRepository(name, 'repository_not_allowed')
@@ -142,7 +143,7 @@ function guardRepository(
     requireTree: async (ref) => (await guarded.tree(ref)) ?? Promise.reject(emptyRepository(info)),
     requireRevision: async (ref) => (await guarded.requireTree(ref)).revision,
     signingKeyUrl: () => repository.signingKeyUrl(),
-    refs: () => repository.refs(),
+    refs: (startingWith) => repository.refs(startingWith),
     commitChecks: (revision) => repository.commitChecks(revision),
     history: async (...revisions) =>
       guardHistory(await repository.history(...revisions), revisions, repository, policy),

@@ -1,39 +1,26 @@
-import { setMaxListeners } from 'node:events'
-import { withDeadline } from '../core/abort.js'
-import { ExternalServiceError, GatewayError, NotFoundError, problemOf, ValidationError } from '../core/errors.js'
-import { nameOf } from '../core/links.js'
+import { ValidationError } from '../core/errors.js'
 import { showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Excerpt } from '../search/excerpts.js'
 import { formatMatches } from '../search/excerpts.js'
 import type { FileCountsCache } from '../search/file-counts.js'
-import type { Indexer } from '../search/indexer.js'
 import type { Patterns, Query } from '../search/patterns.js'
 import { readQuestion } from '../search/question.js'
+import { Ranking } from '../search/ranking.js'
 import { type FileMatches, Scan } from '../search/scan.js'
-import type { Target } from '../search/targets.js'
-import { awaitIndex, chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '../search/targets.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
-import type { Source } from '../sources/source.js'
 import type { FileLocation, Revision } from '../sources/tree.js'
-import { deniedPaths, readForSearch } from './files.js'
+import { readForSearch } from './files.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
-import { openAllowed } from './repositories.js'
+import { type SearchScope, SearchTargets, type TargetDeps } from './search-targets.js'
 
-export interface SearchDeps {
-  readonly source: Source
-  /** `undefined` without a cache on disk. */
-  readonly indexer: Indexer | undefined
+export interface SearchDeps extends TargetDeps {
   readonly patterns: Patterns
   readonly fileCounts: FileCountsCache
-  readonly maxRepositories: number
 }
 
-export interface CodeQuery extends Query {
-  readonly owner?: string
-  readonly repo?: string
-  readonly ref?: string
+export interface CodeQuery extends Query, SearchScope {
   readonly glob?: string
   readonly context?: number
   readonly page?: number
@@ -50,6 +37,7 @@ export interface MatchedFile {
   show(): Iterable<GuardedText>
 }
 
+/** The coverage may shrink as `files` is read, if a repository with a match can no longer be opened. */
 export interface CodeMatches extends Coverage {
   readonly files: AsyncIterator<MatchedFile>
   /** Some of these grow as `files` is read. */
@@ -73,12 +61,10 @@ export interface RankedFiles extends Coverage {
   readonly ignored: readonly string[]
 }
 
-/** The index is asked for this many extra results, since denied files are dropped from its answer. */
-const SPARE_RESULTS = 200
 /** With up to this many matches, a file's lines are formatted at once, so that its text need not be kept. */
 const FEW_MATCHES = 500
 
-/** Search for one call. A repository is searched, or counted, only under a live lease and the caller's policy. */
+/** Search for one call. Nothing of a repository is sent except under a lease of its own and the caller's policy. */
 export class Search {
   readonly #deps: SearchDeps
   readonly #policy: Policy
@@ -94,7 +80,8 @@ export class Search {
     const { call } = policy
     const { page = 1 } = query
     const matcher = await patterns.matcherFor(query, call.signal)
-    const { targets, leftOut } = await this.#targets(query)
+    const opener = new SearchTargets(this.#deps, policy)
+    const targets = await opener.open(query)
     const tree = query.owner && query.repo ? targets[0]?.tree : undefined
     call.trace.commit = tree?.commit
     const scan = new Scan({
@@ -103,101 +90,37 @@ export class Search {
       matcher,
       call,
       read: (...file) => readForSearch(policy, ...file),
+      lease: (target) => opener.lease(target),
     })
     await scan.prepare(targets, query.glob)
     return {
       files: matchedFiles(scan.files(page > 1), query.context ?? 0, policy),
       progress: scan,
-      searched: scan.searched.length,
-      unsearched: [...scan.unsearched, ...leftOut],
+      get searched(): number {
+        return scan.searched
+      },
+      get unsearched(): Coverage['unsearched'] {
+        return [...scan.unsearched, ...opener.leftOut]
+      },
       single: tree && { repository: tree.repository, revision: tree.revision },
     }
   }
 
   async ranked(question: string, limit: number): Promise<RankedFiles> {
-    const { indexer } = this.#deps
     const { call } = this.#policy
     const { terms, ignored } = readQuestion(question)
     if (terms.length === 0)
       throw new ValidationError('query has no word to look for. search_code finds hashes, symbols and single letters.')
-    const { targets, leftOut } = await this.#targets({})
-    const commits = targets.map(({ tree }) => tree.commit)
-    indexer?.store.noteSearched(commits)
-    const lacking = (await indexer?.store.read((reader) => reader.ask(call.signal, 'lacking', commits))) ?? commits
-    const awaited = targets.filter(({ tree }) => lacking.includes(tree.commit))
-    const statuses = await awaitIndex(indexer, awaited, call)
-    const { files, indexed } = await this.#best(targets, terms, limit)
-    for (const { info } of files) call.trace.recordServed(info.fullName)
-    const unindexed = targets
-      .filter(({ tree }) => !indexed.includes(tree.commit))
-      .map((target) => [target.tree.repository, statuses.get(target)?.why ?? 'not yet indexed'] as const)
-    return { files, ignored, searched: targets.length - unindexed.length, unsearched: [...unindexed, ...leftOut] }
-  }
-
-  async #best(
-    targets: readonly Target[],
-    terms: readonly string[],
-    limit: number,
-  ): Promise<{ files: RankedFile[]; indexed: readonly string[] }> {
-    const { signal } = this.#policy.call
-    const commits = targets.map(({ tree }) => tree.commit)
-    for (let asked = limit + SPARE_RESULTS; ; asked *= 10) {
-      const { ranked = [], indexed = [] } =
-        (await this.#deps.indexer?.store.read((reader) => reader.ask(signal, 'rank', commits, terms, asked))) ?? {}
-      const files = ranked.flatMap(({ commit, path }) =>
-        targets
-          .filter((target) => target.tree.commit === commit && !target.denied.has(path))
-          .map(({ repository }) => ({ info: repository.info, commit, path })),
-      )
-      if (files.length >= limit || ranked.length < asked) return { files: files.slice(0, limit), indexed }
+    const opener = new SearchTargets(this.#deps, this.#policy)
+    const ranking = new Ranking(this.#deps.indexer, (target) => opener.lease(target), call)
+    const { files, searched, unindexed } = await ranking.best(await opener.open({}), terms, limit)
+    for (const { target } of files) call.trace.recordServed(target.info.fullName)
+    return {
+      files: files.map(({ target: { info, tree }, path }) => ({ info, commit: tree.commit, path })),
+      ignored,
+      searched,
+      unsearched: [...unindexed, ...opener.leftOut],
     }
-  }
-
-  async #targets({
-    owner,
-    repo,
-    ref,
-  }: Partial<CodeQuery>): Promise<{ targets: Target[]; leftOut: [string, string][] }> {
-    const { source, maxRepositories } = this.#deps
-    const { call, allowsRepository } = this.#policy
-    const open = async (fullName: string): Promise<Target[]> => {
-      const repository = await openAllowed(source, nameOf(fullName), this.#policy)
-      const tree = await repository.tree(ref)
-      if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor(tree, call))
-      return tree ? [{ repository, tree, denied: await deniedPaths(this.#policy, tree) }] : []
-    }
-    if (owner && repo) return { targets: await open(`${owner}/${repo}`), leftOut: [] }
-    if (ref) throw new ValidationError('ref needs both owner and repo. Without it, default branches are searched.')
-
-    const isWanted = (part: string, wanted: string = part): boolean => part.toLowerCase() === wanted.toLowerCase()
-    const named = (await source.list(call)).filter(({ fullName }) => {
-      const name = nameOf(fullName)
-      return allowsRepository(fullName) && isWanted(name.owner, owner) && isWanted(name.repo, repo)
-    })
-    if (named.length === 0 && (owner || repo))
-      throw new NotFoundError(
-        `No repository has that ${owner ? 'owner' : 'name'}. list_repositories shows those that there are.`,
-      )
-    const all = named.filter(({ empty }) => !empty)
-    const chosen = new Set(await chooseRepositories(source, all, maxRepositories, call))
-    const failed: [string, string][] = []
-    // One slow repository must not hold up the others.
-    const waitMs = call.startedAt + INDEX_WAIT_MS - performance.now()
-    const late = (): Error => new ExternalServiceError('it did not answer in time')
-    setMaxListeners(0, call.signal)
-    const opened = [...chosen].map(({ fullName }) =>
-      withDeadline(call.signal, waitMs, late, () => open(fullName)).catch((error) => {
-        if (!(error instanceof GatewayError) || call.signal.aborted) throw error
-        // A repository that has just been closed must not be named.
-        if (error.kind !== 'not_found') failed.push([fullName, problemOf(error)])
-        return []
-      }),
-    )
-    const targets = (await Promise.all(opened)).flat()
-    const over = all
-      .filter((info) => !chosen.has(info))
-      .map(({ fullName }): [string, string] => [fullName, 'past INDEX_MAX_REPOS; name it to search it'])
-    return { targets, leftOut: [...failed.sort(), ...over] }
   }
 }
 

@@ -1,15 +1,13 @@
-import { openAllowed } from '../access/repositories.js'
+import { defaultBranchRequest, searchedRepositories } from '../access/default-branches.js'
 import { createApp } from '../app.js'
 import { finishesWithin } from '../core/abort.js'
 import { startCall } from '../core/call.js'
 import { GatewayError, ValidationError } from '../core/errors.js'
-import { nameOf } from '../core/links.js'
 import { createLogger } from '../core/logger.js'
 import { refuseProblems } from '../core/settings/load.js'
 import { plural, showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Indexer } from '../search/indexer.js'
-import { chooseRepositories, indexRequestFor } from '../search/targets.js'
 import type { Source } from '../sources/source.js'
 import { clearBar, drawBar, REDRAW_MS } from './progress-bar.js'
 import { refuseMalformedNames } from './repository-names.js'
@@ -22,14 +20,14 @@ export async function index(flags: Flags, names: readonly string[]): Promise<voi
   const app = createApp(settings, createLogger('error'))
   try {
     app.start()
-    const { source, indexer, maxRepositories } = app.search
+    const { source, indexer } = app.search
     if (!indexer)
       throw new ValidationError(
         'There is nowhere to keep an index: CACHE_MAX_BYTES is 0, or CACHE_DIR cannot be written.',
       )
     const newPolicy = (): Policy =>
       app.guards.policyFor(startCall(app.bot, new AbortController().signal), {}, settings.toolsets)
-    const chosen = names.length > 0 ? names : await allNames(source, maxRepositories, newPolicy())
+    const chosen = names.length > 0 ? names : await searchedRepositories(app.search, newPolicy())
     let failures = 0
     for (const [done, name] of chosen.entries()) {
       let outcome = 'indexed'
@@ -53,11 +51,6 @@ export async function index(flags: Flags, names: readonly string[]): Promise<voi
   }
 }
 
-async function allNames(source: Source, limit: number, { call, allowsRepository }: Policy): Promise<string[]> {
-  const all = (await source.list(call)).filter(({ fullName, empty }) => !empty && allowsRepository(fullName))
-  return (await chooseRepositories(source, all, limit, call)).map(({ fullName }) => fullName)
-}
-
 async function indexOne(
   name: string,
   source: Source,
@@ -65,11 +58,8 @@ async function indexOne(
   policy: Policy,
   onProgress: (share: number) => void,
 ): Promise<void> {
-  const repository = await openAllowed(source, nameOf(name), policy)
-  const tree = await repository.tree(undefined)
-  if (!tree) return
-  const request = indexRequestFor(tree, policy.call)
-  indexer.noteDefault(request)
+  const request = await defaultBranchRequest(name, source, indexer, policy)
+  if (!request) return
   const job = indexer.index(request)
   do onProgress(indexer.progress(request))
   while (!(await finishesWithin(job, REDRAW_MS, policy.call.signal)))

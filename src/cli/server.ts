@@ -49,6 +49,7 @@ export async function startServer(settings: Settings, logger: Logger): Promise<R
     const details = { mode, keys: keys.activeCount }
     await recordStart(app.audit, auth.enabled ? 'started_with_auth' : 'started_without_auth', details)
     if (!auth.enabled) logger.warn('AUTH_ENABLED is false: anyone who can reach this port can read all that is served')
+    app.indexOnStart?.start()
     return { url, localKey, app, server, stop: stopAll }
   } catch (error) {
     await stopAll()

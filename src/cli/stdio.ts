@@ -20,6 +20,7 @@ export async function stdio(flags: Flags): Promise<void> {
     await recordStart(app.audit, 'started_on_stdio', { mode: settings.mode })
     logger.info(`Serving on standard input and output. Audit log: ${app.audit.path}`)
     reopenOnHangUp(app.audit)
+    app.indexOnStart?.start()
     await serveOverStdio(app.gateway, app.bot, process.stdin, process.stdout, stopSignal())
   } finally {
     await app.close()

@@ -1,8 +1,11 @@
+import { LRUCache } from 'lru-cache'
 import { type ZodType, z } from 'zod'
 import type { Call } from '../core/call.js'
 import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
+import type { RepositoryName } from '../core/links.js'
 import { VERSION } from '../core/product.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
+import { lsRefsRequest, type ObjectFormat, parseAdvertisement, parseLsRefs } from './git-protocol.js'
 import {
   errorFor,
   InterceptedError,
@@ -23,13 +26,16 @@ export interface Page<T> {
   readonly total: number | undefined
   /** The `Link` header, which names other pages by Gitea's public address. */
   readonly links?: string
+  /** The time on the server's clock, in whole seconds, if it said. */
+  readonly servedAt?: number
 }
 
-type BodyOptions = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates'>
+type RequestOptions = Pick<UpstreamRequest, 'maxBytes' | 'streams' | 'truncates' | 'body' | 'headers'>
 
 const MAX_JSON_BYTES = 32 * 1024 * 1024
 const MAX_REDIRECTS = 3
 const NOT_FOUND_STATUSES = new Set([400, 404, 409, 422])
+const LS_REFS_HEADERS = { 'content-type': 'application/x-git-upload-pack-request', 'git-protocol': 'version=2' }
 export const versionSchema = z.object({ version: z.string() })
 
 /** Encodes every value as one path or query part. A list becomes several path parts. */
@@ -69,6 +75,7 @@ export class GiteaClient {
   readonly #upstream: Upstream
   readonly #objectStore: Upstream
   readonly #storageHosts: readonly string[]
+  readonly #objectFormats = new LRUCache<string, ObjectFormat>({ max: 10_000 })
 
   constructor({ url, storageHosts = [] }: Omit<GiteaSettings, 'token'>, options: Omit<UpstreamOptions, 'name'>) {
     this.#base = new URL(`${url}/`)
@@ -92,7 +99,12 @@ export class GiteaClient {
     const parsed = schema.safeParse(parseJson(reply.body))
     if (!parsed.success) throw notFromGitea(reply)
     const total = Number(reply.header('x-total-count'))
-    return { value: parsed.data, total: Number.isSafeInteger(total) ? total : undefined, links: reply.header('link') }
+    return {
+      value: parsed.data,
+      total: Number.isSafeInteger(total) ? total : undefined,
+      links: reply.header('link'),
+      servedAt: Date.parse(reply.header('date') ?? '') || undefined,
+    }
   }
 
   async bytes(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
@@ -101,12 +113,12 @@ export class GiteaClient {
 
   /** Downloads at most `maxBytes` of a file, which Gitea may serve from an object store. */
   async download(path: Route, maxBytes: number, call: Call): Promise<Buffer | undefined> {
-    const bodyOptions = { maxBytes, truncates: true }
-    const reply = await this.#getUnlessNotFound(path, call, bodyOptions)
+    const options = { maxBytes, truncates: true }
+    const reply = await this.#getUnlessNotFound(path, call, options)
     if (!reply || reply.status === 200) return reply?.body
     const location = URL.parse(redirectLocation(reply) ?? '')
     if (!location) throw errorFor(reply)
-    return this.#downloadFromStore({ ...bodyOptions, url: location, signal: call.signal })
+    return this.#downloadFromStore({ ...options, url: location, signal: call.signal })
   }
 
   /** Streams plain text of any length. The request ends when the reader stops, or the call does. */
@@ -128,14 +140,30 @@ export class GiteaClient {
     })()
   }
 
-  /** Returns git's list of a repository's refs, or `undefined` if git over HTTP is off or closed to the caller. */
-  async refAdvertisement(owner: string, name: string, call: Call): Promise<Buffer | undefined> {
-    const reply = await this.#follow(route`${owner}/${name}.git/info/refs?service=git-upload-pack`, call)
-    const isGit = reply.header('content-type')?.startsWith('application/x-git-upload-pack-advertisement')
-    if (reply.status === 200 && isGit) return reply.body
-    const isClosed = reply.status === 404 && reply.body.toString('latin1', 0, 100).startsWith('Repository not found')
-    if (reply.status === 401 || reply.status === 403 || isClosed) return undefined
-    throw notFromGitea(reply)
+  /**
+   * Lists at least the refs that start with one of `prefixes`, or without those all, as lines of `ID NAME`. Returns
+   * `undefined` if git over HTTP is off or closed to the caller.
+   */
+  async listRefs(
+    { owner, repo }: RepositoryName,
+    prefixes: readonly string[] | undefined,
+    call: Call,
+  ): Promise<string[] | undefined> {
+    const key = `${owner}/${repo}`
+    const body = lsRefsRequest(prefixes, this.#objectFormats.get(key) ?? 'sha1')
+    const options = { maxBytes: MAX_JSON_BYTES, body, headers: LS_REFS_HEADERS }
+    const reply = await this.#follow(route`${owner}/${repo}.git/git-upload-pack`, call, options)
+    if (refusesGit(reply)) return undefined
+    const listed = isGitReply(reply, 'result') ? parseLsRefs(reply.body) : undefined
+    if (listed) return listed
+
+    // Git answers nothing if the object format was wrong, or a proxy dropped the header that asks for protocol 2.
+    const advertisement = await this.#follow(route`${owner}/${repo}.git/info/refs?service=git-upload-pack`, call)
+    if (refusesGit(advertisement)) return undefined
+    const all = isGitReply(advertisement, 'advertisement') ? parseAdvertisement(advertisement.body) : undefined
+    if (!all) throw notFromGitea(advertisement)
+    this.#objectFormats.set(key, /^[0-9a-f]{64} /.test(all[1] ?? '') ? 'sha256' : 'sha1')
+    return all
   }
 
   async close(): Promise<void> {
@@ -165,20 +193,20 @@ export class GiteaClient {
     return body
   }
 
-  async #get(path: Route, call: Call, bodyOptions?: BodyOptions): Promise<UpstreamReply | undefined> {
-    const reply = await this.#getUnlessNotFound(path, call, bodyOptions)
+  async #get(path: Route, call: Call, options?: RequestOptions): Promise<UpstreamReply | undefined> {
+    const reply = await this.#getUnlessNotFound(path, call, options)
     if (reply && reply.status !== 200) throw errorFor(reply)
     return reply
   }
 
   /** A proxy answers 404 too while Gitea is down, so only Gitea's own error counts as "not found". */
-  async #getUnlessNotFound(path: Route, call: Call, bodyOptions?: BodyOptions): Promise<UpstreamReply | undefined> {
-    const first = await this.#follow(path, call, bodyOptions)
+  async #getUnlessNotFound(path: Route, call: Call, options?: RequestOptions): Promise<UpstreamReply | undefined> {
+    const first = await this.#follow(path, call, options)
     if (!NOT_FOUND_STATUSES.has(first.status)) return first
     if (isGiteasOwnError(first)) return undefined
     const serverVersion = await this.requireUp(call)
     // Gitea may have come back between the two requests.
-    const reply = await this.#follow(path, call, bodyOptions)
+    const reply = await this.#follow(path, call, options)
     if (!NOT_FOUND_STATUSES.has(reply.status)) return reply
     if (isGiteasOwnError(reply) || saysNotFound(reply) || mayLackRoute(serverVersion, path)) return undefined
     throw new InterceptedError(reply)
@@ -188,16 +216,20 @@ export class GiteaClient {
   async #follow(
     path: Route,
     { identity, signal, trace }: Call,
-    bodyOptions: BodyOptions = { maxBytes: MAX_JSON_BYTES },
+    options: RequestOptions = { maxBytes: MAX_JSON_BYTES },
   ): Promise<UpstreamReply> {
-    const headers = { authorization: `token ${identity.giteaToken}`, 'user-agent': `aegis-mcp/${VERSION}` }
+    const headers = {
+      ...options.headers,
+      authorization: `token ${identity.giteaToken}`,
+      'user-agent': `aegis-mcp/${VERSION}`,
+    }
     let url = new URL(`./${path}`, this.#base)
     for (let redirects = 0; ; redirects += 1) {
       const onSend = (): void => {
         this.requestsSent += 1
-        trace.giteaRequests.push(`GET ${url.pathname}${url.search}`)
+        trace.giteaRequests.push(`${options.body ? 'POST' : 'GET'} ${url.pathname}${url.search}`)
       }
-      const reply = await this.#upstream.get({ url, headers, signal, onSend, ...bodyOptions })
+      const reply = await this.#upstream.get({ ...options, url, headers, signal, onSend })
       const location = redirectLocation(reply)
       const next = location && redirects < MAX_REDIRECTS ? this.#redirectTarget(location, url) : undefined
       if (!next) return reply
@@ -209,9 +241,20 @@ export class GiteaClient {
     const target = URL.parse(location, from.href)
     if (target?.origin !== this.#base.origin) return undefined
     // Gitea puts its public sub-path in front, which GITEA_URL may not have.
-    const [tail] = /\/api\/v1\/repos\/.*|\/[^/]+\/[^/]+\/info\/refs$/.exec(target.pathname) ?? []
+    const [tail] = /\/api\/v1\/repos\/.*|\/[^/]+\/[^/]+\/(info\/refs|git-upload-pack)$/.exec(target.pathname) ?? []
     return tail === undefined ? undefined : new URL(`.${tail}${target.search}`, this.#base)
   }
+}
+
+function isGitReply(reply: UpstreamReply, kind: 'result' | 'advertisement'): boolean {
+  return (
+    reply.status === 200 && (reply.header('content-type') ?? '').startsWith(`application/x-git-upload-pack-${kind}`)
+  )
+}
+
+function refusesGit({ status, body }: UpstreamReply): boolean {
+  const isClosed = status === 404 && body.toString('latin1', 0, 100).startsWith('Repository not found')
+  return status === 401 || status === 403 || isClosed
 }
 
 function redirectLocation(reply: UpstreamReply): string | undefined {

@@ -19,6 +19,8 @@ export interface UpstreamOptions {
 export interface UpstreamRequest {
   readonly url: URL
   readonly headers?: Readonly<Record<string, string>>
+  /** Makes it a POST. It may be sent again, so it must change nothing. */
+  readonly body?: Buffer
   readonly maxBytes: number
   readonly signal: AbortSignal
   /** Called for every attempt that is sent. */
@@ -56,7 +58,7 @@ const RETRY_DELAYS_MS = [100, 400]
 const MAX_PAUSE_WAIT_MS = 10_000
 const MAX_PAUSE_MS = 300_000
 
-/** Sends GET requests to one service, with retries and with limits on their number, rate, duration and size. */
+/** Reads from one service, with retries and with limits on their number, rate, duration and size. */
 export class Upstream {
   readonly #options: UpstreamOptions
   readonly #agent: Dispatcher
@@ -107,9 +109,15 @@ export class Upstream {
   }
 
   async #send(outgoing: UpstreamRequest, signal: AbortSignal): Promise<UpstreamReply> {
-    const { url, headers, maxBytes, onSend } = outgoing
+    const { url, headers, body, maxBytes, onSend } = outgoing
     onSend?.()
-    const response = await request(url, { method: 'GET', headers, signal, dispatcher: this.#agent })
+    const response = await request(url, {
+      method: body ? 'POST' : 'GET',
+      headers,
+      body,
+      signal,
+      dispatcher: this.#agent,
+    })
     if (outgoing.streams && response.statusCode === 200) {
       // An error before the first read would otherwise end the process. The reader still gets it.
       response.body.on('error', () => {})

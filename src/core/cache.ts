@@ -75,8 +75,8 @@ export class Leases<V> {
     return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt - this.#termMs)
   }
 
-  /** Loads the value again, unless that was already done during this call. */
-  renew<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>): Promise<R> {
-    return this.#cache.get(`${call.identity.id} ${key}`, call, load, call.startedAt)
+  /** Loads the value again, unless that was begun at `since` or later. */
+  renew<R extends V | undefined>(key: string, call: Call, load: (call: Call) => Promise<R>, since: number): Promise<R> {
+    return this.#cache.get(`${call.identity.id} ${key}`, call, load, since)
   }
 }

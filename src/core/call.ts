@@ -47,6 +47,12 @@ export class Trace {
   }
 }
 
+export interface Progress {
+  readonly progress: number
+  readonly total: number
+  readonly message: string
+}
+
 /** The context of one tool call, which is passed down as far as the clients. */
 export interface Call {
   readonly identity: Identity
@@ -58,6 +64,8 @@ export interface Call {
   readonly fallbackEncodings?: readonly string[]
   /** The caller gave its ref as a branch, so a tag of that name does not win. */
   readonly prefersBranch?: boolean
+  /** Set if the client asked to hear how a long wait is going. */
+  readonly onProgress?: (progress: Progress) => void
 }
 
 export function startCall(identity: Identity, signal: AbortSignal): Call {

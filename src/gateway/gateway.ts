@@ -39,6 +39,7 @@ export interface ToolRequest {
   readonly arguments?: unknown
   /** Set by a transport that could not read the request at all. */
   readonly unreadable?: string
+  readonly onProgress?: Call['onProgress']
 }
 
 export interface Answer {
@@ -121,6 +122,7 @@ export class Gateway {
         trace,
         fallbackEncodings,
         prefersBranch: given?.prefersBranch,
+        onProgress: request.onProgress,
       }
       const run = (signal: AbortSignal): Promise<ToolResult> => this.#run(chosen, args, caller, { ...call, signal })
       const work = new AbortController()

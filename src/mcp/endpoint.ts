@@ -110,7 +110,12 @@ export class McpEndpoint {
       if (matches.length === 1) matches[0]?.abort()
     }
     const run = (request: JSONRPCRequest): Promise<JSONRPCMessage> =>
-      this.#running.run(request.id, parent, (signal) => this.multiplexer.request(request, { caller, signal }), client)
+      this.#running.run(
+        request.id,
+        parent,
+        (signal) => this.multiplexer.request(request, { ...context, signal }),
+        client,
+      )
     return Promise.all(messages.filter(isRequest).map(run))
   }
 

@@ -2,6 +2,7 @@ import { ProtocolError, ProtocolErrorCode, Server, type ServerContext } from '@m
 import { PRODUCT_NAME, VERSION } from '../core/product.js'
 import type { Caller } from '../gateway/caller.js'
 import type { Gateway } from '../gateway/gateway.js'
+import { type Notify, progressReporter } from './progress.js'
 import { PROMPTS, type Prompt } from './prompts.js'
 import { RESOURCES, type Resource } from './resources.js'
 
@@ -9,6 +10,8 @@ import { RESOURCES, type Resource } from './resources.js'
 export interface RequestContext {
   readonly caller: Caller
   readonly signal: AbortSignal
+  /** Set if notifications can reach the client before the response does. */
+  readonly notify?: Notify
 }
 
 /** Some clients read only the first 512 characters. */
@@ -54,8 +57,13 @@ export function createMcpServer(gateway: Gateway, contextOf: (context: ServerCon
   // tools/call is not a registered handler, because the SDK would then reject malformed calls before they are audited.
   server.fallbackRequestHandler = async ({ method, params }, context) => {
     if (method !== 'tools/call') throw new ProtocolError(ProtocolErrorCode.MethodNotFound, 'Method not found')
-    const { caller, signal } = contextOf(context)
-    const { result, refusal } = await gateway.call({ name: params?.name, arguments: params?.arguments }, caller, signal)
+    const { caller, signal, notify } = contextOf(context)
+    const onProgress = progressReporter(context.mcpReq._meta?.progressToken, notify)
+    const { result, refusal } = await gateway.call(
+      { name: params?.name, arguments: params?.arguments, onProgress },
+      caller,
+      signal,
+    )
     return refusal ? invalid(refusal.message) : result
   }
   return server

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache'
+import { untilAborted } from '../core/abort.js'
 import { BackgroundJobs } from '../core/background-jobs.js'
 import { startCall } from '../core/call.js'
 import { ExternalServiceError, type GatewayError } from '../core/errors.js'
@@ -16,6 +17,8 @@ export interface IndexRequest {
   readonly identity: Identity
 }
 
+type Pause = () => Promise<void>
+
 const RETRY_MS = 10_000
 const PRUNE_DELAY_MS = 2000
 const PRUNE_EVERY_MS = 600_000
@@ -30,6 +33,7 @@ export class Indexer {
   readonly #progress = new Map<string, number>()
   readonly #recentFailures = new LRUCache<string, GatewayError>({ max: 1000, ttl: RETRY_MS })
   readonly #defaultCommits = new LRUCache<string, string>({ max: 10_000 })
+  #awaited = 0
   #pruneInterval: NodeJS.Timeout | undefined
   #pruneDelay: NodeJS.Timeout | undefined
 
@@ -45,17 +49,22 @@ export class Indexer {
     this.#pruneInterval = setInterval(() => this.pruneSoon(), PRUNE_EVERY_MS).unref()
   }
 
+  /** Whether any job that `index` asked for is still running. */
+  get isAwaited(): boolean {
+    return this.#awaited > 0
+  }
+
   /** Resolves once the commit is searchable, or rejects with a `GatewayError`, which is repeated for `RETRY_MS`. */
-  async index(request: IndexRequest): Promise<void> {
-    const key = keyOf(request)
-    const failure = this.#recentFailures.get(key)
-    if (failure) throw failure
-    await this.#jobs
-      .run(key, `${request.fullName} could not be indexed`, (signal) => this.#index(request, signal))
-      .catch((error: GatewayError) => {
-        this.#recentFailures.set(key, error)
-        throw error
-      })
+  index(request: IndexRequest): Promise<void> {
+    this.#awaited += 1
+    return this.#join(request).finally(() => {
+      this.#awaited -= 1
+    })
+  }
+
+  /** Like `index`, but awaits `pause` after each batch of files. The signal ends only the wait. */
+  indexInBackground(request: IndexRequest, pause: Pause, signal: AbortSignal): Promise<void> {
+    return untilAborted(this.#join(request, pause), signal)
   }
 
   /** The share of a running job's new blobs that is indexed, from 0 to 1. */
@@ -91,11 +100,27 @@ export class Indexer {
     await this.store.close()
   }
 
-  async #index(request: IndexRequest, signal: AbortSignal): Promise<void> {
+  async #join(request: IndexRequest, pause?: Pause): Promise<void> {
     const key = keyOf(request)
+    const failure = this.#recentFailures.get(key)
+    if (failure) throw failure
+    await this.#jobs
+      .run(key, `${request.fullName} could not be indexed`, (signal) => this.#index(request, signal, pause))
+      .catch((error: GatewayError) => {
+        this.#recentFailures.set(key, error)
+        throw error
+      })
+  }
+
+  async #index(request: IndexRequest, signal: AbortSignal, pause?: Pause): Promise<void> {
+    const key = keyOf(request)
+    const afterBatch = async (share: number): Promise<void> => {
+      this.#progress.set(key, share)
+      await pause?.()
+    }
     try {
       const location = { commit: request.commit, gitDir: await this.#gitDirOf(request, signal) }
-      await this.#writes.run(signal, () => this.store.add(location, signal, (share) => this.#progress.set(key, share)))
+      await this.#writes.run(signal, () => this.store.add(location, signal, afterBatch))
     } finally {
       this.#progress.delete(key)
       this.pruneSoon()

@@ -11,8 +11,8 @@ import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
 import type { LineMatches, Matcher } from './line-matches.js'
 import { trigramQuery } from './required-literals.js'
-import type { IndexStatus, Target } from './targets.js'
-import { awaitIndex } from './targets.js'
+import type { IndexStatus, LeaseTarget, Target } from './targets.js'
+import { awaitIndex, isUnchanged } from './targets.js'
 
 export interface ScanDeps {
   readonly indexer: Indexer | undefined
@@ -20,6 +20,7 @@ export interface ScanDeps {
   readonly matcher: Matcher
   /** A scan reads only through its caller, so it never holds raw content. */
   readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<RedactedFile>
+  readonly lease: LeaseTarget
   readonly call: Call
 }
 
@@ -38,74 +39,128 @@ const READ_AHEAD_BYTES = 2 * 1024 * 1024
 
 /** Goes through the files that may match, in a fixed order, and confirms each match on the redacted text. */
 export class Scan {
-  searched: readonly Target[] = []
   /** Repositories that are left out, and why. */
   readonly unsearched: [repository: string, why: string][] = []
-  /** How many files the glob picks, and how many of those are left out, by reason. */
-  picked = 0
-  guessed = 0
-  readonly skipped = new Map<SkipReason, number>()
-  /** Each as `owner/repo/path`. */
-  readonly submodules: string[] = []
   selection: Selection = interpretGlob(undefined)[0]
   bytesRead = 0
   /** The file at which time ran out, if it did. */
   stoppedAt: string | undefined
   readonly #deps: ScanDeps
-  #narrowed = new Map<string, Narrowed>()
+  readonly #narrowed = new Map<string, Narrowed>()
+  /** The targets that are searched, in order. */
+  #counts = new Map<Target, FileCounts>()
+  /** What the file counts know only of indexed files. */
+  readonly #whileReading = { guessed: 0, skipped: new Map<SkipReason, number>() }
 
   constructor(deps: ScanDeps) {
     this.#deps = deps
   }
 
+  get searched(): number {
+    return this.#counts.size
+  }
+
+  /** How many files the glob picks. */
+  get picked(): number {
+    return [...this.#counts.values()].reduce((sum, { picked }) => sum + picked, 0)
+  }
+
+  get guessed(): number {
+    return [...this.#counts.values(), this.#whileReading].reduce((sum, { guessed }) => sum + guessed, 0)
+  }
+
+  /** How many of the picked files are left out, by reason. */
+  get skipped(): ReadonlyMap<SkipReason, number> {
+    const total = new Map<SkipReason, number>()
+    for (const { skipped } of [...this.#counts.values(), this.#whileReading])
+      for (const [why, count] of skipped) total.set(why, (total.get(why) ?? 0) + count)
+    return total
+  }
+
+  /** Each as `owner/repo/path`. */
+  get submodules(): readonly string[] {
+    return [...this.#counts].flatMap(([{ tree }, { submodules }]) =>
+      submodules.map((path) => `${tree.repository}/${path}`),
+    )
+  }
+
   /** Determines what can be searched. It must be called before `files`. */
   async prepare(targets: readonly Target[], glob: string | undefined): Promise<void> {
     const statuses = await this.#awaitIndex(targets)
-    this.searched = targets.filter((target) => this.#isSearchable(target, statuses.get(target), targets.length))
+    const searched = targets.filter((target) => this.#isSearchable(target, statuses.get(target), targets.length))
     for (const [index, selection] of interpretGlob(glob).entries()) {
-      const fileCounts: [Target, FileCounts][] = []
-      for (const target of this.searched) fileCounts.push([target, await this.#counts(target, selection)])
-      if (index === 0 || fileCounts.some(([, { picked }]) => picked > 0)) this.#select(selection, fileCounts)
+      const counts = new Map<Target, FileCounts>()
+      for (const target of searched) counts.set(target, await this.#count(target, selection))
+      if (index === 0 || [...counts.values()].some(({ picked }) => picked > 0))
+        [this.selection, this.#counts] = [selection, counts]
       if (this.picked > 0) return
     }
   }
 
   /** A later page gets more time, since it has to get further than the one that named it. */
-  async *files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
-    const { matcher, call } = this.#deps
-    const latest = call.startedAt + LATEST_STOP_MS
-    const stopAt = isLaterPage ? latest : Math.min(latest, performance.now() + SCAN_MS)
-    for await (const batch of this.#batches()) {
-      const files = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
-      for (const [index, [target, [path]]] of batch.entries()) {
-        call.signal.throwIfAborted()
-        if (performance.now() > stopAt) {
-          this.stoppedAt = `${target.tree.repository}/${path}`
-          return
-        }
-        const file = files[index]
-        if (!file?.decoding) continue
-        // The file counts know this only of indexed files.
-        if (file.decoding.guessed && !file.decoding.source && !this.#isIndexed(target)) this.guessed += 1
-        this.bytesRead += file.size
-        const matches = await matcher.find(searchableText(file.redacted))
-        if (matches.lines.length > 0) yield { target, path, file, matches }
+  files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
+    const latest = this.#deps.call.startedAt + LATEST_STOP_MS
+    return this.#scan([...this.#counts.keys()], isLaterPage ? latest : Math.min(latest, performance.now() + SCAN_MS))
+  }
+
+  async *#scan(targets: readonly Target[], stopAt: number): AsyncGenerator<FileMatches> {
+    const { lease } = this.#deps
+    for await (const batch of this.#batches(targets)) {
+      const { read, stoppedAt } = await this.#match(batch, stopAt)
+      // Only a repository with a match costs a lease.
+      const leased = await Promise.all(
+        read.map(({ target, matches }) => (matches.lines.length > 0 ? lease(target) : target)),
+      )
+      for (const [index, found] of read.entries()) {
+        if (!this.#counts.has(found.target)) continue
+        this.bytesRead += found.file.size
+        if (!isUnchanged(found.target, leased[index])) yield* this.#scanInstead(found.target, leased[index], stopAt)
+        else if (found.matches.lines.length > 0) yield found
+        if (this.stoppedAt) return
       }
+      this.stoppedAt = stoppedAt
+      if (stoppedAt) return
     }
+  }
+
+  /** For a target whose lease shows a push that the list did not, or no access. None of its files has been yielded. */
+  async *#scanInstead(outdated: Target, current: Target | undefined, stopAt: number): AsyncGenerator<FileMatches> {
+    this.#counts.delete(outdated)
+    if (!current || !this.#isSearchable(current, (await this.#awaitIndex([current])).get(current), Infinity)) return
+    this.#counts.set(current, await this.#count(current, this.selection))
+    yield* this.#scan([current], stopAt)
+  }
+
+  async #match(
+    batch: readonly [Target, Candidate][],
+    stopAt: number,
+  ): Promise<{ read: FileMatches[]; stoppedAt?: string }> {
+    const { matcher, call } = this.#deps
+    const files = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
+    const read: FileMatches[] = []
+    for (const [index, [target, [path]]] of batch.entries()) {
+      call.signal.throwIfAborted()
+      if (performance.now() > stopAt) return { read, stoppedAt: `${target.tree.repository}/${path}` }
+      const file = files[index]
+      if (!file?.decoding) continue
+      if (file.decoding.guessed && !file.decoding.source && !this.#isIndexed(target)) this.#whileReading.guessed += 1
+      read.push({ target, path, file, matches: await matcher.find(searchableText(file.redacted)) })
+    }
+    return { read }
   }
 
   async #awaitIndex(targets: readonly Target[]): Promise<Map<Target, IndexStatus>> {
     const { indexer, call } = this.#deps
     indexer?.store.noteSearched(targets.map(({ tree }) => tree.commit))
     try {
-      this.#narrowed = await this.#narrow(targets)
+      await this.#narrow(targets)
       const lacking = targets.filter((target) => !this.#isIndexed(target))
       const statuses = await awaitIndex(indexer, lacking, call)
-      if (lacking.length > statuses.size) this.#narrowed = await this.#narrow(targets)
+      if (lacking.length > statuses.size) await this.#narrow(targets)
       return statuses
     } catch (error) {
       if (!(error instanceof ExternalServiceError) || call.signal.aborted) throw error
-      this.#narrowed.clear()
+      for (const { tree } of targets) this.#narrowed.delete(tree.commit)
       return new Map(targets.map((target) => [target, { why: problemOf(error), isComing: false }]))
     }
   }
@@ -121,10 +176,10 @@ export class Scan {
     return false
   }
 
-  async #counts(target: Target, selection: Selection): Promise<FileCounts> {
+  async #count(target: Target, selection: Selection): Promise<FileCounts> {
     const { indexer, fileCounts, call } = this.#deps
     const { commit } = target.tree
-    const key = JSON.stringify([target.repository.info.folder, commit, selection.key, target.denied.key])
+    const key = JSON.stringify([target.info.folder, commit, selection.key, target.denied.key])
     const known = this.#isIndexed(target) ? fileCounts.get(key) : undefined
     if (known) return known
     const indexed = this.#isIndexed(target)
@@ -136,21 +191,10 @@ export class Scan {
     return counts
   }
 
-  #select(selection: Selection, fileCounts: readonly [Target, FileCounts][]): void {
-    this.selection = selection
-    this.submodules.length = 0
-    for (const [{ tree }, { picked, guessed, skipped, submodules }] of fileCounts) {
-      this.picked += picked
-      this.guessed += guessed
-      for (const [why, count] of skipped) this.#skip(why, count)
-      for (const path of submodules) this.submodules.push(`${tree.repository}/${path}`)
-    }
-  }
-
   /** A batch may span repositories, so that their git processes start and read side by side. */
-  async *#batches(): AsyncGenerator<[Target, Candidate][]> {
+  async *#batches(targets: readonly Target[]): AsyncGenerator<[Target, Candidate][]> {
     let [batch, bytes]: [[Target, Candidate][], number] = [[], 0]
-    for (const target of this.searched) {
+    for (const target of targets) {
       for (const candidate of await this.#candidatesOf(target)) {
         const [path, , size] = candidate
         if (!this.selection.picks(path) || target.denied.has(path)) continue
@@ -165,18 +209,23 @@ export class Scan {
     yield batch
   }
 
-  async #narrow(targets: readonly Target[]): Promise<Map<string, Narrowed>> {
+  async #candidates(commits: readonly string[]): Promise<Map<string, Narrowed> | undefined> {
     const { indexer, matcher, call } = this.#deps
+    return indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, trigramQuery(matcher.needs)))
+  }
+
+  async #narrow(targets: readonly Target[]): Promise<void> {
     const commits = targets.map(({ tree }) => tree.commit)
-    const query = trigramQuery(matcher.needs)
-    return (await indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, query))) ?? new Map()
+    const found = await this.#candidates(commits)
+    for (const commit of commits) this.#narrowed.delete(commit)
+    for (const [commit, narrowed] of found ?? []) this.#narrowed.set(commit, narrowed)
   }
 
   /** Returns the files that may match. If the index lacks the commit, or has just lost it, that is every file. */
   async #candidatesOf(target: Target): Promise<readonly Candidate[]> {
     const { commit } = target.tree
     const narrowed =
-      this.#isIndexed(target) && (this.#narrowed.get(commit) ?? (await this.#narrow([target])).get(commit))
+      this.#isIndexed(target) && (this.#narrowed.get(commit) ?? (await this.#candidates([commit]))?.get(commit))
     if (narrowed) return narrowed
     const files = (await entriesOf(target)).filter(({ kind }) => kind === 'file')
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
@@ -187,16 +236,17 @@ export class Scan {
       const entry: TreeEntry = { path, id, kind: 'file', size: size < 0 ? undefined : size }
       const file = await this.#deps.read(tree, entry, isClean === 1)
       if (file.decoding && !file.lfs) return file
-      this.#skip(file.lfs ? 'in Git LFS' : 'binary', 1)
+      this.#skip(file.lfs ? 'in Git LFS' : 'binary')
     } catch (error) {
       if (!(error instanceof FileTooLargeError)) throw error
-      this.#skip('too large', 1)
+      this.#skip('too large')
     }
     return undefined
   }
 
-  #skip(why: SkipReason, count: number): void {
-    this.skipped.set(why, (this.skipped.get(why) ?? 0) + count)
+  #skip(why: SkipReason): void {
+    const { skipped } = this.#whileReading
+    skipped.set(why, (skipped.get(why) ?? 0) + 1)
   }
 }
 

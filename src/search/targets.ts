@@ -1,18 +1,26 @@
 import { finishesWithin } from '../core/abort.js'
 import type { Call } from '../core/call.js'
 import { problemOf } from '../core/errors.js'
-import { compareText } from '../core/text.js'
+import { compareText, plural } from '../core/text.js'
 import type { CommitTree } from '../sources/commit-tree.js'
-import type { Repository } from '../sources/repository.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
 import type { Indexer, IndexRequest } from './indexer.js'
 
-/** One commit of a repository that the caller may read, under a live lease. */
+/** One commit of a repository that the caller may read. */
 export interface Target {
-  readonly repository: Repository
+  readonly info: RepositoryInfo
+  /** False while only the list of repositories vouches for it. Nothing of its content may be sent until then. */
+  readonly isLeased: boolean
   readonly tree: CommitTree
   readonly denied: DeniedPaths
+}
+
+/** Gives the target under a lease of its own, or `undefined` if it can no longer be read. */
+export type LeaseTarget = (target: Target) => Promise<Target | undefined>
+
+export function isUnchanged(before: Target, now: Target | undefined): boolean {
+  return now?.tree.commit === before.tree.commit && now.tree.repository === before.tree.repository
 }
 
 export interface DeniedPaths {
@@ -29,6 +37,7 @@ export interface IndexStatus {
 
 /** Leaves 15 s of the call's deadline for the search itself. */
 export const INDEX_WAIT_MS = 30_000
+const PROGRESS_EVERY_MS = 500
 
 /** Picks at most `limit`, sorted by name. It prefers the bot's own to other public ones, then the recently updated. */
 export async function chooseRepositories(
@@ -64,9 +73,17 @@ export async function awaitIndex(
       .catch((error) => statuses.set(target, { why: problemOf(error), isComing: false }))
       .finally(() => pending.delete(target)),
   )
-  await finishesWithin(Promise.all(jobs), call.startedAt + INDEX_WAIT_MS - performance.now(), call.signal)
+  const shareOf = ({ tree }: Target): number => indexer.progress(indexRequestFor(tree, call))
+  const leftMs = (): number => call.startedAt + INDEX_WAIT_MS - performance.now()
+  const all = Promise.all(jobs)
+  while (!(await finishesWithin(all, Math.min(leftMs(), PROGRESS_EVERY_MS), call.signal)) && leftMs() > 0) {
+    const done = targets.length - pending.size
+    const progress = [...pending].reduce((sum, target) => sum + shareOf(target), done)
+    const message = `Indexed ${done} of ${plural(targets.length, 'repository', 'repositories')}`
+    call.onProgress?.({ progress, total: targets.length, message })
+  }
   for (const target of pending) {
-    const percent = Math.floor(indexer.progress(indexRequestFor(target.tree, call)) * 100)
+    const percent = Math.floor(shareOf(target) * 100)
     statuses.set(target, { why: `not yet indexed, ${percent}% done`, isComing: true })
   }
   // The copy is not changed by a job that fails later.

@@ -7,13 +7,39 @@ import type { RepositoryInfo } from './repository-info.js'
 import type { FileAt, TreeEntry } from './tree.js'
 
 export interface Host {
-  list(call: Call): Promise<RepositoryInfo[]>
+  /** Whether `list` gives stamps. */
+  readonly hasStamps?: boolean
+  list(call: Call): Promise<ListedRepository[]>
   memberships?(call: Call): Promise<RepositoryInfo[] | undefined>
-  lease(name: RepositoryName, call: Call): Promise<Lease | undefined>
+  /** A host may list more refs than were asked for. */
+  lease(name: RepositoryName, call: Call, refPrefixes: RefPrefixes): Promise<Lease | undefined>
   signingKeyUrl?(info: RepositoryInfo, call: Call): Promise<string | undefined>
   commitChecks(lease: Lease, commit: string, call: Call): Promise<CommitChecks>
   forge?(call: Call): Forge
 }
+
+/** The refs whose full names start with one of these, and the default branch. `undefined` stands for all refs. */
+export type RefPrefixes = readonly string[] | undefined
+
+export interface ListedRepository {
+  readonly info: RepositoryInfo
+  /** Set if the list can tell whether the default branch has moved. */
+  readonly stamp?: ListStamp
+}
+
+export interface ListStamp {
+  readonly repositoryId: string
+  readonly mayReadCode: boolean
+  /** Changes when the default branch does, at most `STAMP_DELAY_MS` later. */
+  readonly value: string
+  /** From this time on the `performance.now()` clock, no push can leave the same value. */
+  readonly settledAt: number
+  /** Stands in for a lease, given the default branch's commit or why it is closed. It sends no request. */
+  leaseAt(commit: string | Error): Lease
+}
+
+/** Gitea stamps a push from a queue, which an idle server looks at every 2 s. */
+export const STAMP_DELAY_MS = 3000
 
 /** A short-lived proof that a repository may be read, with the commits that its refs point to. */
 export interface Lease {
@@ -22,6 +48,8 @@ export interface Lease {
   readonly info: RepositoryInfo
   /** Keyed by full name, plus `HEAD`. It is an error if the repository is readable but its code is not. */
   readonly refs: Refs | Error
+  /** Set if `refs` may lack those that start otherwise. */
+  readonly refPrefixes?: RefPrefixes
   readonly objects: ObjectStore
   /** Where git can read these commits. It waits a while for a mirror. */
   onDisk(commits: readonly string[], call: Call): Promise<OnDisk>

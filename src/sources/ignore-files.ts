@@ -37,7 +37,7 @@ export class IgnoreFiles {
   readonly #isDenied: (path: string, folder: string | undefined) => boolean
   readonly #parsed = new WeakMap<FileContent, IgnoreFile>()
   /** By the default branch's commit, which always comes from a live lease. */
-  readonly #rules = new LRUCache<string, IgnoreRules>({ max: 2000, maxSize: MAX_RULES })
+  readonly #rules = new LRUCache<string, IgnoreRules>({ max: 20_000, maxSize: MAX_RULES })
 
   /** `isDenied` is the operator's own list. */
   constructor(names: readonly string[], isDenied: (path: string, folder: string | undefined) => boolean) {

@@ -5,7 +5,8 @@ import type { RepositoryInfo } from './repository-info.js'
 
 /** Where git looks for a short name, in order. */
 const PREFIXES = ['', 'refs/', 'refs/tags/', 'refs/heads/', 'refs/remotes/']
-const FLUSH = '0000'
+/** No ref is longer, since it has to fit into a path. */
+const MAX_REF_LENGTH = 4096
 
 export function isFullId(ref: string): boolean {
   return /^([0-9a-f]{40}|[0-9a-f]{64})$/i.test(ref)
@@ -13,6 +14,15 @@ export function isFullId(ref: string): boolean {
 
 export function couldBeId(ref: string): boolean {
   return /^[0-9a-f]{4,64}$/i.test(ref)
+}
+
+/** The full names that these refs may stand for. Used as prefixes, they also find the refs below them. */
+export function fullNamesOf(refs: readonly string[]): string[] {
+  const spellings = refs
+    .filter((ref) => !isFullId(ref) && ref.length <= MAX_REF_LENGTH && /^[^\0- ]+$/.test(ref))
+    .flatMap((ref) => [ref, ref.normalize('NFC'), ref.normalize('NFD')])
+  const names = spellings.flatMap((ref) => PREFIXES.map((prefix) => prefix + ref))
+  return [...new Set(names)].filter((name) => name.startsWith('refs/'))
 }
 
 type FoundRef = RefTarget & { readonly shadowsBranch: boolean }
@@ -46,22 +56,6 @@ export function unknownRef(ref: string, refs: Refs, { fullName, defaultBranch }:
   const guess = nearest(ref.replace(/^refs\/(heads|tags)\//, ''), names) ?? (hasDefault ? undefined : names[0])
   const hints = [guess && `Did you mean "${guess}"?`, hasDefault && `The default branch is "${defaultBranch}".`]
   return new NotFoundError([problem, ...hints].filter(Boolean).join(' '))
-}
-
-/** The refs in git's smart-HTTP advertisement, or `undefined` if it is damaged or was cut short. */
-export function parseAdvertisement(bytes: Buffer): Refs | undefined {
-  const lines: string[] = []
-  let flushes = 0
-  for (let at = 0; at < bytes.length; ) {
-    const prefix = bytes.toString('latin1', at, at + 4)
-    const length = prefix === FLUSH ? 4 : Number.parseInt(prefix, 16)
-    if (!/^[0-9a-f]{4}$/.test(prefix) || length < 4 || at + length > bytes.length) return undefined
-    if (prefix === FLUSH) flushes += 1
-    else lines.push(bytes.toString('utf8', at + 4, at + length))
-    at += length
-  }
-  // One flush packet ends the service line, and a second one ends the list of refs.
-  return flushes === 2 ? parseRefLines(lines) : undefined
 }
 
 /** An API lists no `HEAD`, so this adds it as the default branch. */

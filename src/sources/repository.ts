@@ -5,15 +5,16 @@ import { NotFoundError } from '../core/errors.js'
 import type { RepositoryName } from '../core/links.js'
 import { CommitTree, type ObjectCaches } from './commit-tree.js'
 import type { CommitChecks, History, NamedRef } from './history.js'
-import type { Host, Lease, OnDisk, Refs } from './host.js'
-import { couldBeId, findRef, isFullId, unknownRef } from './refs.js'
+import type { Host, Lease, OnDisk, RefPrefixes, Refs } from './host.js'
+import { couldBeId, findRef, fullNamesOf, isFullId, unknownRef } from './refs.js'
 import type { RepositoryInfo } from './repository-info.js'
+import { covers, type RepositoryLeases } from './repository-leases.js'
 import type { Revision } from './tree.js'
 
 /** What all the repositories of a source share. */
 export interface RepositoryDeps {
   readonly host: Host
-  readonly leases: Leases<Lease>
+  readonly leases: RepositoryLeases
   /** Small answers that may change, such as which commit an id names. */
   readonly facts: Leases<string>
   readonly caches: ObjectCaches
@@ -52,14 +53,18 @@ export class Repository {
 
   /** The files at a ref, or on the default branch. An unknown ref is refused. An empty repository gives `undefined`. */
   async tree(ref: string | undefined): Promise<CommitTree | undefined> {
-    // An unknown ref may have been pushed a moment ago.
-    const revision = (await this.#resolve(ref)) ?? ((await this.#renewLease()) ? await this.#resolve(ref) : undefined)
+    await this.#requireRefs(fullNamesOf(ref === undefined ? [] : [ref]))
+    let revision = await this.#resolve(ref)
+    // An unknown ref may have been pushed a moment ago, and a refusal suggests one of all the others.
+    if (!revision && (await this.#renewLease(undefined, this.#call.startedAt))) revision = await this.#resolve(ref)
     if (revision) return new CommitTree(this.#lease, revision, this.#deps.caches, this.#call)
     if (ref === undefined && this.#refs.size === 0) return undefined
     throw unknownRef(ref ?? this.info.defaultBranch, this.#refs, this.info)
   }
 
-  refs(): NamedRef[] {
+  /** The branches and tags. Given `startingWith`, it may leave out those whose names start otherwise. */
+  async refs(startingWith?: readonly string[]): Promise<NamedRef[]> {
+    await this.#requireRefs(startingWith && fullNamesOf(startingWith))
     return [...this.#refs].flatMap(([fullName, { id, isTagObject }]): NamedRef | [] => {
       const [, folder, name] = /^refs\/(heads|tags)\/(.+)/.exec(fullName) ?? []
       const commit = async (): Promise<string | undefined> => (isTagObject ? this.#findCommit(id) : id)
@@ -91,11 +96,14 @@ export class Repository {
     return this.#lease.refs
   }
 
-  /** Returns false if the lease was already obtained during this call. */
-  async #renewLease(): Promise<boolean> {
+  async #requireRefs(prefixes: RefPrefixes): Promise<void> {
+    if (!covers(this.#lease, prefixes)) await this.#renewLease(prefixes)
+  }
+
+  /** Returns false if the lease stays the same. */
+  async #renewLease(prefixes: RefPrefixes, askedSince?: number): Promise<boolean> {
     const [before, name] = [this.#lease, this.#name]
-    const { leases, host } = this.#deps
-    const lease = await leases.renew(`${name.owner}/${name.repo}`, this.#call, (shared) => host.lease(name, shared))
+    const lease = await this.#deps.leases.get(name, prefixes, this.#call, askedSince)
     // Under another name it is no longer the repository that the caller opened.
     if (lease?.info.fullName !== before.info.fullName) throw unknownRepository(name)
     this.#lease = lease

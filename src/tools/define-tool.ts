@@ -42,6 +42,11 @@ export function defineRepositoryTool<Shape extends z.ZodRawShape>({
   ...definition
 }: RepositoryToolDefinition<Shape>): Tool {
   const open = async (args: RepositoryName & Parameters<typeof run>[0], context: ToolContext): Promise<Output> =>
-    run(args, await context.repositories.open(args), context)
+    run(args, await context.repositories.open(args, refsAmong(args)), context)
   return { ...definition, schema: z.object({ owner, repo, ...input }), run: open } as Tool
+}
+
+/** The lease asks for these at once, which saves a second one. */
+function refsAmong({ ref, base, head, branch }: Arguments): string[] {
+  return [ref, base, head, branch].filter((value) => typeof value === 'string')
 }

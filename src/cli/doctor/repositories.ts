@@ -67,10 +67,9 @@ async function checkGitOverHttp(client: GiteaClient, served: readonly Listed[], 
   const first = served.find(({ permissions }) => permissions?.pull !== false)
   if (!first)
     return served.length > 0 ? [warning('The bot can read the code of none. Give its team the unit Code.')] : []
-  const { owner, repo } = nameOf(first.full_name)
   const cost = 'so there are no mirrors: no blame, and little search.'
   try {
-    if (await client.refAdvertisement(owner, repo, call)) return []
+    if (await client.listRefs(nameOf(first.full_name), ['HEAD'], call)) return []
     return [warning(`Git over HTTP is off, ${cost} Unset DISABLE_HTTP_GIT in Gitea.`)]
   } catch (error) {
     if (!(error instanceof ExternalServiceError)) throw error

@@ -71,6 +71,7 @@ export interface Settings {
   /** 0 keeps no code on disk. */
   readonly cacheMaxBytes: number
   readonly indexMaxRepositories: number
+  readonly indexOnStart: boolean
   readonly redisUrl: string | undefined
   readonly keysFolder: string
   readonly stateFolder: string
@@ -119,6 +120,7 @@ export function readSettings(read: SettingsReader, paths: BasePaths): Settings {
     cacheFolder: read.path('CACHE_DIR') ?? paths.cacheFolder,
     cacheMaxBytes: read.value('CACHE_MAX_BYTES', parse.integer(0)) ?? 5 * 2 ** 30,
     indexMaxRepositories: read.value('INDEX_MAX_REPOS', parse.integer(1)) ?? 200,
+    indexOnStart: read.value('INDEX_ON_START', parse.boolean) ?? false,
     redisUrl: read.secret('REDIS_URL', parse.redisUrl),
     keysFolder: read.path('KEYS_DIR') ?? join(paths.baseFolder, 'keys'),
     stateFolder: paths.stateFolder,

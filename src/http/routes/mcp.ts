@@ -5,6 +5,7 @@ import type { PluginDeps } from '../deps.js'
 import { retryAfterHeader, toHttpError } from '../errors.js'
 import { clientAddress, parseJson } from '../request.js'
 import { receivePost, routePost, type StreamPost } from '../sse/posts.js'
+import { StreamedReply } from '../streamed-reply.js'
 
 export async function mcpRoutes(app: FastifyInstance, deps: PluginDeps): Promise<void> {
   const { endpoint, sessions, load } = deps
@@ -27,11 +28,11 @@ export async function mcpRoutes(app: FastifyInstance, deps: PluginDeps): Promise
     // The rate limit counted one message before the body was read.
     const uncounted = messageCount(body) - 1
     if (uncounted > 0) reply.headers(await app.countMessages(caller, uncounted))
+    const streamed = new StreamedReply(reply)
     const answer = await abortOnDisconnect(reply, load.acquire(caller, toolCallCount(body)), (signal) =>
-      endpoint.answer({ body, header }, { caller, signal }),
+      endpoint.answer({ body, header }, { caller, signal, notify: streamed.notify }),
     )
-    reply.code(answer.status)
-    return answer.body === '' ? reply.send() : reply.type(answer.contentType).send(answer.body)
+    return streamed.end(answer)
   }
 
   // An unreadable post is counted and audited under its stream's key, so it too goes to the replica with the stream.

@@ -50,8 +50,8 @@ export class SseSession {
   async receive(message: JSONRPCMessage, caller: Caller): Promise<void> {
     if (!isRequest(message)) return void this.cancel(cancelledBy(message))
     const replied = this.#running.run(message.id, this.#closed.signal, async (signal) => {
-      const response = await this.#multiplexer.request(message, { caller, signal })
-      if (!signal.aborted) this.send('message', JSON.stringify(response))
+      const send = (sent: JSONRPCMessage): void => void (signal.aborted || this.send('message', JSON.stringify(sent)))
+      send(await this.#multiplexer.request(message, { caller, signal, notify: send }))
     })
     this.#pendingReplies.add(replied)
     await replied.finally(() => this.#pendingReplies.delete(replied))

@@ -92,8 +92,8 @@ export class IndexStore {
     this.#quota.noteSearched(commits)
   }
 
-  /** Indexes a commit, reading only the blobs that are new. `onProgress` gets the share of those that is done. */
-  async add(location: CommitLocation, cancel: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+  /** Indexes a commit, reading only the blobs that are new. `onProgress` gets the share that is done, and is awaited. */
+  async add(location: CommitLocation, cancel: AbortSignal, onProgress: (share: number) => unknown): Promise<void> {
     if (this.#oversizedCommits.has(location.commit)) throw new QuotaExceededError()
     await this.#started
     await this.#write(cancel, async (signal) => {
@@ -125,7 +125,11 @@ export class IndexStore {
     return this.#locks.hold('index', cancel, (signal) => this.#withRecovery(() => work(signal)))
   }
 
-  async #addCommit(location: CommitLocation, signal: AbortSignal, onProgress: (share: number) => void): Promise<void> {
+  async #addCommit(
+    location: CommitLocation,
+    signal: AbortSignal,
+    onProgress: (share: number) => unknown,
+  ): Promise<void> {
     const checkGrowth = await this.#quota.watchGrowth(location.gitDir, signal)
     const args = ['ls-tree', '-r', '-l', '-z', '--full-tree', location.commit]
     const listing = await this.#deps.git.run(location.gitDir, args, { signal })
@@ -134,9 +138,9 @@ export class IndexStore {
     const missing = await this.#writer.ask(signal, 'begin', location.commit, listing, declaring)
     if (!missing) return
     const batches = toBatches(missing)
-    await this.#addBlobs(location.gitDir, batches, signal, (share) => {
-      onProgress(share)
-      return checkGrowth()
+    await this.#addBlobs(location.gitDir, batches, signal, async (share) => {
+      await onProgress(share)
+      await checkGrowth()
     })
     await this.#writer.ask(signal, 'finish', location)
     this.noteSearched([location.commit])

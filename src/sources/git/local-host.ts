@@ -4,7 +4,7 @@ import type { Call } from '../../core/call.js'
 import type { RepositoryName } from '../../core/links.js'
 import { foldText } from '../../core/text.js'
 import type { CommitChecks } from '../history.js'
-import type { Host, Lease } from '../host.js'
+import type { Host, Lease, ListedRepository } from '../host.js'
 import { parseRefLines } from '../refs.js'
 import type { RepositoryInfo } from '../repository-info.js'
 import { NO_DETAILS } from '../repository-info.js'
@@ -24,12 +24,12 @@ export class LocalHost implements Host {
     this.#git = git
   }
 
-  async list(call: Call): Promise<RepositoryInfo[]> {
+  async list(call: Call): Promise<ListedRepository[]> {
     const found = await discoverRepositories(this.#root)
     // One damaged repository must not hide the others; opening it tells what is wrong.
     const leases = await Promise.all(found.map((repository) => this.#lease(repository, call).catch(() => undefined)))
     call.signal.throwIfAborted()
-    return found.map((repository, at) => leases[at]?.info ?? infoOf(repository, 'HEAD', false))
+    return found.map((repository, at) => ({ info: leases[at]?.info ?? infoOf(repository, 'HEAD', false) }))
   }
 
   async lease({ owner, repo }: RepositoryName, call: Call): Promise<Lease | undefined> {

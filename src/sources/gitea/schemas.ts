@@ -15,6 +15,15 @@ export function listOf<T>(item: z.ZodType<T>): z.ZodType<T[]> {
     .transform((items) => items ?? [])
 }
 
+export interface GiteaRepository {
+  readonly id: string
+  readonly bytes: number
+  readonly mayReadCode: boolean
+  /** False if Gitea left out the permissions, so that `mayReadCode` is only assumed. */
+  readonly statesPermissions: boolean
+  readonly info: RepositoryInfo
+}
+
 export const repository = z
   .object({
     id: z.number(),
@@ -47,38 +56,41 @@ export const repository = z
     external_tracker: z.unknown().optional(),
     external_wiki: z.unknown().optional(),
   })
-  .transform((found): { id: string; bytes: number; mayReadCode: boolean; info: RepositoryInfo } => ({
-    // The creation time is part of the id, since a database restored from a backup hands out the same numbers again.
-    id: `${found.id}-${Date.parse(found.created_at) / 1000}`,
-    bytes: found.size * 1024,
-    mayReadCode: found.permissions?.pull ?? true,
-    info: {
-      fullName: found.full_name,
-      description: found.description,
-      language: found.language,
-      stars: found.stars_count,
-      forks: found.forks_count,
-      defaultBranch: found.default_branch,
-      targetBranch: found.default_target_branch || undefined,
-      private: found.private,
-      limitedTo: found.private ? undefined : audienceOf(found.internal, found.owner?.visibility),
-      // Only the host is kept, since the path may name a repository that is closed to the caller.
-      migratedFrom: found.original_url === '' ? undefined : URL.parse(found.original_url)?.host || 'another forge',
-      mirroredAt: found.mirror ? Math.max(Date.parse(found.mirror_updated) || 0, 0) : undefined,
-      archived: found.archived,
-      empty: found.empty,
-      topics: found.topics,
-      url: found.html_url,
-      updatedAt: Date.parse(found.updated_at) || 0,
-      switchedOff: [
-        (!found.has_issues || Boolean(found.external_tracker)) && ('Issues' as const),
-        !found.has_pull_requests && ('Pull Requests' as const),
-        !found.has_releases && ('Releases' as const),
-        (!found.has_wiki || Boolean(found.external_wiki)) && ('Wiki' as const),
-        !found.has_actions && ('Actions' as const),
-      ].filter((unit) => unit !== false),
-    },
-  }))
+  .transform(
+    (found): GiteaRepository => ({
+      // The creation time is part of the id, since a database restored from a backup hands out the same numbers again.
+      id: `${found.id}-${Date.parse(found.created_at) / 1000}`,
+      bytes: found.size * 1024,
+      mayReadCode: found.permissions?.pull ?? true,
+      statesPermissions: Boolean(found.permissions),
+      info: {
+        fullName: found.full_name,
+        description: found.description,
+        language: found.language,
+        stars: found.stars_count,
+        forks: found.forks_count,
+        defaultBranch: found.default_branch,
+        targetBranch: found.default_target_branch || undefined,
+        private: found.private,
+        limitedTo: found.private ? undefined : audienceOf(found.internal, found.owner?.visibility),
+        // Only the host is kept, since the path may name a repository that is closed to the caller.
+        migratedFrom: found.original_url === '' ? undefined : URL.parse(found.original_url)?.host || 'another forge',
+        mirroredAt: found.mirror ? Math.max(Date.parse(found.mirror_updated) || 0, 0) : undefined,
+        archived: found.archived,
+        empty: found.empty,
+        topics: found.topics,
+        url: found.html_url,
+        updatedAt: Date.parse(found.updated_at) || 0,
+        switchedOff: [
+          (!found.has_issues || Boolean(found.external_tracker)) && ('Issues' as const),
+          !found.has_pull_requests && ('Pull Requests' as const),
+          !found.has_releases && ('Releases' as const),
+          (!found.has_wiki || Boolean(found.external_wiki)) && ('Wiki' as const),
+          !found.has_actions && ('Actions' as const),
+        ].filter((unit) => unit !== false),
+      },
+    }),
+  )
 
 function audienceOf(isInternal: boolean, ownerVisibility: string | undefined): RepositoryInfo['limitedTo'] {
   if (isInternal) return 'members'

@@ -15,6 +15,12 @@ export interface StoredMirror {
 }
 
 const METADATA_FILE = 'aegis.json'
+/**
+ * Every clone lists the mirrors several times. So with many of them, what other processes change is read again only
+ * after a time that grows with their number, or cloning all would take quadratic time.
+ */
+const FEW_MIRRORS = 50
+const REMEMBER_MS_PER_MIRROR = 10
 const metadata = z.object({ fullName: z.string(), bytes: z.number() })
 
 /**
@@ -25,6 +31,9 @@ export class MirrorStore {
   readonly locks: FileLocks
   readonly oversized: Oversized
   readonly #root: string
+  /** By git folder. */
+  readonly #described = new Map<string, StoredMirror>()
+  #describedSince = 0
 
   /** Throws if the folder cannot be written. */
   constructor(root: string) {
@@ -49,9 +58,17 @@ export class MirrorStore {
   /** Lists the mirrors, least recently used first. */
   async list(): Promise<StoredMirror[]> {
     const names = await readdir(join(this.#root, 'mirrors')).catch(() => [])
+    const keys = names.filter((name) => name.endsWith('.git')).map((name) => name.slice(0, -4))
+    if (performance.now() - this.#describedSince > (keys.length - FEW_MIRRORS) * REMEMBER_MS_PER_MIRROR) {
+      this.#described.clear()
+      this.#describedSince = performance.now()
+    }
     const mirrors: StoredMirror[] = []
-    for (const name of names.filter((candidate) => candidate.endsWith('.git')))
-      mirrors.push(await this.#describe(name.slice(0, -4)))
+    for (const key of keys) {
+      const mirror = this.#described.get(this.gitDir(key)) ?? (await this.#describe(key))
+      this.#described.set(this.gitDir(key), mirror)
+      mirrors.push(mirror)
+    }
     return mirrors.sort((left, right) => left.usedAt - right.usedAt)
   }
 
@@ -73,6 +90,7 @@ export class MirrorStore {
   async writeMetadata(gitDir: string, fullName: string): Promise<number> {
     const bytes = await sizeOf(gitDir)
     await writeFile(join(gitDir, METADATA_FILE), JSON.stringify({ fullName, bytes }))
+    this.#described.delete(gitDir)
     return bytes
   }
 
@@ -81,10 +99,12 @@ export class MirrorStore {
     await mkdir(join(this.#root, 'mirrors'), { recursive: true, mode: 0o700 })
     if (this.has(key)) await this.#moveAway(key)
     await rename(built, this.gitDir(key))
+    this.#described.delete(this.gitDir(key))
   }
 
   async markUsed(key: string): Promise<void> {
     await utimes(join(this.gitDir(key), METADATA_FILE), new Date(), new Date()).catch(() => {})
+    this.#described.delete(this.gitDir(key))
   }
 
   /** Moves the mirror aside before deleting it, so that nobody finds half of it. */

@@ -5,7 +5,6 @@ import { ExternalServiceError } from '../../core/errors.js'
 import type { Identity } from '../../core/identity.js'
 import type { Locks } from '../../core/lock.js'
 import type { GiteaSettings } from '../../core/settings/settings.js'
-import type { Refs } from '../host.js'
 import { writeCaBundle } from './ca-bundle.js'
 import { type MirrorStore, type StoredMirror, sizeOf } from './mirror-store.js'
 
@@ -17,9 +16,12 @@ export interface UpstreamRepository {
   readonly fullName: string
   /** The size that Gitea reports, which counts LFS objects and may be out of date. */
   readonly bytes: number
-  readonly refs: Refs
-  /** Changes when any ref does. */
-  readonly refsDigest: string
+  /** The commits of the refs that the lease lists. */
+  readonly tips: readonly string[]
+  /** Those of all refs, which may take a request. `undefined` if that fails. */
+  allTips(signal: AbortSignal): Promise<readonly string[] | undefined>
+  /** Commits that a call is waiting for. A ref that the lease does not list may lead to them. */
+  readonly needed?: readonly string[]
 }
 
 export interface MirrorUpdaterDeps {
@@ -50,7 +52,7 @@ export class MirrorUpdater {
     this.#deps = deps
   }
 
-  /** Makes the mirror hold every commit that the refs point to. With `isDamaged`, it is cloned again. */
+  /** Makes the mirror hold the tips, and the needed commits if a ref leads to them. With `isDamaged`, it is cloned again. */
   async update(key: string, upstream: UpstreamRepository, isDamaged: boolean, cancel: AbortSignal): Promise<void> {
     const { mirrorStore, locks } = this.#deps
     if (!isDamaged && (await this.#isCurrent(key, upstream, cancel))) return
@@ -78,13 +80,22 @@ export class MirrorUpdater {
     await this.#evictUntilFits('')
   }
 
-  async #isCurrent(key: string, { refs }: UpstreamRepository, signal: AbortSignal): Promise<boolean> {
+  async #isCurrent(
+    key: string,
+    { tips, needed = [], allTips }: UpstreamRepository,
+    signal: AbortSignal,
+  ): Promise<boolean> {
     const { git, mirrorStore } = this.#deps
-    if (!mirrorStore.has(key)) return false
-    for (const id of new Set([...refs.values()].map((target) => target.id))) {
-      if (!(await git.describe(mirrorStore.gitDir(key), id, signal).catch(() => undefined))) return false
+    const holds = async (commits: readonly string[]): Promise<boolean> => {
+      for (const id of commits)
+        if (!(await git.describe(mirrorStore.gitDir(key), id, signal).catch(() => undefined))) return false
+      return true
     }
-    return true
+    if (!mirrorStore.has(key) || !(await holds(tips))) return false
+    if (await holds(needed)) return true
+    // A fetch brings only what a ref leads to, so it is of no use if no ref has moved.
+    const all = await allTips(signal)
+    return all !== undefined && holds(all)
   }
 
   /** Returns false if the fault may lie in the mirror itself. The mirror is deleted only if it has grown too large. */
@@ -109,10 +120,10 @@ export class MirrorUpdater {
     const sizes = { maxBytes, reportedBytes: upstream.bytes }
     if (await mirrorStore.oversized.has(key, sizes)) throw new TooLargeError()
     await mirrorStore.clearTemporary(key)
-    const [tip] = upstream.refs.values()
+    const [tip] = upstream.tips
     try {
       const folder = await mirrorStore.createTemporary(key)
-      await this.#runFetch(folder, upstream, signal, tip?.id.length === 64 ? 'sha256' : 'sha1')
+      await this.#runFetch(folder, upstream, signal, tip?.length === 64 ? 'sha256' : 'sha1')
       await mirrorStore.install(key, folder)
       git.release(mirrorStore.gitDir(key))
     } catch (error) {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import type { BackgroundJobs } from '../../core/background-jobs.js'
 import type { MirrorStore } from './mirror-store.js'
 import type { MirrorUpdater, UpstreamRepository } from './mirror-updater.js'
@@ -12,6 +13,9 @@ const FIRST_RETRY_MS = 2000
 const MAX_RETRY_MS = 600_000
 const REBUILD_PAUSE_MS = 60_000
 const MARK_USED_EVERY_MS = 1000
+const MAX_SYNCED = 8
+
+const digests = new WeakMap<readonly string[], string>()
 
 /** What this process knows of one repository's mirror: whether it is current or damaged, and when to retry an update. */
 export class Mirror {
@@ -21,7 +25,8 @@ export class Mirror {
   #lastUpdate: Promise<void> = Promise.resolve()
   #retryDelayMs = 0
   #retryAt = Number.NEGATIVE_INFINITY
-  #syncedRefsDigest: string | undefined
+  /** The tips of the latest leases, which the mirror is known to hold. */
+  readonly #syncedTips = new Set<string>()
   #isDamaged = false
   #rebuiltAt = Number.NEGATIVE_INFINITY
   #markedUsedAt = Number.NEGATIVE_INFINITY
@@ -35,7 +40,7 @@ export class Mirror {
   /** Says whether the mirror can be read now. One that is missing or behind is updated in the background. */
   use(upstream: UpstreamRepository): boolean {
     const isReadable = !this.#isDamaged && this.#deps.store.has(this.#key)
-    if (!isReadable || this.#syncedRefsDigest !== upstream.refsDigest) this.updateInBackground(upstream)
+    if (!isReadable || !this.#syncedTips.has(digestOf(upstream.tips))) this.updateInBackground(upstream)
     if (isReadable && performance.now() - this.#markedUsedAt > MARK_USED_EVERY_MS) {
       this.#markedUsedAt = performance.now()
       void this.#deps.store.markUsed(this.#key)
@@ -70,14 +75,21 @@ export class Mirror {
     try {
       await this.#deps.updater.update(this.#key, upstream, wasDamaged, signal)
       if (wasDamaged) this.#isDamaged = false
-      this.#syncedRefsDigest = upstream.refsDigest
+      if (this.#syncedTips.size === MAX_SYNCED) this.#syncedTips.clear()
+      this.#syncedTips.add(digestOf(upstream.tips))
       this.#retryDelayMs = 0
     } catch (error) {
       if (wasDamaged && !this.#deps.store.has(this.#key)) this.#isDamaged = false
-      this.#syncedRefsDigest = undefined
+      this.#syncedTips.clear()
       this.#retryDelayMs = Math.min(2 * this.#retryDelayMs || FIRST_RETRY_MS, MAX_RETRY_MS)
       this.#retryAt = performance.now() + this.#retryDelayMs
       throw error
     }
   }
+}
+
+function digestOf(tips: readonly string[]): string {
+  const digest = digests.get(tips) ?? createHash('sha256').update(tips.join()).digest('base64')
+  digests.set(tips, digest)
+  return digest
 }

@@ -54,15 +54,16 @@ export class MirroredObjects implements ObjectStore {
   }
 
   async onDisk(commits: readonly string[], call: Call): Promise<OnDisk> {
+    const upstream = { ...this.#upstream, needed: commits }
     // The first update may have begun before these commits were pushed, so a second one is waited for.
     for (let updates = 0; ; updates += 1) {
-      const isReadable = this.#mirror.use(this.#upstream)
+      const isReadable = this.#mirror.use(upstream)
       if (isReadable && (await Promise.all(commits.map((commit) => this.#has(commit, call)))).every(Boolean))
         return { gitDir: this.#mirror.gitDir }
       if (updates === 2) return { whyNot: 'no branch or tag leads to the commit' }
       const waitMs = call.startedAt + MIRROR_WAIT_MS - performance.now()
       try {
-        if (!(await finishesWithin(this.#mirror.update(this.#upstream), waitMs, call.signal)))
+        if (!(await finishesWithin(this.#mirror.update(upstream), waitMs, call.signal)))
           return { whyNot: 'it is still being made', isPending: true }
       } catch (error) {
         if (call.signal.aborted || !(error instanceof GatewayError)) throw error
@@ -89,7 +90,7 @@ export class MirroredObjects implements ObjectStore {
     const found = await fromDisk()
     if (found !== undefined) return found
     if (!(await this.#has(commit, call))) {
-      this.#mirror.updateInBackground(this.#upstream)
+      this.#mirror.updateInBackground({ ...this.#upstream, needed: [commit] })
       return read(this.#api)
     }
     // A fetch may have brought the commit since the first read.

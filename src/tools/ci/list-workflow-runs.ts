@@ -23,7 +23,7 @@ export const listWorkflowRuns = defineRepositoryTool({
   },
   async run(args, repository) {
     const actions = repository.actions()
-    const filter = readRefFilter(args.branch, repository)
+    const filter = await readRefFilter(args.branch, repository)
     // Gitea knows a workflow by its file's name, without the folder.
     const workflow = args.workflow?.trim().replace(/^.*\//, '')
     const limitation = await actions.limitation()

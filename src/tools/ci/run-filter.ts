@@ -1,5 +1,5 @@
 import type { GuardedRepository } from '../../access/repositories.js'
-import { GatewayError } from '../../core/errors.js'
+import { AccessDeniedError } from '../../core/errors.js'
 import type { RunQuery } from '../../sources/forge-actions.js'
 import type { NamedRef } from '../../sources/history.js'
 
@@ -11,7 +11,7 @@ export interface RefFilter {
 const PULLS_APART = 'Runs that a pull request started are not under its branch: list them with branch "#NUMBER".'
 
 /** What the argument `branch` means. It may name a tag, a pull request or a commit, or a branch that is gone. */
-export function readRefFilter(asked: string | undefined, repository: GuardedRepository): RefFilter {
+export async function readRefFilter(asked: string | undefined, repository: GuardedRepository): Promise<RefFilter> {
   if (asked === undefined) return { query: {}, remarks: [] }
   const [, folder, name = asked] = /^refs\/(heads|tags)\/(.+)/.exec(asked) ?? []
   const branch = (...remarks: string[]): RefFilter => ({
@@ -24,7 +24,7 @@ export function readRefFilter(asked: string | undefined, repository: GuardedRepo
   if (pull) return { query: { ref: { kind: 'pull', name: `#${Number(pull)}` } }, remarks: [] }
   if (name === 'HEAD') return readRefFilter(`refs/heads/${repository.info.defaultBranch}`, repository)
 
-  const kinds = kindsNamed(name, repository)
+  const kinds = await kindsNamed(name, repository)
   const forTag = `For a tag of that name, give branch "refs/tags/${name}".`
   if (kinds?.includes('branch')) return kinds.includes('tag') ? branch(`This is the branch. ${forTag}`) : branch()
   if (kinds?.includes('tag')) return tag
@@ -34,11 +34,11 @@ export function readRefFilter(asked: string | undefined, repository: GuardedRepo
 }
 
 /** `undefined` if the refs cannot be read: a bot can have the unit Actions without Code. */
-function kindsNamed(name: string, repository: GuardedRepository): NamedRef['kind'][] | undefined {
+async function kindsNamed(name: string, repository: GuardedRepository): Promise<NamedRef['kind'][] | undefined> {
   try {
-    return repository.refs().flatMap((ref) => (ref.name === name ? ref.kind : []))
+    return (await repository.refs([name])).flatMap((ref) => (ref.name === name ? ref.kind : []))
   } catch (error) {
-    if (error instanceof GatewayError) return undefined
+    if (error instanceof AccessDeniedError) return undefined
     throw error
   }
 }

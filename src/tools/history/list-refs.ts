@@ -11,7 +11,7 @@ export const listRefs = defineRepositoryTool({
   input: { page },
   async run(_args, repository) {
     const { fullName, defaultBranch } = repository.info
-    const refs = repository.refs()
+    const refs = await repository.refs()
     const isDefault = (ref: NamedRef): boolean => ref.kind === 'branch' && ref.name === defaultBranch
     const { compare } = new Intl.Collator('en', { numeric: true })
     const branches = refs

@@ -31,10 +31,11 @@ export function commit({ parts: [id, ...path] }: Link): LinkTarget {
 }
 
 /** `A...B` diffs from the merge base, and `A..B` straight from A. */
-export function comparison({ parts, name }: Link, repository: GuardedRepository): LinkTarget {
+export async function comparison({ parts, name }: Link, repository: GuardedRepository): Promise<LinkTarget> {
   const { fullName, defaultBranch, targetBranch = defaultBranch } = repository.info
   const written = parts.join('/')
-  const endsInRef = repository.refs().some(({ name }) => name === written.split(/\.{2,3}|:/).at(-1))
+  const refs = await repository.refs(withoutPatchEnding(written).split(/\.{2,3}|:/))
+  const endsInRef = refs.some(({ name }) => name === written.split(/\.{2,3}|:/).at(-1))
   const range = endsInRef ? written : withoutPatchEnding(written)
   const sides = range.split(/\.{2,3}/)
   if (range === '' || sides.length > 2) throw unknownPage()
@@ -43,7 +44,7 @@ export function comparison({ parts, name }: Link, repository: GuardedRepository)
     const isHere = [undefined, name.owner.toLowerCase(), fullName.toLowerCase()].includes(holder?.toLowerCase())
     if (!isHere) throw new ValidationError('That link compares with a fork. Open its pull request instead.')
     // Gitea's page prefers a branch to a tag of the same name, and git the tag.
-    const isAmbiguous = repository.refs().filter((known) => known.name === ref).length > 1
+    const isAmbiguous = refs.filter((known) => known.name === ref).length > 1
     return isAmbiguous ? `refs/heads/${ref}` : ref
   })
   const direct = (sides.length === 2 && !range.includes('...')) || undefined
@@ -62,18 +63,18 @@ async function findRefAndPath({ parts }: Link, repository: GuardedRepository): P
   const rest = kind ? parts.slice(1) : parts
   if (kind && rest.length === 0) throw unknownPage()
   // Older links name no kind, and Gitea then tries the branches first.
-  const split = (): RefAndPath => {
-    const refs = repository.refs()
+  const split = async (): Promise<RefAndPath> => {
+    const refs = await repository.refs(rest.slice(0, 1))
     const known = (kind ? [] : ['branch', 'tag'])
       .map((each) => splitRefAndPath(rest, each, refs))
       .find(({ isGuess }) => !isGuess)
     return known ?? splitRefAndPath(rest, kind, refs)
   }
-  let found = split()
+  let found = await split()
   // Asking for an unknown ref renews the list of refs, and otherwise gives the right error.
   if (found.isGuess)
-    await repository.requireTree(found.ref).catch((error) => {
-      found = split()
+    await repository.requireTree(found.ref).catch(async (error) => {
+      found = await split()
       if (found.isGuess) throw error
     })
   return { ref: found.ref, path: pathOf(found.path) }

@@ -5,7 +5,7 @@ import { showControls } from '../../core/text.js'
 import { glob, owner, page, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import type { Text } from '../output.js'
-import { headingOf, remarksOn } from './format.js'
+import { describeUnsearched, headingOf, remarksOn } from './format.js'
 
 /** Counting stops once it has passed both of these limits. Paging still reaches every match. */
 const COUNTED_MATCHES = 500
@@ -38,6 +38,15 @@ export const searchCode = defineTool({
       next = await found.files.next()
     }
     const isExact = next.done === true && !found.progress.stoppedAt
+    const told = new Set(found.unsearched.map(([repository]) => repository))
+
+    /** A repository may drop out after the heading was written. */
+    function* lateGaps(): Generator<string> {
+      for (const gap of found.unsearched.filter(([repository]) => !told.has(repository))) {
+        told.add(gap[0])
+        yield `[Not searched: ${describeUnsearched([gap])}.]`
+      }
+    }
 
     async function* lines(): AsyncGenerator<Text> {
       async function* files(): AsyncGenerator<MatchedFile> {
@@ -45,9 +54,11 @@ export const searchCode = defineTool({
         for (; !next.done; next = await found.files.next()) yield next.value
       }
       for await (const file of files()) {
+        yield* lateGaps()
         if (args.context && file !== counted[0]) yield '--'
         yield* file.show()
       }
+      yield* lateGaps()
       const { stoppedAt } = found.progress
       if (stoppedAt === undefined) return
       const advice = 'Narrow the search with repo or glob.'

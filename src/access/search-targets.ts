@@ -1,0 +1,126 @@
+import { setMaxListeners } from 'node:events'
+import { withDeadline } from '../core/abort.js'
+import { ExternalServiceError, GatewayError, NotFoundError, problemOf, ValidationError } from '../core/errors.js'
+import { nameOf } from '../core/links.js'
+import type { Policy } from '../policy/guards.js'
+import type { Indexer } from '../search/indexer.js'
+import type { Target } from '../search/targets.js'
+import { chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '../search/targets.js'
+import type { Repository } from '../sources/repository.js'
+import type { RepositoryInfo } from '../sources/repository-info.js'
+import type { Source } from '../sources/source.js'
+import { deniedPaths } from './files.js'
+import { openAllowed } from './repositories.js'
+
+export interface TargetDeps {
+  readonly source: Source
+  /** `undefined` without a cache on disk. */
+  readonly indexer: Indexer | undefined
+  readonly maxRepositories: number
+}
+
+export interface SearchScope {
+  readonly owner?: string
+  readonly repo?: string
+  readonly ref?: string
+}
+
+/** Leaves 4 s of the call's deadline for sending what was found. */
+const LATEST_LEASE_MS = 40_000
+
+/** Opens the commits that one call searches, under the caller's policy. */
+export class SearchTargets {
+  readonly #deps: TargetDeps
+  readonly #policy: Policy
+  readonly #failed: [string, string][] = []
+  readonly #leased = new Map<Target, Promise<Target | undefined>>()
+  #overLimit: [string, string][] = []
+
+  constructor(deps: TargetDeps, policy: Policy) {
+    this.#deps = deps
+    this.#policy = policy
+  }
+
+  /** The repositories that could not be opened, and why. `lease` may add to them. */
+  get leftOut(): [repository: string, why: string][] {
+    return [...this.#failed.sort(), ...this.#overLimit]
+  }
+
+  async open({ owner, repo, ref }: SearchScope): Promise<Target[]> {
+    const { source, maxRepositories } = this.#deps
+    const { call } = this.#policy
+    if (owner && repo) return [await this.#openLeased(`${owner}/${repo}`, ref)].flatMap((target) => target ?? [])
+    if (ref) throw new ValidationError('ref needs both owner and repo. Without it, default branches are searched.')
+
+    const survey = await source.survey(call)
+    const all = this.#named(survey.repositories, owner, repo).filter(({ empty }) => !empty)
+    const chosen = await chooseRepositories(source, all, maxRepositories, call)
+    const isChosen = new Set(chosen)
+    this.#overLimit = all
+      .filter((info) => !isChosen.has(info))
+      .map(({ fullName }) => [fullName, 'past INDEX_MAX_REPOS; name it to search it'])
+    const vouched = chosen.length > 1 ? await survey.vouchFor(chosen) : undefined
+    const opened = chosen.map((info) => {
+      const repository = vouched?.get(info)
+      const open = (): Promise<Target | undefined> =>
+        repository ? this.#targetIn(repository, undefined, false) : this.#openLeased(info.fullName)
+      return this.#orLeaveOut(info.fullName, INDEX_WAIT_MS, open)
+    })
+    return (await Promise.all(opened)).flatMap((target) => target ?? [])
+  }
+
+  /** The target under a lease of its own, which may show another commit. `undefined` if it can no longer be read. */
+  lease(target: Target): Promise<Target | undefined> {
+    if (target.isLeased) return Promise.resolve(target)
+    const { fullName } = target.info
+    const leased =
+      this.#leased.get(target) ?? this.#orLeaveOut(fullName, LATEST_LEASE_MS, () => this.#openLeased(fullName))
+    this.#leased.set(target, leased)
+    return leased
+  }
+
+  #named(all: readonly RepositoryInfo[], owner: string | undefined, repo: string | undefined): RepositoryInfo[] {
+    const isWanted = (part: string, wanted: string = part): boolean => part.toLowerCase() === wanted.toLowerCase()
+    const named = all.filter(({ fullName }) => {
+      const name = nameOf(fullName)
+      return this.#policy.allowsRepository(fullName) && isWanted(name.owner, owner) && isWanted(name.repo, repo)
+    })
+    if (named.length > 0 || !(owner || repo)) return named
+    throw new NotFoundError(
+      `No repository has that ${owner ? 'owner' : 'name'}. list_repositories shows those that there are.`,
+    )
+  }
+
+  async #openLeased(fullName: string, ref?: string): Promise<Target | undefined> {
+    return this.#targetIn(
+      await openAllowed(this.#deps.source, nameOf(fullName), this.#policy, ref ? [ref] : []),
+      ref,
+      true,
+    )
+  }
+
+  async #targetIn(repository: Repository, ref: string | undefined, isLeased: boolean): Promise<Target | undefined> {
+    const tree = await repository.tree(ref)
+    if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor(tree, this.#policy.call))
+    return tree && { info: repository.info, tree, denied: await deniedPaths(this.#policy, tree), isLeased }
+  }
+
+  /** One slow or failing repository must not hold up the others. `untilMs` counts from the start of the call. */
+  async #orLeaveOut(
+    fullName: string,
+    untilMs: number,
+    open: () => Promise<Target | undefined>,
+  ): Promise<Target | undefined> {
+    const { signal, startedAt } = this.#policy.call
+    const late = (): Error => new ExternalServiceError('it did not answer in time')
+    setMaxListeners(0, signal)
+    try {
+      return await withDeadline(signal, startedAt + untilMs - performance.now(), late, open)
+    } catch (error) {
+      if (!(error instanceof GatewayError) || signal.aborted) throw error
+      // A repository that has just been closed must not be named.
+      if (error.kind !== 'not_found') this.#failed.push([fullName, problemOf(error)])
+      return undefined
+    }
+  }
+}
