@@ -8,7 +8,9 @@ const MAY_COMPOSE = /[\u0300-\uffff]/
 const ALL_BUT_LOOKALIKES = /[^\u037e\u1fef\u212a]+/g
 
 export function compose(text: string): string {
-  return MAY_COMPOSE.test(text) ? text.replace(ALL_BUT_LOOKALIKES, (part) => part.normalize()) : text
+  // Nearly all text is composed already, and checking that is far faster than composing it.
+  if (!MAY_COMPOSE.test(text) || text.normalize() === text) return text
+  return text.replace(ALL_BUT_LOOKALIKES, (part) => part.normalize())
 }
 
 /** Returns the composed form of those lines that composing changes. The index holds them beside the text. */

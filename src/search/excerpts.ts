@@ -27,15 +27,16 @@ export function* formatMatches(
   const marksIn = markCursor(marks)
   let excerpt: Excerpt = { lines: [], marks: [] }
   let [number, lastShown, upcoming, nextLineAt] = [0, 0, 0, 0]
-  for (const line of eachLine(text)) {
+  while (nextLineAt < text.length) {
     const lineAt = nextLineAt
-    nextLineAt = text.indexOf('\n', lineAt + line.length) + 1
+    nextLineAt = text.indexOf('\n', lineAt) + 1 || text.length
     number += 1
-    const [previous = Number.NEGATIVE_INFINITY, next] = [lines[upcoming - 1], lines[upcoming]]
-    if (number > previous + context) {
+    const next = lines[upcoming]
+    if (upcoming === 0 || number > (lines[upcoming - 1] as number) + context) {
       if (next === undefined) break
       if (number < next - context) continue
     }
+    const [line = ''] = eachLine(text.slice(lineAt, nextLineAt))
     if (context > 0 && lastShown > 0 && number > lastShown + 1) excerpt.lines.push('--')
     lastShown = number
     const [sign, column = 0] = number === next ? [':', columns[upcoming++]] : ['-']

@@ -78,9 +78,11 @@ export class Indexer {
   }
 
   prune(): Promise<void> {
-    return this.#jobs.run(PRUNE_KEY, 'The search index could not be pruned', (signal) =>
-      this.#writes.run(signal, () => this.store.prune([...this.#defaultCommits.values()], signal)),
-    )
+    return this.#jobs.run(PRUNE_KEY, 'The search index could not be pruned', async (signal) => {
+      await this.#writes.run(signal, () => this.store.prune([...this.#defaultCommits.values()], signal))
+      // A commit that waits to be indexed gets its turn between the steps.
+      while (!this.isAwaited && (await this.#writes.run(signal, () => this.store.compact(signal))));
+    })
   }
 
   /** Prunes after a pause, so that a burst of changes costs one pruning, and no waiting search is held up. */

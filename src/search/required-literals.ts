@@ -4,26 +4,32 @@ import { foldedBytes, trigramTokens } from './trigrams.js'
 export type RequiredLiterals =
   string | { readonly all: readonly RequiredLiterals[] } | { readonly any: readonly RequiredLiterals[] }
 
-/**
- * Each trigram costs a look-up, so a long text skips some. An identifier must not: with half, it fits 100 times the
- * files.
- */
+/** Each trigram costs a look-up, so a long text skips some. */
 const MAX_TRIGRAMS_PER_TEXT = 64
 const NOTHING: RequiredLiterals = { all: [] }
 
-/** Turns the literals into an FTS5 query. Returns `undefined` if the index can rule nothing out. */
-export function trigramQuery(required: RequiredLiterals): string | undefined {
+/**
+ * Turns the literals into an FTS5 query. `pick` may leave out some of a literal's trigrams. Returns `undefined` if the
+ * index can rule nothing out.
+ */
+export function trigramQuery(
+  required: RequiredLiterals,
+  pick: (tokens: readonly string[]) => readonly string[] = (tokens) => tokens,
+): string | undefined {
   if (typeof required === 'string') {
-    const all = trigramTokens(foldedBytes(required)).split(' ').filter(Boolean)
+    const all = pick(trigramTokens(foldedBytes(required)).split(' ').filter(Boolean))
     const step = Math.ceil(all.length / MAX_TRIGRAMS_PER_TEXT)
-    const quoted = all.filter((_, index) => index % step === 0).map((token) => `"${token}"`)
-    return join('AND', quoted)
+    return join(
+      'AND',
+      all.filter((_, index) => index % step === 0).map((token) => `"${token}"`),
+    )
   }
-  if ('all' in required) {
-    const parts = required.all.flatMap((part) => trigramQuery(part) ?? [])
-    return join('AND', parts)
-  }
-  const choices = required.any.map(trigramQuery)
+  if ('all' in required)
+    return join(
+      'AND',
+      required.all.flatMap((part) => trigramQuery(part, pick) ?? []),
+    )
+  const choices = required.any.map((choice) => trigramQuery(choice, pick))
   return choices.includes(undefined) ? undefined : join('OR', choices as string[])
 }
 

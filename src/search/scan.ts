@@ -10,7 +10,6 @@ import { countFiles, type FileCounts, type FileCountsCache, type SkipReason } fr
 import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
 import type { LineMatches, Matcher } from './line-matches.js'
-import { trigramQuery } from './required-literals.js'
 import type { IndexStatus, LeaseTarget, Target } from './targets.js'
 import { awaitIndex, isUnchanged } from './targets.js'
 
@@ -211,7 +210,7 @@ export class Scan {
 
   async #candidates(commits: readonly string[]): Promise<Map<string, Narrowed> | undefined> {
     const { indexer, matcher, call } = this.#deps
-    return indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, trigramQuery(matcher.needs)))
+    return indexer?.store.read((reader) => reader.ask(call.signal, 'narrow', commits, matcher.needs))
   }
 
   async #narrow(targets: readonly Target[]): Promise<void> {

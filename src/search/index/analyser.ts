@@ -3,6 +3,7 @@ import type { Redactor } from '../../redaction/redactor.js'
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
 import { composedLines } from '../composed.js'
 import { saysItIsGenerated } from '../file-kinds.js'
+import { gramFilter } from '../gram-filter.js'
 import { foldedBytes, piecesOf, trigramTokens } from '../trigrams.js'
 import { wordTokens } from '../words.js'
 import { parseBlobKey } from './blob-keys.js'
@@ -38,7 +39,9 @@ export class Analyser {
       state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted',
       isGenerated: saysItIsGenerated(text),
       words: wordTokens(text),
-      pieces: [text, composedLines(text)].flatMap((form) => [...piecesOf(foldedBytes(form))]).map(trigramTokens),
+      pieces: [text, composedLines(text)]
+        .flatMap((form) => [...piecesOf(foldedBytes(form))])
+        .map((piece) => ({ trigrams: trigramTokens(piece), filter: gramFilter(piece) })),
     }
   }
 }

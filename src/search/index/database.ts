@@ -4,7 +4,7 @@ import Database from 'libsql'
 import { errorCode } from '../../core/errors.js'
 
 /** The schema's version. It is part of the file's name, so that an index with another schema is never opened. */
-export const LAYOUT = 3
+export const LAYOUT = 4
 
 /**
  * The first three states are searched. Redaction leaves `clean` text as it is, and changes `redacted` text. It may
@@ -29,10 +29,12 @@ const SETTINGS = `
   PRAGMA temp_store = MEMORY;
 `
 
-// No text is stored: the FTS5 tables hold only which rows have which tokens.
+// No text is stored: the FTS5 tables hold only which rows have which tokens, and a filter only bits.
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS disk.blobs (n INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, size INTEGER, state INTEGER, generated INTEGER);
   CREATE TABLE IF NOT EXISTS disk.pieces (n INTEGER PRIMARY KEY, blob INTEGER NOT NULL);
+  CREATE TABLE IF NOT EXISTS disk.piece_filters (n INTEGER PRIMARY KEY, filter BLOB NOT NULL);
+  CREATE TABLE IF NOT EXISTS disk.common_trigrams (token TEXT PRIMARY KEY, pieces INTEGER) WITHOUT ROWID;
   CREATE TABLE IF NOT EXISTS disk.paths (n INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
   CREATE TABLE IF NOT EXISTS disk.commits (n INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, git_dir TEXT, is_default INTEGER);
   CREATE TABLE IF NOT EXISTS disk.files (commit_n INTEGER, path INTEGER, blob INTEGER, PRIMARY KEY (commit_n, path)) WITHOUT ROWID;
@@ -97,7 +99,7 @@ export class IndexDatabase {
   }
 
   /** Returns the id of the inserted row. */
-  run(sql: string, ...values: Value[]): number {
+  run(sql: string, ...values: (Value | Buffer)[]): number {
     return Number(this.#statement(sql).run(values).lastInsertRowid)
   }
 
@@ -143,7 +145,7 @@ export class IndexDatabase {
   }
 }
 
-function inodeOf(path: string): number | undefined {
+export function inodeOf(path: string): number | undefined {
   try {
     return statSync(path).ino
   } catch {

@@ -1,5 +1,7 @@
 import { compareText } from '../../core/text.js'
 import { isTestOrLocale, isVendored } from '../file-kinds.js'
+import { filterTest } from '../gram-filter.js'
+import { type RequiredLiterals, trigramQuery } from '../required-literals.js'
 import { ID_OF_KEY } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
 
@@ -22,6 +24,10 @@ const WITH_PATH_AND_BLOB = 'JOIN paths ON paths.n = files.path JOIN blobs ON blo
 const CANDIDATE = `paths.path, ${ID_OF_KEY}, blobs.size, state = ${BLOB_STATES.indexOf('clean')}`
 const GUESSED_STATE = BLOB_STATES.indexOf('guessed')
 const MAX_PIECES_AT_ONCE = 2000
+const RAREST_TRIGRAMS = 6
+const FILTERS_AT_ONCE = 100
+/** If more pieces than this share pass their filters, the text is common, and the other filters are not read. */
+const COMMON_SHARE = 0.8
 const FIRST_WINDOW = 2000
 
 /** These weigh a word in a file's name or path against one in its content. */
@@ -42,11 +48,11 @@ export class IndexReader {
     return commits.filter((commit) => !indexed.has(commit))
   }
 
-  /** For each indexed commit, the files that may match a trigram query. Without one, that is all of them. */
-  narrow(commits: readonly string[], query: string | undefined): Map<string, Narrowed> {
+  /** For each indexed commit, the files that may hold the literals. */
+  narrow(commits: readonly string[], required: RequiredLiterals): Map<string, Narrowed> {
     return this.#database.transaction('DEFERRED', () => {
       const byRowId = this.#commitsByRowId(commits)
-      const found = this.#candidates([...byRowId.keys()], query)
+      const found = this.#candidates([...byRowId.keys()], required)
       const byPath = ([a]: Candidate, [b]: Candidate): number => compareText(a, b)
       return new Map([...byRowId].map(([n, commit]) => [commit, found && (found.get(n) ?? []).sort(byPath)]))
     })
@@ -108,8 +114,9 @@ export class IndexReader {
    * Returns `undefined` for a common string in several commits. One at a time is faster, as the first usually fills the
    * page.
    */
-  #candidates(commits: readonly number[], query: string | undefined): Map<number, Candidate[]> | undefined {
+  #candidates(commits: readonly number[], required: RequiredLiterals): Map<number, Candidate[]> | undefined {
     const [only = 0] = commits
+    const query = trigramQuery(required, (tokens) => this.#rarest(tokens))
     if (query === undefined) {
       if (commits.length > 1) return undefined
       const all = `files ${WITH_PATH_AND_BLOB} WHERE commit_n = ? AND state < ${FIRST_SKIPPED_STATE}`
@@ -129,10 +136,31 @@ export class IndexReader {
     const rows = this.#database.rows<[number, ...Candidate]>(
       `commit_n, ${CANDIDATE}`,
       matchingFiles,
-      JSON.stringify(pieces.flat()),
+      JSON.stringify(this.#passingFilter(pieces.flat(), required)),
       JSON.stringify(commits),
     )
     for (const [n, ...candidate] of rows) found.get(n)?.push(candidate)
     return found
+  }
+
+  /** Going through the many pieces of a common trigram takes long, and rules out few that the rarest ones leave. */
+  #rarest(tokens: readonly string[]): readonly string[] {
+    if (tokens.length <= RAREST_TRIGRAMS) return tokens
+    const from = 'common_trigrams WHERE token IN (SELECT value FROM json_each(?))'
+    const counts = new Map(this.#database.rows<[string, number]>('token, pieces', from, JSON.stringify(tokens)))
+    const sorted = tokens.toSorted((a, b) => (counts.get(a) ?? 0) - (counts.get(b) ?? 0))
+    return sorted.slice(0, Math.max(RAREST_TRIGRAMS, tokens.length - counts.size))
+  }
+
+  #passingFilter(pieces: readonly number[], required: RequiredLiterals): number[] {
+    const mayMatch = filterTest(required)
+    const ruledOut = new Set<number>()
+    for (let done = 0; done < pieces.length && ruledOut.size >= done * (1 - COMMON_SHARE); done += FILTERS_AT_ONCE) {
+      const some = JSON.stringify(pieces.slice(done, done + FILTERS_AT_ONCE))
+      const from = 'piece_filters WHERE n IN (SELECT value FROM json_each(?))'
+      for (const [n, filter] of this.#database.rows<[number, string]>('n, hex(filter)', from, some))
+        if (!mayMatch(Buffer.from(filter, 'hex'))) ruledOut.add(n)
+    }
+    return pieces.filter((n) => !ruledOut.has(n))
   }
 }

@@ -1,6 +1,5 @@
 import { createHash } from 'node:crypto'
 import { existsSync } from 'node:fs'
-import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
@@ -15,7 +14,7 @@ import { WorkerClient } from '../../core/worker.js'
 import type { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import type { Analyser } from './analyser.js'
 import { type DeclaringFiles, findDeclaringFiles, parseBlobKey } from './blob-keys.js'
-import { LAYOUT, REPLACED } from './database.js'
+import { inodeOf, LAYOUT, REPLACED } from './database.js'
 import { asOutage, isDamage } from './failures.js'
 import { IndexQuota, QuotaExceededError } from './quota.js'
 import type { IndexReader } from './reader.js'
@@ -117,11 +116,22 @@ export class IndexStore {
     })
   }
 
+  /** One short step of compacting, which makes queries faster. Returns whether there is more to do. */
+  async compact(cancel: AbortSignal): Promise<boolean> {
+    if (!existsSync(this.#path)) return false
+    return this.#write(cancel, async (signal) => {
+      if (await this.#writer.ask(signal, 'mergeSomeSegments')) return true
+      await this.#writer.ask(signal, 'countTrigrams')
+      await this.#writer.ask(signal, 'checkpoint')
+      return false
+    })
+  }
+
   async close(): Promise<void> {
     await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop()])
   }
 
-  #write(cancel: AbortSignal, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  #write<T>(cancel: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     return this.#locks.hold('index', cancel, (signal) => this.#withRecovery(() => work(signal)))
   }
 
@@ -197,7 +207,7 @@ export class IndexStore {
 
   /** Retries the work on a new index if the old one is damaged or was replaced. Other failures are reported as outages. */
   async #withRecovery<T>(work: () => Promise<T>): Promise<T> {
-    const inode = await this.#inode()
+    const inode = inodeOf(this.#path)
     try {
       return await work()
     } catch (error) {
@@ -205,17 +215,13 @@ export class IndexStore {
       const isIntact = (): Promise<boolean> => this.#reader.ask(new AbortController().signal, 'isIntact')
       if (!isReplaced && !(await isDamage(error, isIntact))) throw asOutage(error)
       // Another call may have met the same damage, and begun a new index.
-      if (!isReplaced && inode === (await this.#inode())) {
+      if (!isReplaced && inode === inodeOf(this.#path)) {
         this.#deps.logger.warn(`The search index is being rebuilt: ${(error as Error).message}`)
         await this.close()
         await this.#quota.erase()
       }
       return work().catch((again) => Promise.reject(asOutage(again)))
     }
-  }
-
-  async #inode(): Promise<number | undefined> {
-    return (await stat(this.#path).catch(() => undefined))?.ino
   }
 }
 

@@ -17,7 +17,7 @@ export interface AnalysedBlob extends MissingBlob {
   readonly state: BlobState
   readonly isGenerated?: boolean
   readonly words?: string
-  readonly pieces?: readonly string[]
+  readonly pieces?: readonly { readonly trigrams: string; readonly filter: Uint8Array | undefined }[]
 }
 
 export interface CommitLocation {
@@ -30,6 +30,9 @@ const OTHER_COMMITS_KEPT = 3
 const ENTRY = /(?<=^|\0)(\d+) \w+ (\w+) +(\d+|-)\t([^\0]+)/g
 /** Links share one row, and so do submodules, with the state as its id: a link's blob id may also be a file's. */
 const STATE_BY_MODE: Readonly<Record<string, BlobState>> = { 120000: 'link', 160000: 'submodule' }
+const MERGED_PAGES_AT_ONCE = 500
+const MIN_CHANGED_PIECES = 500
+const COMMON_SHARE = 0.01
 const FTS_TABLES = ['piece_trigrams', 'blob_words', 'path_words']
 
 /** Adds commits to the index. The caller holds the index's lock from `begin` to `finish`. */
@@ -52,7 +55,7 @@ export class IndexWriter {
       // These settings make FTS5 write a batch as one segment, and merge segments less often.
       for (const table of FTS_TABLES)
         database.exec(
-          `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${4 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32)`,
+          `INSERT INTO ${table} (${table}, rank) VALUES ('hashsize', ${4 * 2 ** 20}), ('automerge', 16), ('crisismerge', 32), ('usermerge', 2)`,
         )
       const entries = Buffer.from(listing).toString().matchAll(ENTRY)
       database.exec('CREATE TEMP TABLE IF NOT EXISTS listed (path TEXT, id TEXT, size INTEGER); DELETE FROM listed')
@@ -118,6 +121,36 @@ export class IndexWriter {
     this.checkpoint()
   }
 
+  /** A query looks each token up in every segment, and indexing leaves many. Returns whether there is more to merge. */
+  mergeSomeSegments(): boolean {
+    const database = this.#database
+    const changes = (): number => database.rows<[number]>('total_changes()', '(SELECT 1)')[0]?.[0] ?? 0
+    return database.transaction('IMMEDIATE', () =>
+      FTS_TABLES.some((table) => {
+        const before = changes()
+        database.exec(`INSERT INTO ${table} (${table}, rank) VALUES ('merge', ${MERGED_PAGES_AT_ONCE})`)
+        // The command itself counts as one change.
+        return changes() - before > 1
+      }),
+    )
+  }
+
+  /** The counts only choose among a query's trigrams, so they are taken again only when the index has changed much. */
+  countTrigrams(): void {
+    const database = this.#database
+    database.transaction('IMMEDIATE', () => {
+      const [[pieces = 0] = []] = database.rows<[number]>('pieces', '(SELECT count(*) AS pieces FROM pieces)')
+      // The row without a token says how many pieces there were.
+      const [[counted = 0] = []] = database.rows<[number]>('pieces', "common_trigrams WHERE token = ''")
+      if (Math.abs(pieces - counted) < Math.max(MIN_CHANGED_PIECES, counted / 2)) return
+      database.exec(`
+        CREATE VIRTUAL TABLE IF NOT EXISTS temp.vocabulary USING fts5vocab(disk, piece_trigrams, row);
+        DELETE FROM common_trigrams;
+        INSERT INTO common_trigrams SELECT term, doc FROM vocabulary WHERE doc > ${pieces * COMMON_SHARE};
+        INSERT INTO common_trigrams VALUES ('', ${pieces})`)
+    })
+  }
+
   /** Lists the indexed commits, oldest first. */
   commits(): CommitLocation[] {
     return this.#database
@@ -151,11 +184,13 @@ export class IndexWriter {
     const [blobs, paths] = [unreferenced('blobs', 'blob'), unreferenced('paths', 'files.path')]
     database.exec(`
         DELETE FROM piece_trigrams WHERE rowid IN (SELECT n FROM pieces WHERE blob IN (${blobs}));
+        DELETE FROM piece_filters WHERE n IN (SELECT n FROM pieces WHERE blob IN (${blobs}));
         DELETE FROM pieces WHERE blob IN (${blobs});
         DELETE FROM blob_words WHERE rowid IN (${blobs});
         DELETE FROM blobs WHERE n IN (${blobs});
         DELETE FROM path_words WHERE rowid IN (${paths});
         DELETE FROM paths WHERE n IN (${paths})`)
+    if (purgesTokens) database.exec('DELETE FROM common_trigrams')
     // FTS5 only marks a row as deleted. A repository that is gone must leave no words behind.
     for (const table of purgesTokens ? FTS_TABLES : [])
       database.exec(`INSERT INTO ${table} (${table}) VALUES ('optimize')`)
@@ -173,9 +208,10 @@ export class IndexWriter {
     const insertBlob = 'INSERT INTO blobs (id, size, state, generated) VALUES (?, ?, ?, ?)'
     const n = database.run(insertBlob, id, size, BLOB_STATES.indexOf(state), Number(isGenerated))
     if (words) database.run('INSERT INTO blob_words (rowid, tokens) VALUES (?, ?)', n, words)
-    for (const tokens of pieces) {
+    for (const { trigrams, filter } of pieces) {
       const rowid = database.run('INSERT INTO pieces (blob) VALUES (?)', n)
-      database.run('INSERT INTO piece_trigrams (rowid, tokens) VALUES (?, ?)', rowid, tokens)
+      database.run('INSERT INTO piece_trigrams (rowid, tokens) VALUES (?, ?)', rowid, trigrams)
+      if (filter) database.run('INSERT INTO piece_filters VALUES (?, ?)', rowid, Buffer.from(filter))
     }
   }
 }
