@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { type ZodType, z } from 'zod'
 import type { Call } from '../core/call.js'
-import { describeCause, ExternalServiceError, ValidationError } from '../core/errors.js'
+import { describeCause, ExternalServiceError, fallBackTo, ValidationError } from '../core/errors.js'
 import type { RepositoryName } from '../core/links.js'
 import { VERSION } from '../core/product.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
@@ -15,7 +15,14 @@ import {
   parseJson,
   saysNotFound,
 } from './gitea-replies.js'
-import { TRY_AGAIN, Upstream, type UpstreamOptions, type UpstreamReply, type UpstreamRequest } from './upstream.js'
+import {
+  ServerError,
+  TRY_AGAIN,
+  Upstream,
+  type UpstreamOptions,
+  type UpstreamReply,
+  type UpstreamRequest,
+} from './upstream.js'
 
 /** A path below Gitea's address whose variable parts are encoded. Only the functions in this file make one. */
 export type Route = string & { readonly encoded: unique symbol }
@@ -152,14 +159,16 @@ export class GiteaClient {
     const key = `${owner}/${repo}`
     const body = lsRefsRequest(prefixes, this.#objectFormats.get(key) ?? 'sha1')
     const options = { maxBytes: MAX_JSON_BYTES, body, headers: LS_REFS_HEADERS }
-    const reply = await this.#follow(route`${owner}/${repo}.git/git-upload-pack`, call, options)
-    if (refusesGit(reply)) return undefined
-    const listed = isGitReply(reply, 'result') ? parseLsRefs(reply.body) : undefined
+    const reply = await this.#follow(route`${owner}/${repo}.git/git-upload-pack`, call, options).catch(
+      fallBackTo(undefined, ServerError),
+    )
+    if (reply && isGiteasRefusal(reply)) return undefined
+    const listed = reply && isGitReply(reply, 'result') ? parseLsRefs(reply.body) : undefined
     if (listed) return listed
 
-    // Git answers nothing if the object format was wrong, or a proxy dropped the header that asks for protocol 2.
+    // Git answers nothing if the object format was wrong. A proxy may refuse the POST, or drop its header.
     const advertisement = await this.#follow(route`${owner}/${repo}.git/info/refs?service=git-upload-pack`, call)
-    if (refusesGit(advertisement)) return undefined
+    if (isGiteasRefusal(advertisement) || [401, 403].includes(advertisement.status)) return undefined
     const all = isGitReply(advertisement, 'advertisement') ? parseAdvertisement(advertisement.body) : undefined
     if (!all) throw notFromGitea(advertisement)
     this.#objectFormats.set(key, /^[0-9a-f]{64} /.test(all[1] ?? '') ? 'sha256' : 'sha1')
@@ -252,9 +261,9 @@ function isGitReply(reply: UpstreamReply, kind: 'result' | 'advertisement'): boo
   )
 }
 
-function refusesGit({ status, body }: UpstreamReply): boolean {
-  const isClosed = status === 404 && body.toString('latin1', 0, 100).startsWith('Repository not found')
-  return status === 401 || status === 403 || isClosed
+function isGiteasRefusal({ status, body }: UpstreamReply): boolean {
+  const start = { 403: 'Interacting with repositories by HTTP', 404: 'Repository not found' }[status]
+  return start !== undefined && body.toString('latin1', 0, 100).startsWith(start)
 }
 
 function redirectLocation(reply: UpstreamReply): string | undefined {

@@ -19,7 +19,11 @@ export class StreamedReply {
     this.notify = acceptsStream ? (notification) => this.#send(JSON.stringify(notification)) : undefined
   }
 
-  end({ status, contentType, body }: PostReply): FastifyReply {
+  async end(answer: Promise<PostReply>): Promise<FastifyReply> {
+    const { status, contentType, body } = await answer.catch((error) => {
+      this.#stream?.destroy()
+      throw error
+    })
     if (this.#stream) {
       this.#send(body)
       this.#stream.end()

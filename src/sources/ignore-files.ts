@@ -36,7 +36,7 @@ export class IgnoreFiles {
   readonly #names: readonly string[]
   readonly #isDenied: (path: string, folder: string | undefined) => boolean
   readonly #parsed = new WeakMap<FileContent, IgnoreFile>()
-  /** By the default branch's commit, which always comes from a live lease. */
+  /** By the default branch's commit, which always comes from a live lease or list. */
   readonly #rules = new LRUCache<string, IgnoreRules>({ max: 20_000, maxSize: MAX_RULES })
 
   /** `isDenied` is the operator's own list. */

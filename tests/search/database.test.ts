@@ -60,7 +60,7 @@ describe.skipIf(!existsSync('/proc/self/fd'))('the index file is closed', () => 
 
   test('when it is deleted after a query has failed', async () => {
     const { folder, reader } = await openIndex()
-    await expect(reader.ask(signal, 'narrow', ['a'], '(((')).rejects.toMatchObject({ code: 'SQLITE_ERROR' })
+    await expect(reader.ask(signal, 'rank', ['a'], ['"'], 1)).rejects.toMatchObject({ code: 'SQLITE_ERROR' })
     rmSync(folder, { recursive: true })
     await reader.ask(signal, 'lacking', ['a'])
     await until('the files to close', () => deletedUnder(folder).length === 0, 10)

@@ -113,7 +113,7 @@ test('an index that cannot be opened for a while is an outage, and is kept', asy
 test('a query that SQLite cannot parse does not cost the index', async () => {
   const { gateway } = await indexed()
   const { store } = gateway.app.search.indexer
-  const failing = store.read((reader) => reader.ask(new AbortController().signal, 'narrow', ['a'], '((('))
+  const failing = store.read((reader) => reader.ask(new AbortController().signal, 'rank', ['a'], ['"'], 1))
   await expect(failing).rejects.toThrow('The index cannot be used just now')
   expect(gateway.logs.join()).not.toContain('rebuilt')
 })

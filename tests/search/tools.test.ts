@@ -7,7 +7,7 @@ import { CLIENTS, connect } from '../support/clients.js'
 import { runCommand } from '../support/command.js'
 import { followPieces, giteaEnv, KEY, localEnv, mirroredEnv, startGateway, useGateway } from '../support/gateway.js'
 import { giteaAdmin } from '../support/gitea-admin.js'
-import { answer, startProxy, when } from '../support/proxy.js'
+import { answer, startProxy, whenFetching } from '../support/proxy.js'
 import { lines, ORDINARY } from '../support/sample-files.js'
 import { scratch, until } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
@@ -269,7 +269,7 @@ describe('partial coverage', () => {
 
   test('a repository that cannot be indexed is named, and "no matches" is not said', async () => {
     const proxy = await startProxy()
-    proxy.fault = when(/story\.git\/git-upload-pack/, answer(500))
+    proxy.fault = whenFetching(/story/, answer(500))
     const gateway = await useGateway({ ...mirroredEnv(proxy.url), ...two })
     expect((await gateway.call('search_code', { query: 'verse' })).text).toMatch(
       /^The search is incomplete.*\nNot searched: acme\/story \(git could not fetch/,
@@ -281,12 +281,12 @@ describe('partial coverage', () => {
 
   test('a call that has waited long enough says how far indexing is', async () => {
     const proxy = await startProxy()
-    proxy.fault = when(/story\.git\/git-upload-pack/, () => {})
+    proxy.fault = whenFetching(/story/, () => {})
     const gateway = await useGateway({ ...mirroredEnv(proxy.url), ...two })
     await gateway.call('search_code', { query: 'x', owner: 'acme', repo: 'frontend' })
     vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'], shouldAdvanceTime: true })
     const result = gateway.call('search', { query: 'verse' })
-    await until('the clone', () => proxy.requests.some((request) => /story\.git\/git-upload-pack/.test(request)))
+    await until('the clone', () => proxy.fetches.some((url) => url.includes('story')))
     vi.advanceTimersByTime(30_000)
     vi.useRealTimers()
     expect((await result).text).toContain('acme/story (not yet indexed, 0% done)')

@@ -110,13 +110,17 @@ describe('the lease', () => {
     ).toEqual(proxy.requests.sort())
   })
 
-  test('with a term of 0 every call asks, but only for the lease, and never twice', async () => {
+  test('with a term of 0 every call asks, but only for the lease, and again only to suggest a ref', async () => {
     const { proxy, gateway } = await throughProxy({ ACCESS_TTL_SECONDS: '0' })
     await gateway.call('get_file_contents', readme)
-    for (const args of [readme, { ...readme, ref: 'nope' }]) {
+    for (const [ref, count] of [
+      [undefined, 2],
+      ['main', 2],
+      ['nope', 4],
+    ]) {
       proxy.requests.length = 0
-      await gateway.call('get_file_contents', args)
-      expect(proxy.requests).toHaveLength(2)
+      await gateway.call('get_file_contents', { ...readme, ref })
+      expect(proxy.requests).toHaveLength(count)
     }
   })
 
@@ -267,9 +271,11 @@ describe('faults', () => {
     expect(proxy.requests.length).toBeLessThanOrEqual(gateway.entries().at(-1).gitea_request_count)
   })
 
-  test('only GET is ever sent', async () => {
+  test("nothing but GET is ever sent, except git's request for the refs", async () => {
     const { proxy, gateway } = await throughProxy()
     for (const { name } of gateway.app.gateway.listTools()) await gateway.call(name, readme)
-    expect(new Set(proxy.requests.map((request) => request.split(' ')[0]))).toEqual(new Set(['GET']))
+    expect(new Set(proxy.requests.filter((request) => !request.startsWith('GET ')))).toEqual(
+      new Set(['POST /acme/backend.git/git-upload-pack']),
+    )
   })
 })

@@ -11,7 +11,6 @@ import { scratch, until } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
 
 const admin = giteaAdmin(inject('sample'))
-const PACK = /POST .*git-upload-pack/
 const mirrorsIn = (cache) => readdirSync(join(cache, 'mirrors')).map((name) => join(cache, 'mirrors', name))
 const namesIn = (cache) =>
   mirrorsIn(cache).map((mirror) => JSON.parse(readFileSync(join(mirror, 'aegis.json'))).fullName)
@@ -59,7 +58,7 @@ describe("the clone's own size decides", () => {
     const second = await start(proxy, cache, LIMIT)
     expect(await second.blame(large)).toContain('larger than CACHE_MAX_BYTES')
     expect((await second.call('get_file_contents', { ...large.name, filepath: 'a' })).text).toMatch(/\n\na\n$/)
-    expect(proxy.requests.join()).not.toMatch(PACK)
+    expect(proxy.fetches).toEqual([])
     await second.stop()
 
     expect(await (await start(proxy, cache, { CACHE_MAX_BYTES: '500000' })).blame(large)).toContain('1: a')

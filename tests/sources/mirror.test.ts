@@ -14,14 +14,13 @@ import { describe, expect, inject, test } from 'vitest'
 import { startServe } from '../support/command.js'
 import { baseEnv, KEY, mirroredEnv, useGateway } from '../support/gateway.js'
 import { giteaAdmin } from '../support/gitea-admin.js'
-import { answer, GIT_OVER_HTTP_OFF, GITEA_NOT_FOUND, hold, startProxy, when } from '../support/proxy.js'
+import { answer, GIT_OVER_HTTP_OFF, GITEA_NOT_FOUND, hold, startProxy, when, whenFetching } from '../support/proxy.js'
 import { scratch, until } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
 
 const sample = inject('sample')
 const admin = giteaAdmin(sample)
 const story = { owner: 'acme', repo: 'story' }
-const PACK = /POST .*git-upload-pack/
 
 const mirrorsIn = (cache) =>
   existsSync(join(cache, 'mirrors'))
@@ -49,9 +48,7 @@ async function start(env, proxy) {
 test('a first read does not wait for the clone, and later ones ask Gitea only for the lease', async () => {
   const gateway = await start()
   const held = hold()
-  gateway.proxy.fault = when(/git-upload-pack$/, (request, ...rest) =>
-    request.method === 'POST' ? held.fault(request, ...rest) : rest[1](),
-  )
+  gateway.proxy.fault = whenFetching(/./, held.fault)
   expect(await gateway.read(story, 'poem.txt')).toContain('better')
   await until('the clone to start', () => held.waiting.length > 0)
   expect(mirrorsIn(gateway.cache)).toEqual([])
@@ -60,7 +57,7 @@ test('a first read does not wait for the clone, and later ones ask Gitea only fo
   gateway.proxy.requests.length = 0
   expect(await gateway.read(story, 'new/name.txt')).toContain('kept 1')
   expect(await gateway.read(story, 'new/absent/file')).toContain('does not exist')
-  expect(gateway.proxy.requests.filter((request) => !/\/story$|info\/refs/.test(request))).toEqual([])
+  expect(gateway.proxy.requests.filter((request) => !/\/story$|git-upload-pack$/.test(request))).toEqual([])
   expect(statSync(join(gateway.cache, 'mirrors')).mode & 0o777).toBe(0o700)
   for (const path of filesBelow(mirrorsIn(gateway.cache)[0]))
     expect(readFileSync(path, 'latin1')).not.toContain(sample.token)
@@ -74,7 +71,7 @@ test('50 callers on two gateways that share a cache cause one clone', async () =
   )
   expect(new Set(answers)).toEqual(new Set([expect.stringContaining('Add a side note')]))
   // Git asks once for the refs, and once for the pack.
-  expect(first.proxy.requests.filter((request) => PACK.test(request))).toHaveLength(2)
+  expect(first.proxy.fetches).toHaveLength(2)
 })
 
 test('a push, a force push, a deleted branch and revoked access each show at the next lease', async () => {
@@ -211,7 +208,7 @@ test.each([
 
 test('after kill -9 in mid-clone, git does not live on, and the next start clones afresh', async () => {
   const [proxy, cache, held] = [await startProxy(), scratch(), hold()]
-  proxy.fault = (request, response, pass) => (request.method === 'POST' ? held.fault(request, response) : pass())
+  proxy.fault = whenFetching(/./, held.fault)
   const server = await startServe({ env: { ...baseEnv(scratch()), ...mirroredEnv(proxy.url), CACHE_DIR: cache } })
   await callAt(server, 'get_file_tree', story)
   await until('the clone to start', () => held.waiting.length === 1)
@@ -234,5 +231,5 @@ test('with git over HTTP off, each tool gives what the API can, and says why not
     expect.stringContaining('Gitea does not offer git over HTTP'),
   ])
   expect(await gateway.blame(story, 'poem.txt')).toMatch(/^Error: .*Gitea does not offer git over HTTP/)
-  expect(gateway.proxy.requests.join()).not.toMatch(PACK)
+  expect(gateway.proxy.fetches).toEqual([])
 })

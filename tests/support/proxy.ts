@@ -2,14 +2,18 @@ import { once } from 'node:events'
 import { createServer, request as forward } from 'node:http'
 import { inject, onTestFinished } from 'vitest'
 
+/** A lease posts to the same route, but is not sent by git. */
+const isFetch = ({ method, headers }) => method === 'POST' && headers['user-agent']?.startsWith('git/')
+
 /**
  * Stands between the gateway and the test Gitea for one test. It lists the requests, and `proxy.fault` may answer
  * in Gitea's place: `(request, response, pass) => …`, where `pass()` lets the request through.
  */
 export async function startProxy({ prefix = '' } = {}) {
-  const proxy = { url: '', requests: [], fault: undefined }
+  const proxy = { url: '', requests: [], fetches: [], fault: undefined }
   const server = createServer((request, response) => {
     proxy.requests.push(`${request.method} ${request.url}`)
+    if (isFetch(request)) proxy.fetches.push(request.url)
     const pass = () => {
       const { method, headers } = request
       const upstream = forward(inject('sample').url + request.url.slice(prefix.length), { method, headers }, (reply) =>
@@ -29,6 +33,10 @@ export async function startProxy({ prefix = '' } = {}) {
 /** A fault that meets only the requests whose URL matches. */
 export const when = (pattern, fault) => (request, response, pass) =>
   pattern.test(request.url) ? fault(request, response, pass) : pass()
+
+/** A fault that meets only git's own fetches, where their URL matches. */
+export const whenFetching = (pattern, fault) => (request, response, pass) =>
+  isFetch(request) && pattern.test(request.url) ? fault(request, response, pass) : pass()
 
 export const answer =
   (status, body = '', headers = {}) =>

@@ -29,7 +29,7 @@ export async function mcpRoutes(app: FastifyInstance, deps: PluginDeps): Promise
     const uncounted = messageCount(body) - 1
     if (uncounted > 0) reply.headers(await app.countMessages(caller, uncounted))
     const streamed = new StreamedReply(reply)
-    const answer = await abortOnDisconnect(reply, load.acquire(caller, toolCallCount(body)), (signal) =>
+    const answer = abortOnDisconnect(reply, load.acquire(caller, toolCallCount(body)), (signal) =>
       endpoint.answer({ body, header }, { caller, signal, notify: streamed.notify }),
     )
     return streamed.end(answer)

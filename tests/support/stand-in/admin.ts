@@ -17,6 +17,9 @@ export function adminRoutes(app, state) {
   app.post('/api/v1/admin/users', () => ({}))
   app.post('/api/v1/orgs', ({ body }) => ({ id: state.visibilities.set(body.username, body.visibility).size }))
   app.post('/api/v1/orgs/:owner/teams', ({ body }) => ({ id: state.teams.push({ units: body.units, members: [] }) }))
+  app.patch('/api/v1/teams/:team', ({ params, body }) =>
+    Object.assign(state.teams[params.team - 1], { units: body.units }),
+  )
   app.put('/api/v1/teams/:team/members/:user', ({ params }) => state.teams[params.team - 1].members.push(params.user))
   change('PUT', '/api/v1/teams/:team/repos/:owner/:repo', ({ forge }, { params }) =>
     forge.teams.push(state.teams[params.team - 1]),
@@ -87,8 +90,9 @@ export function adminRoutes(app, state) {
     state.repositories.delete(repository.full_name.toLowerCase())
   })
   change('PUT', '/:owner/:repo/info/lfs/objects/:oid/:size', ({ lfs }, { params, body }) => lfs.set(params.oid, body))
-  change('PATCH', REPO, (repository, { params, body: { name, ...fields } }) => {
+  change('PATCH', REPO, async (repository, { params, body: { name, ...fields } }) => {
     Object.assign(repository, fields)
+    if (fields.default_branch) await git(repository, 'symbolic-ref', 'HEAD', `refs/heads/${fields.default_branch}`)
     if (!name) return
     state.repositories.delete(repository.full_name.toLowerCase())
     state.renamed.set(repository.full_name.toLowerCase(), repository)

@@ -1,5 +1,5 @@
 import { posix } from 'node:path'
-import { fail, findRepository, git, gitText, REPO } from './repositories.js'
+import { fail, findRepository, git, gitText, mayReadUnit, REPO } from './repositories.js'
 
 const TREE_PAGE = 1000
 
@@ -7,7 +7,11 @@ const resolve = (repository, name) => gitText(repository, 'rev-parse', '--verify
 
 export function codeRoutes(app, state) {
   const get = (path, answer) =>
-    app.get(REPO + path, (request, reply) => answer(findRepository(state, request), request, reply))
+    app.get(REPO + path, (request, reply) => {
+      const repository = findRepository(state, request)
+      if (!mayReadUnit(repository, request, 'has_code')) throw fail(403, 'user should have specific read permission')
+      return answer(repository, request, reply)
+    })
 
   get('/git/refs', async (repository) => {
     const listed = await gitText(repository, 'for-each-ref', '--format=%(refname) %(objecttype) %(objectname)')

@@ -3,7 +3,7 @@ import { buffer } from 'node:stream/consumers'
 import { gunzipSync } from 'node:zlib'
 import { queueRuns } from './actions.js'
 import { followPush } from './pulls.js'
-import { fail, findRepository, gitText } from './repositories.js'
+import { fail, findRepository, gitText, mayReadUnit } from './repositories.js'
 
 function serve(service, repository, request, ...words) {
   const env = { PATH: process.env.PATH, GIT_PROTOCOL: request.headers['git-protocol'] }
@@ -22,6 +22,7 @@ function serve(service, repository, request, ...words) {
 export function gitRoutes(app, state) {
   function open(request, service) {
     const repository = findRepository(state, request)
+    if (!mayReadUnit(repository, request, 'has_code') && !request.isAdmin) throw fail(404, 'Repository not found')
     if (service !== 'git-upload-pack' && !request.isAdmin) throw fail(403, 'User permission denied')
     return repository
   }
@@ -43,6 +44,7 @@ export function gitRoutes(app, state) {
         repository.size = Math.ceil(
           [...repository.lfs.values()].reduce((sum, { length }) => sum + length, gitBytes) / 1024,
         )
+        repository.updated_at = new Date().toISOString().replace(/\.\d+/, '')
         repository.empty = !(await gitText(repository, 'show-ref'))
         repository.language = /\.py$/m.test(await gitText(repository, 'ls-tree', '-r', 'HEAD')) ? 'Python' : ''
         await Promise.all([queueRuns(state, repository), followPush(repository)])
