@@ -8,8 +8,8 @@ import { descendants, megabytes } from '../gateway-process.js'
 import { git, rareStrings, untilIndexed } from './corpus.js'
 import type { Forge } from './repository.js'
 import { scratchFolder, startSubject } from './subject.js'
-import { medianMs, millisecondsOf, report, round } from './timing.js'
-import { zoektSearch } from './zoekt.js'
+import { median, medianMs, millisecondsOf, report, round } from './timing.js'
+import { compareWithZoekt } from './zoekt.js'
 
 const COMMON = 'return nil'
 const WARM_UP_COUNT = 100
@@ -54,17 +54,11 @@ export async function measureSearch(
   const find = (query: string): Promise<string> => subject.client.call('search_code', { query, ...name })
   // Other strings warm the code up, and leave the files of the timed ones unread.
   const warmUp = rareStrings(gitDir, ref, WARM_UP_COUNT).filter((query) => !rare.includes(query))
-  const zoekt = zoektUrl === undefined ? undefined : zoektSearch(zoektUrl)
-  for (const query of warmUp) await Promise.all([find(query), zoekt?.find(query)])
-  const [rareMs, zoektMs] = [await medianMs(rare, find), zoekt && (await medianMs(rare, zoekt.find))]
-  await zoekt?.close()
-  if (zoektMs)
-    report(
-      'A rare string, beside Zoekt',
-      `${round(rareMs)} ms`,
-      `Zoekt ${round(zoektMs)} ms`,
-      `${round(rareMs / zoektMs)} times as long`,
-    )
+  for (const query of warmUp) await find(query)
+  const times = new Map<string, number>()
+  for (const query of rare) times.set(query, await millisecondsOf(() => find(query)))
+  const rareMs = median([...times.values()])
+  if (zoektUrl !== undefined) await compareWithZoekt(zoektUrl, warmUp, times)
   const grepMs = await medianMs(rare, grep)
   report(
     'A rare string, first time, median',

@@ -7,6 +7,7 @@ import type { Identity } from '../core/identity.js'
 import { nameOf } from '../core/links.js'
 import type { Logger } from '../core/logger.js'
 import { Semaphore } from '../core/pacing.js'
+import { SingleFlight } from '../core/single-flight.js'
 import type { Source } from '../sources/source.js'
 import type { IndexStore } from './index/store.js'
 
@@ -19,6 +20,7 @@ export interface IndexRequest {
 
 type Pause = () => Promise<void>
 
+const JOBS_AT_ONCE = 4
 const RETRY_MS = 10_000
 const PRUNE_DELAY_MS = 2000
 const PRUNE_EVERY_MS = 600_000
@@ -30,6 +32,9 @@ export class Indexer {
   readonly #source: Source
   readonly #jobs: BackgroundJobs
   readonly #writes = new Semaphore(1)
+  readonly #turns = new Semaphore(JOBS_AT_ONCE)
+  readonly #queued = new SingleFlight<void>()
+  readonly #closed = new AbortController()
   readonly #progress = new Map<string, number>()
   readonly #recentFailures = new LRUCache<string, GatewayError>({ max: 1000, ttl: RETRY_MS })
   readonly #defaultCommits = new LRUCache<string, string>({ max: 10_000 })
@@ -60,6 +65,15 @@ export class Indexer {
     return this.#join(request).finally(() => {
       this.#awaited -= 1
     })
+  }
+
+  /**
+   * Like `index`, for one of many. Only a few of these run at once, since each holds a lock and a folder, and so that a
+   * search of one repository does not wait behind them all.
+   */
+  indexInTurn(request: IndexRequest): Promise<void> {
+    const waitForTurn = (signal: AbortSignal): Promise<void> => this.#turns.run(signal, () => this.index(request))
+    return this.#queued.join(keyOf(request), this.#closed.signal, waitForTurn)
   }
 
   /** Like `index`, but awaits `pause` after each batch of files. The signal ends only the wait. */
@@ -97,6 +111,7 @@ export class Indexer {
 
   async close(): Promise<void> {
     clearInterval(this.#pruneInterval)
+    this.#closed.abort(new ExternalServiceError('the gateway is shutting down'))
     await this.#jobs.close()
     clearTimeout(this.#pruneDelay)
     await this.store.close()

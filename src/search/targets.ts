@@ -67,9 +67,10 @@ export async function awaitIndex(
   if (targets.length === 0) return new Map()
   const pending = new Set(targets)
   const statuses = new Map<Target, IndexStatus>()
+  const start = (request: IndexRequest): Promise<void> =>
+    targets.length > 1 ? indexer.indexInTurn(request) : indexer.index(request)
   const jobs = targets.map((target) =>
-    indexer
-      .index(indexRequestFor(target.tree, call))
+    start(indexRequestFor(target.tree, call))
       .catch((error) => statuses.set(target, { why: problemOf(error), isComing: false }))
       .finally(() => pending.delete(target)),
   )

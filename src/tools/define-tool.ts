@@ -47,6 +47,6 @@ export function defineRepositoryTool<Shape extends z.ZodRawShape>({
 }
 
 /** The lease asks for these at once, which saves a second one. */
-function refsAmong({ ref, base, head, branch }: Arguments): string[] {
-  return [ref, base, head, branch].filter((value) => typeof value === 'string')
+function refsAmong({ ref, base, head, branch, number }: Arguments): string[] {
+  return [ref, base, head, branch, number && `refs/pull/${number}/head`].filter((value) => typeof value === 'string')
 }

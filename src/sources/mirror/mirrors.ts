@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { LRUCache } from 'lru-cache'
 import type { Git } from '../../clients/git.js'
+import { sleep } from '../../core/abort.js'
 import { BackgroundJobs } from '../../core/background-jobs.js'
 import type { Logger } from '../../core/logger.js'
 import { Mirror, type MirrorDeps } from './mirror.js'
@@ -9,7 +10,8 @@ import { MirrorUpdater, type MirrorUpdaterDeps, type UpstreamRepository } from '
 type IsReadable = (repositoryId: string, signal: AbortSignal) => Promise<boolean>
 
 const SWEEP_MS = 600_000
-const MAX_TRACKED = 10_000
+const GATHER_MS = 200
+const MAX_TRACKED = 50_000
 
 /** The mirrors of one Gitea's repositories, and the background jobs that maintain them. */
 export class Mirrors {
@@ -17,6 +19,9 @@ export class Mirrors {
   readonly #deps: MirrorDeps
   readonly #keyPrefix: string
   readonly #tracked = new LRUCache<string, Mirror>({ max: MAX_TRACKED })
+  /** Names whose mirrors are about to be checked, each with the key of one that is known to be readable. */
+  readonly #doubted = new Map<string, string>()
+  #passes = 0
   #isReadable: IsReadable = async () => true
   #sweepTimer: NodeJS.Timeout | undefined
 
@@ -42,14 +47,12 @@ export class Mirrors {
 
   /** Deletes the mirrors stored under a name, once Gitea has confirmed that the bot can no longer read them. */
   forget(fullName: string, exceptKey: string = ''): void {
-    const { jobs, updater } = this.#deps
-    const name = fullName.toLowerCase()
-    jobs.start(`forget ${name} ${exceptKey}`, 'A mirror could not be deleted', (signal) =>
-      updater.removeWhere(
-        ({ key, fullName }) => key !== exceptKey && fullName.toLowerCase() === name && this.#isAccessLost(key, signal),
-        signal,
-      ),
-    )
+    // A search of all names thousands at once. They share one pass over the mirrors.
+    if (this.#doubted.size === 0) {
+      const job = `forget ${++this.#passes}`
+      this.#deps.jobs.start(job, 'A mirror could not be deleted', (signal) => this.#removeDoubted(signal))
+    }
+    this.#doubted.set(fullName.toLowerCase(), exceptKey)
   }
 
   /** Starts a regular sweep, which also finds lost access to repositories that nobody asks for any more. */
@@ -72,6 +75,16 @@ export class Mirrors {
   close(): Promise<void> {
     clearInterval(this.#sweepTimer)
     return this.#deps.jobs.close()
+  }
+
+  async #removeDoubted(signal: AbortSignal): Promise<void> {
+    const doubted = await sleep(GATHER_MS, signal)
+      .then(() => new Map(this.#doubted))
+      .finally(() => this.#doubted.clear())
+    await this.#deps.updater.removeWhere(({ key, fullName }) => {
+      const exceptKey = doubted.get(fullName.toLowerCase())
+      return exceptKey !== undefined && key !== exceptKey && this.#isAccessLost(key, signal)
+    }, signal)
   }
 
   async #isAccessLost(key: string, signal: AbortSignal): Promise<boolean> {
