@@ -7,7 +7,7 @@ import { ExternalServiceError, fallBackTo, GatewayError } from '../core/errors.j
 import type { Logger } from '../core/logger.js'
 import { plural } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
-import type { Indexer } from '../search/indexer.js'
+import type { Indexer, IndexRequest } from '../search/indexer.js'
 
 export interface IndexOnStartDeps {
   readonly search: TargetDeps
@@ -77,7 +77,14 @@ export class IndexOnStart {
     const { signal } = this.#stop
     await this.#yieldToCalls(indexer)
     try {
-      const request = await defaultBranchRequest(fullName, search.source, indexer, newPolicy(signal))
+      const open = (): Promise<IndexRequest | undefined> =>
+        defaultBranchRequest(fullName, search.source, indexer, newPolicy(signal))
+      const request = await open().catch(async (error) => {
+        if (!(error instanceof ExternalServiceError)) throw error
+        // If the list fails too, the fault is not this repository's.
+        await this.#retrying(() => search.source.list(newPolicy(signal).call))
+        return open()
+      })
       // The indexer logs its own failures.
       const isIndexed =
         request &&

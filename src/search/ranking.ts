@@ -1,6 +1,6 @@
 import type { Call } from '../core/call.js'
 import type { Indexer } from './indexer.js'
-import { awaitIndex, type IndexStatus, isUnchanged, type LeaseTarget, type Target } from './targets.js'
+import { awaitIndex, type IndexStatus, type LeaseTarget, leaseSome, type Target } from './targets.js'
 
 export interface RankedPath {
   readonly target: Target
@@ -32,18 +32,15 @@ export class Ranking {
   async best(targets: readonly Target[], terms: readonly string[], limit: number): Promise<Best> {
     const statuses = await this.#awaitIndex(targets)
     const { files, indexed } = await this.#rank(targets, terms, limit)
-    const leased = new Map(
-      await Promise.all(files.map(async ({ target }) => [target, await this.#lease(target)] as const)),
+    const current = await leaseSome(
+      targets,
+      files.map(({ target }) => target),
+      this.#lease,
     )
-    if ([...leased].some(([target, now]) => !isUnchanged(target, now)))
-      return this.best(
-        targets.flatMap((target) => (leased.has(target) ? (leased.get(target) ?? []) : target)),
-        terms,
-        limit,
-      )
+    if (current) return this.best(current, terms, limit)
     const unindexed = targets.filter(({ tree }) => !indexed.has(tree.commit))
     return {
-      files: files.map(({ target, path }) => ({ target: leased.get(target) ?? target, path })),
+      files,
       searched: targets.length - unindexed.length,
       unindexed: unindexed.map((target) => [target.tree.repository, statuses.get(target)?.why ?? 'not yet indexed']),
     }

@@ -11,7 +11,7 @@ import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
 import type { LineMatches, Matcher } from './line-matches.js'
 import type { IndexStatus, LeaseTarget, Target } from './targets.js'
-import { awaitIndex, isUnchanged } from './targets.js'
+import { awaitIndex, isUnchanged, leaseSome } from './targets.js'
 
 export interface ScanDeps {
   readonly indexer: Indexer | undefined
@@ -33,6 +33,7 @@ export interface FileMatches {
 export const SCAN_MS = 20_000
 /** Leaves 5 s of the call's deadline for sending what was found. */
 const LATEST_STOP_MS = 40_000
+const MAX_NAMED_SUBMODULES = 3
 const READ_AHEAD_FILES = 16
 const READ_AHEAD_BYTES = 2 * 1024 * 1024
 
@@ -42,7 +43,7 @@ export class Scan {
   readonly unsearched: [repository: string, why: string][] = []
   selection: Selection = interpretGlob(undefined)[0]
   bytesRead = 0
-  /** The file at which time ran out, if it did. */
+  /** The file or repository at which time ran out, if it did. */
   stoppedAt: string | undefined
   readonly #deps: ScanDeps
   readonly #narrowed = new Map<string, Narrowed>()
@@ -92,8 +93,18 @@ export class Scan {
       for (const target of searched) counts.set(target, await this.#count(target, selection))
       if (index === 0 || [...counts.values()].some(({ picked }) => picked > 0))
         [this.selection, this.#counts] = [selection, counts]
-      if (this.picked > 0) return
+      if (this.picked > 0) break
     }
+    // The result names a few submodules, and a path is sent only under a lease.
+    const named = [...this.#counts].filter(([, { submodules }]) => submodules.length > 0).slice(0, MAX_NAMED_SUBMODULES)
+    const current = await leaseSome(
+      targets,
+      named.map(([target]) => target),
+      this.#deps.lease,
+    )
+    if (!current) return
+    this.unsearched.length = 0
+    await this.prepare(current, glob)
   }
 
   /** A later page gets more time, since it has to get further than the one that named it. */
@@ -139,7 +150,8 @@ export class Scan {
     const read: FileMatches[] = []
     for (const [index, [target, [path]]] of batch.entries()) {
       call.signal.throwIfAborted()
-      if (performance.now() > stopAt) return { read, stoppedAt: `${target.tree.repository}/${path}` }
+      if (performance.now() > stopAt)
+        return { read, stoppedAt: target.tree.repository + (target.isLeased ? `/${path}` : '') }
       const file = files[index]
       if (!file?.decoding) continue
       if (file.decoding.guessed && !file.decoding.source && !this.#isIndexed(target)) this.#whileReading.guessed += 1
@@ -195,6 +207,7 @@ export class Scan {
     let [batch, bytes]: [[Target, Candidate][], number] = [[], 0]
     for (const target of targets) {
       for (const candidate of await this.#candidatesOf(target)) {
+        if (!this.#counts.has(target)) break
         const [path, , size] = candidate
         if (!this.selection.picks(path) || target.denied.has(path)) continue
         batch.push([target, candidate])
@@ -230,15 +243,17 @@ export class Scan {
     return files.map(({ path, id, size }): Candidate => [path, id, size ?? -1, 0]).sort(([a], [b]) => compareText(a, b))
   }
 
-  async #read({ tree }: Target, [path, id, size, isClean]: Candidate): Promise<RedactedFile | undefined> {
+  async #read(target: Target, [path, id, size, isClean]: Candidate): Promise<RedactedFile | undefined> {
     try {
       const entry: TreeEntry = { path, id, kind: 'file', size: size < 0 ? undefined : size }
-      const file = await this.#deps.read(tree, entry, isClean === 1)
+      const file = await this.#deps.read(target.tree, entry, isClean === 1)
       if (file.decoding && !file.lfs) return file
       this.#skip(file.lfs ? 'in Git LFS' : 'binary')
     } catch (error) {
-      if (!(error instanceof FileTooLargeError)) throw error
-      this.#skip('too large')
+      if (error instanceof FileTooLargeError) this.#skip('too large')
+      // Its mirror goes when access does, and the error would name the file.
+      else if (await this.#deps.lease(target)) throw error
+      else this.#counts.delete(target)
     }
     return undefined
   }

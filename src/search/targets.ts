@@ -23,6 +23,17 @@ export function isUnchanged(before: Target, now: Target | undefined): boolean {
   return now?.tree.commit === before.tree.commit && now.tree.repository === before.tree.repository
 }
 
+/** Leases `some` of the targets. Returns all the targets as they are now, or `undefined` if none of those has changed. */
+export async function leaseSome(
+  targets: readonly Target[],
+  some: readonly Target[],
+  lease: LeaseTarget,
+): Promise<Target[] | undefined> {
+  const leased = new Map(await Promise.all(some.map(async (target) => [target, await lease(target)] as const)))
+  if ([...leased].every(([target, now]) => isUnchanged(target, now))) return undefined
+  return targets.flatMap((target) => (leased.has(target) ? (leased.get(target) ?? []) : target))
+}
+
 export interface DeniedPaths {
   /** Differs whenever the answers may, as after a push that changes an ignore file. */
   readonly key: string

@@ -9,6 +9,7 @@ interface Head {
   commit?: string
   /** When the lease that showed `commit` was asked for. */
   leasedAt: number
+  triedAt?: number
 }
 
 const MAX_REPOSITORIES = 50_000
@@ -51,7 +52,14 @@ export class KnownHeads {
     return head?.commit && head.stamp === stamp.value ? stamp.leaseAt(head.commit) : undefined
   }
 
-  leasedAt(repositoryId: string): number {
-    return this.#heads.peek(repositoryId)?.leasedAt ?? Number.NEGATIVE_INFINITY
+  /** When a lease on it was last taken or tried. */
+  checkedAt(repositoryId: string): number {
+    const { leasedAt = 0, triedAt = 0 } = this.#heads.peek(repositoryId) ?? {}
+    return Math.max(leasedAt, triedAt)
+  }
+
+  noteChecked(repositoryId: string): void {
+    const head = this.#heads.peek(repositoryId)
+    if (head) head.triedAt = performance.now()
   }
 }

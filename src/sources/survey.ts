@@ -1,6 +1,8 @@
+import { LRUCache } from 'lru-cache'
+import { withDeadline } from '../core/abort.js'
 import { Leases } from '../core/cache.js'
 import type { Call } from '../core/call.js'
-import { fallBackTo, GatewayError } from '../core/errors.js'
+import { ExternalServiceError, fallBackTo, GatewayError } from '../core/errors.js'
 import { nameOf } from '../core/links.js'
 import { compareText } from '../core/text.js'
 import type { Host, Lease, ListedRepository } from './host.js'
@@ -19,6 +21,10 @@ export interface Survey<Vouched> {
   vouchFor(chosen: readonly RepositoryInfo[]): Promise<ReadonlyMap<RepositoryInfo, Vouched>>
 }
 
+/** One repository that fails or hangs must not cost all the others a lease. */
+const MAX_CHECKS = 2
+const CHECK_MS = 2000
+
 /** The list of repositories, and what it proves about each. */
 export class Surveyor {
   readonly #host: Host
@@ -26,7 +32,8 @@ export class Surveyor {
   readonly #heads: KnownHeads
   readonly #termMs: number
   readonly #lists: Leases<ListedRepository[]>
-  readonly #spotChecks: Leases<true>
+  /** By identity. Within a term, the same repository's lease serves again. */
+  readonly #latestChecks = new LRUCache<string, { repositoryId: string; at: number }>({ max: 10_000 })
 
   constructor(host: Host, leases: RepositoryLeases, heads: KnownHeads, termMs: number) {
     this.#host = host
@@ -34,7 +41,6 @@ export class Surveyor {
     this.#heads = heads
     this.#termMs = termMs
     this.#lists = new Leases(termMs, { maxBytes: 48 * 1024 * 1024, sizeOf: (list) => list.length * 800 })
-    this.#spotChecks = new Leases(termMs, { maxBytes: 1024 * 1024, sizeOf: () => 1 })
   }
 
   async list(call: Call): Promise<RepositoryInfo[]> {
@@ -52,7 +58,7 @@ export class Surveyor {
       vouchFor: async (chosen) => {
         const wanted = new Set(chosen)
         const rows = listed.filter(({ info }) => wanted.has(info))
-        if (!(await this.#spotChecks.get('', call, (shared) => this.#spotCheck(rows, shared)))) return new Map()
+        if (!(await this.#hasLiveLease(rows, call))) return new Map()
         return this.#leasesFrom(rows, call)
       },
     }
@@ -75,18 +81,30 @@ export class Surveyor {
 
   /**
    * Gitea lists repositories for an account that may open none, such as one without the second factor that it demands.
-   * So one lease is taken anyway. It goes to the repository that has waited longest, which also finds a lost stamp.
+   * So one live lease is needed anyway. A new one goes to the repository that has waited longest, which also finds a
+   * lost stamp.
    */
-  async #spotCheck(rows: readonly ListedRepository[], call: Call): Promise<true | undefined> {
-    const leasedAt = ({ repositoryId }: Lease): number => this.#heads.leasedAt(repositoryId)
-    const [oldest] = [...this.#leasesFrom(rows, call).values()]
-      .filter(({ refs }) => !(refs instanceof Error))
-      .sort((a, b) => leasedAt(a) - leasedAt(b))
-    if (!oldest) return undefined
-    // If it fails, every repository gets its own lease, which reports the cause.
-    const lease = await this.#leases
-      .get(nameOf(oldest.info.fullName), [], call)
-      .catch(fallBackTo(undefined, GatewayError))
-    return lease && !(lease.refs instanceof Error) ? true : undefined
+  async #hasLiveLease(rows: readonly ListedRepository[], call: Call): Promise<boolean> {
+    const open = [...this.#leasesFrom(rows, call).values()].filter(({ refs }) => !(refs instanceof Error))
+    const latest = this.#latestChecks.get(call.identity.id)
+    const recent =
+      latest && latest.at > call.startedAt - this.#termMs
+        ? open.filter((lease) => lease.repositoryId === latest.repositoryId)
+        : []
+    const checkedAt = ({ repositoryId }: Lease): number => this.#heads.checkedAt(repositoryId)
+    const candidates = recent.length > 0 ? recent : open.sort((a, b) => checkedAt(a) - checkedAt(b))
+    for (const { repositoryId, info } of candidates.slice(0, MAX_CHECKS)) {
+      this.#heads.noteChecked(repositoryId)
+      const late = (): Error => new ExternalServiceError('The lease is late.')
+      const take = (signal: AbortSignal): Promise<Lease | undefined> =>
+        this.#leases.get(nameOf(info.fullName), [], { ...call, signal })
+      const lease = await withDeadline(call.signal, CHECK_MS, late, take).catch(fallBackTo(undefined, GatewayError))
+      if (!lease || lease.refs instanceof Error) continue
+      if (recent.length === 0) this.#latestChecks.set(call.identity.id, { repositoryId, at: call.startedAt })
+      return true
+    }
+    // Every repository now gets its own lease, which reports the cause.
+    this.#latestChecks.delete(call.identity.id)
+    return false
   }
 }

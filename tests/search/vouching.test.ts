@@ -161,6 +161,21 @@ describe('a change shows within the term', () => {
     expect(await grep('rewritten')).toContain(`${owner}/b/notes.txt:1`)
   })
 
+  test('a submodule that a push without any stamp has removed', async () => {
+    const office = await company()
+    const change = (...words) =>
+      office.both((fullName, tree) => {
+        tree.git('update-index', ...words)
+        tree.git('commit', '--quiet', '-m', 'Change')
+        return admin.push(fullName, tree)
+      })
+    await change('--add', '--cacheinfo', `160000,${'a'.repeat(40)},lib`)
+    office.row = { updated_at: '2021-01-01T00:00:00Z', size: 1 }
+    expect(await office.grep('nowhere')).toContain('/b/lib')
+    await change('--force-remove', 'lib')
+    expect(await office.grep('nowhere')).not.toContain('/lib')
+  })
+
   test('what a pull mirror has fetched, though its time stays', async () => {
     const { grep, push } = await company({
       row: { updated_at: LONG_AGO, size: 1, mirror: true, mirror_updated: LONG_AGO },
@@ -204,6 +219,22 @@ describe('a repository that the list shows, but that gives no lease', () => {
     expect(await office.grep('in ddd')).toMatch(/^No matches in 3 repositories\.\s*$/)
     refusing(office, /repos\/\w+\/d$/, answer(500))
     expect(await office.grep('in ddd')).toContain(`Not searched: ${office.owner}/d (Gitea failed with HTTP 500)`)
+  })
+
+  test('does not cost the others their leases if it keeps failing', async () => {
+    const office = await company()
+    refusing(office, /repos\/\w+\/d$/, answer(500))
+    for (let round = 0; round < 5; round += 1) {
+      expect(await office.grep('nowhere')).toMatch(/^No matches in 4/)
+      expect(new Set(office.leased()).size).toBeLessThanOrEqual(2)
+    }
+  })
+
+  test('an old lease does not vouch for a second term', async () => {
+    const office = await company()
+    refusing(office, /repos\/\w+\/\w+$/, answer(404, GITEA_NOT_FOUND))
+    await office.grep('nowhere', 2500)
+    expect(await office.grep('nowhere', 2600)).toMatch(/^Nothing was searched/)
   })
 
   test('an account that can open none learns nothing of what matches', async () => {
