@@ -50,7 +50,7 @@ export interface IndexStatus {
 export const INDEX_WAIT_MS = 30_000
 const PROGRESS_EVERY_MS = 500
 
-/** Picks at most `limit`, sorted by name. It prefers the bot's own to other public ones, then the recently updated. */
+/** Picks at most `limit`, sorted by name. It prefers the account's own to other public ones, then the recently updated. */
 export async function chooseRepositories(
   source: Source,
   all: readonly RepositoryInfo[],

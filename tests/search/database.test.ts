@@ -9,6 +9,11 @@ import { useGateway } from '../support/gateway.js'
 import { scratch, until } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
 
+/** Nested more deeply than FTS5's parser allows. */
+const UNPARSABLE = Array.from({ length: 300 }).reduce(
+  (inner, _, at) => ({ [at % 2 ? 'any' : 'all']: ['abc', inner] }),
+  'abc',
+)
 const { signal } = new AbortController()
 
 function openFilesUnder(folder) {
@@ -60,7 +65,7 @@ describe.skipIf(!existsSync('/proc/self/fd'))('the index file is closed', () => 
 
   test('when it is deleted after a query has failed', async () => {
     const { folder, reader } = await openIndex()
-    await expect(reader.ask(signal, 'rank', ['a'], ['"'], 1)).rejects.toMatchObject({ code: 'SQLITE_ERROR' })
+    await expect(reader.ask(signal, 'narrow', ['a'], UNPARSABLE)).rejects.toMatchObject({ code: 'SQLITE_ERROR' })
     rmSync(folder, { recursive: true })
     await reader.ask(signal, 'lacking', ['a'])
     await until('the files to close', () => deletedUnder(folder).length === 0, 10)

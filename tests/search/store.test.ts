@@ -11,6 +11,11 @@ import { lines } from '../support/sample-files.js'
 import { scratch } from '../support/scratch.js'
 import { oneCommit } from '../support/work-tree.js'
 
+/** Nested more deeply than FTS5's parser allows. */
+const UNPARSABLE = Array.from({ length: 300 }).reduce(
+  (inner, _, at) => ({ [at % 2 ? 'any' : 'all']: ['abc', inner] }),
+  'abc',
+)
 const admin = giteaAdmin(inject('sample'))
 const indexFile = (cache) =>
   join(
@@ -113,7 +118,7 @@ test('an index that cannot be opened for a while is an outage, and is kept', asy
 test('a query that SQLite cannot parse does not cost the index', async () => {
   const { gateway } = await indexed()
   const { store } = gateway.app.search.indexer
-  const failing = store.read((reader) => reader.ask(new AbortController().signal, 'rank', ['a'], ['"'], 1))
+  const failing = store.read((reader) => reader.ask(new AbortController().signal, 'narrow', ['a'], UNPARSABLE))
   await expect(failing).rejects.toThrow('The index cannot be used just now')
   expect(gateway.logs.join()).not.toContain('rebuilt')
 })

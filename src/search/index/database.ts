@@ -4,7 +4,7 @@ import Database from 'libsql'
 import { errorCode } from '../../core/errors.js'
 
 /** The schema's version. It is part of the file's name, so that an index with another schema is never opened. */
-export const LAYOUT = 4
+export const LAYOUT = 5
 
 /**
  * The first three states are searched. Redaction leaves `clean` text as it is, and changes `redacted` text. It may
@@ -31,18 +31,20 @@ const SETTINGS = `
 
 // No text is stored: the FTS5 tables hold only which rows have which tokens, and a filter only bits.
 const SCHEMA = `
-  CREATE TABLE IF NOT EXISTS disk.blobs (n INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, size INTEGER, state INTEGER, generated INTEGER);
+  CREATE TABLE IF NOT EXISTS disk.blobs (n INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, size INTEGER, state INTEGER, generated INTEGER, words INTEGER);
   CREATE TABLE IF NOT EXISTS disk.pieces (n INTEGER PRIMARY KEY, blob INTEGER NOT NULL);
   CREATE TABLE IF NOT EXISTS disk.piece_filters (n INTEGER PRIMARY KEY, filter BLOB NOT NULL);
   CREATE TABLE IF NOT EXISTS disk.common_trigrams (token TEXT PRIMARY KEY, pieces INTEGER) WITHOUT ROWID;
   CREATE TABLE IF NOT EXISTS disk.paths (n INTEGER PRIMARY KEY, path TEXT NOT NULL UNIQUE);
-  CREATE TABLE IF NOT EXISTS disk.commits (n INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, git_dir TEXT, is_default INTEGER);
+  CREATE TABLE IF NOT EXISTS disk.commits (n INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, git_dir TEXT, is_default INTEGER, text_files INTEGER, words INTEGER);
   CREATE TABLE IF NOT EXISTS disk.files (commit_n INTEGER, path INTEGER, blob INTEGER, PRIMARY KEY (commit_n, path)) WITHOUT ROWID;
   CREATE INDEX IF NOT EXISTS disk.files_by_blob ON files (blob);
   CREATE INDEX IF NOT EXISTS disk.files_by_path ON files (path);
   CREATE VIRTUAL TABLE IF NOT EXISTS disk.piece_trigrams USING fts5(tokens, content='', contentless_delete=1, detail=none, tokenize=ascii);
   CREATE VIRTUAL TABLE IF NOT EXISTS disk.blob_words USING fts5(tokens, content='', contentless_delete=1, tokenize=ascii);
   CREATE VIRTUAL TABLE IF NOT EXISTS disk.path_words USING fts5(name, folders, content='', contentless_delete=1, tokenize=ascii);
+  CREATE VIRTUAL TABLE temp.word_places USING fts5vocab(disk, blob_words, instance);
+  CREATE VIRTUAL TABLE temp.path_word_places USING fts5vocab(disk, path_words, instance);
 `
 
 /** A FROM clause that takes a JSON array of commit ids. */

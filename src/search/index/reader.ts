@@ -1,9 +1,9 @@
 import { compareText } from '../../core/text.js'
-import { isTestOrLocale, isVendored } from '../file-kinds.js'
 import { filterTest } from '../gram-filter.js'
 import { type RequiredLiterals, trigramQuery } from '../required-literals.js'
 import { ID_OF_KEY } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
+import { bestFiles } from './scores.js'
 
 export type Candidate = [path: string, id: string, size: number, isClean: number]
 
@@ -12,8 +12,6 @@ export type Narrowed = Candidate[] | undefined
 
 /** The state is left out for text whose encoding is known. */
 export type IndexedFile = [path: string, state?: BlobState]
-
-type ScoredFile = [commitRowId: number, path: string, score: number, generated: number]
 
 export interface Ranked {
   readonly commit: string
@@ -28,12 +26,6 @@ const RAREST_TRIGRAMS = 6
 const FILTERS_AT_ONCE = 100
 /** If more pieces than this share pass their filters, the text is common, and the other filters are not read. */
 const COMMON_SHARE = 0.8
-const FIRST_WINDOW = 2000
-
-/** These weigh a word in a file's name or path against one in its content. */
-const NAME_WEIGHT = 2
-const PATH_WEIGHT = 0.6
-const TEST_OR_LOCALE_WEIGHT = 0.6
 
 /** Queries the index. Every result is joined with the files of the given commits, so no other repository's can appear. */
 export class IndexReader {
@@ -75,34 +67,20 @@ export class IndexReader {
     return this.#database.transaction('DEFERRED', check)[0]?.[0] === 'ok'
   }
 
-  /** Ranks files by BM25 over their content and their path, best first. */
+  /** The files that best fit the terms, best first. */
   rank(commits: readonly string[], terms: readonly string[], limit: number): { ranked: Ranked[]; indexed: string[] } {
-    const query = terms.map((term) => `"${term}"`).join(' OR ')
-    const scored = `(
-      WITH by_content AS MATERIALIZED (SELECT rowid AS n, -rank AS score FROM blob_words WHERE blob_words MATCH ?1),
-           by_path AS MATERIALIZED (SELECT rowid AS n, -bm25(path_words, ${NAME_WEIGHT}, 1) * ${PATH_WEIGHT} AS score FROM path_words WHERE path_words MATCH ?1),
-           hits AS (SELECT files.*, score FROM by_content CROSS JOIN files ON files.blob = by_content.n
-                    UNION ALL SELECT files.*, score FROM by_path CROSS JOIN files ON files.path = by_path.n)
-      SELECT commit_n, path, blob, sum(score) AS score FROM hits CROSS JOIN blobs ON blobs.n = hits.blob
-      WHERE +commit_n IN (SELECT value FROM json_each(?2)) AND state < ${FIRST_SKIPPED_STATE}
-      GROUP BY commit_n, path ORDER BY score DESC LIMIT CAST(?3 AS INTEGER)) AS files ${WITH_PATH_AND_BLOB}`
     return this.#database.transaction('DEFERRED', () => {
       const byRowId = this.#commitsByRowId(commits)
-      const rowIds = JSON.stringify([...byRowId.keys()])
-      // Vendored files are sorted last afterwards, so the window grows while they crowd out the others.
-      for (let window = Math.max(FIRST_WINDOW, limit); ; window *= 10) {
-        const rows = this.#database
-          .rows<ScoredFile>('commit_n, paths.path, score, generated', scored, query, rowIds, window)
-          .map(([n, path, score, generated]) => ({
-            commit: byRowId.get(n) ?? '',
-            path,
-            last: Number(generated === 1 || isVendored(path)),
-            score: isTestOrLocale(path) ? score * TEST_OR_LOCALE_WEIGHT : score,
-          }))
-        if (rows.length === window && rows.filter(({ last }) => !last).length < limit) continue
-        rows.sort((a, b) => a.last - b.last || b.score - a.score || compareText(a.path, b.path))
-        return { ranked: rows.slice(0, limit), indexed: [...byRowId.values()] }
-      }
+      // In the caller's order, which settles ties. The index's own order tells what others have searched.
+      const rowIds = new Map([...byRowId].map(([n, commit]) => [commit, n]))
+      const files = bestFiles(
+        this.#database,
+        commits.flatMap((commit) => rowIds.get(commit) ?? []),
+        terms,
+        limit,
+      )
+      const ranked = files.map(({ commitRowId, path }) => ({ commit: byRowId.get(commitRowId) ?? '', path }))
+      return { ranked, indexed: [...byRowId.values()] }
     })
   }
 

@@ -4,7 +4,14 @@ import type { TextKind } from '../../redaction/text-kinds.js'
 import { textKinds } from '../../redaction/text-kinds.js'
 import { wordTokens } from '../words.js'
 import { blobKeys, type DeclaringFiles } from './blob-keys.js'
-import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, IndexDatabase, REPLACED } from './database.js'
+import {
+  BLOB_STATES,
+  type BlobState,
+  COMMITS_WITH_IDS,
+  FIRST_SKIPPED_STATE,
+  IndexDatabase,
+  REPLACED,
+} from './database.js'
 
 export interface MissingBlob {
   /** The blob's key, as `blob-keys.ts` makes it. */
@@ -97,6 +104,11 @@ export class IndexWriter {
       const n = database.run('INSERT INTO commits (id, git_dir, is_default) VALUES (?, ?, 0)', commit, gitDir)
       const joined = 'listed JOIN paths USING (path) JOIN blobs USING (id)'
       database.run(`INSERT OR IGNORE INTO files SELECT ?, paths.n, blobs.n FROM ${joined} ORDER BY paths.n`, n)
+      const ownText = `files JOIN blobs ON blobs.n = files.blob WHERE commit_n = ?1 AND state < ${FIRST_SKIPPED_STATE}`
+      database.run(
+        `UPDATE commits SET (text_files, words) = (SELECT count(*), total(blobs.words) FROM ${ownText}) WHERE n = ?1`,
+        n,
+      )
       database.exec('DELETE FROM listed')
     })
   }
@@ -205,8 +217,8 @@ export class IndexWriter {
 
   #addBlob({ id, size, state, isGenerated = false, words, pieces = [] }: AnalysedBlob): void {
     const database = this.#database
-    const insertBlob = 'INSERT INTO blobs (id, size, state, generated) VALUES (?, ?, ?, ?)'
-    const n = database.run(insertBlob, id, size, BLOB_STATES.indexOf(state), Number(isGenerated))
+    const insertBlob = 'INSERT INTO blobs (id, size, state, generated, words) VALUES (?, ?, ?, ?, ?)'
+    const n = database.run(insertBlob, id, size, BLOB_STATES.indexOf(state), Number(isGenerated), countWords(words))
     if (words) database.run('INSERT INTO blob_words (rowid, tokens) VALUES (?, ?)', n, words)
     for (const { trigrams, filter } of pieces) {
       const rowid = database.run('INSERT INTO pieces (blob) VALUES (?)', n)
@@ -214,4 +226,10 @@ export class IndexWriter {
       if (filter) database.run('INSERT INTO piece_filters VALUES (?, ?)', rowid, Buffer.from(filter))
     }
   }
+}
+
+function countWords(tokens: string = ''): number {
+  let count = tokens ? 1 : 0
+  for (let at = tokens.indexOf(' '); at !== -1; at = tokens.indexOf(' ', at + 1)) count += 1
+  return count
 }
