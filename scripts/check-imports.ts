@@ -15,7 +15,7 @@ const LAYERS = [
   ['app.ts'],
   ['http'],
   ['mcp'],
-  ['gateway'],
+  ['gateway', 'sign-in'],
   ['tools'],
   ['access'],
   ['policy', 'keys', 'audit'],

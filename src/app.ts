@@ -166,16 +166,17 @@ function openMirrorStore({ cacheFolder, cacheMaxBytes }: Settings, logger: Logge
 }
 
 function protectedResources(
-  { gitea, diagrams, auth, auditHmacKey, redisUrl, keysFolder, cacheFolder, stateFolder, files }: Settings,
+  { gitea, diagrams, auth, signIn, auditHmacKey, redisUrl, keysFolder, cacheFolder, stateFolder, files }: Settings,
   audit: AuditLog,
 ): ProtectedResources {
   const redisPassword = redisUrl && decodeURIComponent(new URL(redisUrl).password)
-  const tokens = [gitea?.token, diagrams.github.token, redisPassword]
+  const tokens = [gitea?.token, diagrams.github.token, redisPassword, signIn?.clientSecret, signIn?.storeKey]
   const keys = [auditHmacKey, findLocalKey(stateFolder), ...auth.keys]
   const auditFiles = [audit.path, ...Object.values(auditSidecarPaths(audit.path))]
+  const storeFiles = signIn ? ['', '-wal', '-shm'].map((suffix) => signIn.storePath + suffix) : []
   return {
     secrets: [...tokens, ...keys].filter((secret) => secret !== undefined),
-    paths: [...auditFiles, keysFolder, cacheFolder, stateFolder, ...files],
+    paths: [...auditFiles, ...storeFiles, keysFolder, cacheFolder, stateFolder, ...files],
   }
 }
 

@@ -32,6 +32,7 @@ export class Diagrams {
   /** Returns a remark on whether it was saved. A failure is no error, since the picture can still be shown. */
   async save(png: Buffer, title: string): Promise<string | undefined> {
     const { call, allowsRepository } = this.#policy
+    if (call.identity.isPerson) return undefined
     try {
       const tree = await this.#config.openFolder?.(call)
       if (tree?.folder === undefined) return undefined

@@ -23,7 +23,7 @@ export interface GuardedPull extends Pull {
 }
 
 export interface GuardedDiscussions extends Omit<ApiDiscussions, 'issues' | 'pull' | 'reviews'> {
-  /** A kind that the bot may not read comes back empty. `canRead` tells that case from a kind with no issues. */
+  /** A kind that this account may not read comes back empty. `canRead` tells that case from a kind with no issues. */
   issues(filter: IssueFilter): IssueList
   /** Throws if the repository has switched off all of these kinds. */
   requireAnyUnit(kinds: readonly IssueKind[]): void

@@ -109,12 +109,16 @@ function malformed(): ValidationError {
 }
 
 function isUsable({ switchedOn }: Sources, policy: Policy, name: SourceName): boolean {
-  return switchedOn.includes(name) && (name !== 'gitea' || policy.allowsToolset('code'))
+  return switchedOn.includes(name) && (name === 'gitea' ? policy.allowsToolset('code') : !policy.call.identity.isPerson)
 }
 
 function requireSource(sources: Sources, policy: Policy, name: SourceName): void {
   if (isUsable(sources, policy, name)) return
   const { switchedOn } = sources
+  if (name !== 'gitea' && policy.call.identity.isPerson)
+    throw new AccessDeniedError(
+      'A person who signs in reads only Gitea. Give a repo_url there, or use get_file_contents.',
+    )
   if (switchedOn.includes(name))
     throw new AccessDeniedError('Reading Gitea needs the code toolset too.', 'toolset_not_allowed')
   const settings = { local: 'PROJECT_ROOT and SOURCES', gitea: 'GITEA_URL and SOURCES', github: 'SOURCES' }[name]

@@ -114,7 +114,7 @@ export class PullDiffs {
       return merged ?? { head, start, startKind, history, changes: await history.changes(start, head.commit) }
     } catch (error) {
       if (error instanceof NotFoundError) return { withheld: 'Gitea no longer has its commits' }
-      if (isRouteRefused(error)) return { withheld: "Gitea does not let the bot read this repository's code" }
+      if (isRouteRefused(error)) return { withheld: "Gitea does not let this account read this repository's code" }
       throw error
     }
   }

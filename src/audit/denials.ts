@@ -34,7 +34,7 @@ export class Denials {
   /** Writes the first of its kind in a period. The others become one entry with a count, when the period ends. */
   async recordRepeating(entry: AuditEntry): Promise<void> {
     this.#count(entry)
-    const kind = `${entry.reason} ${entry.client_ip} ${entry.key}`
+    const kind = `${entry.reason} ${entry.client_ip} ${entry.key} ${entry.user_id}`
     const known = this.#repeats.get(kind)
     if (known) {
       known.count += 1

@@ -11,6 +11,10 @@ export interface AuditEntry {
   readonly result?: 'pending' | 'success' | 'error'
   readonly client_ip?: string | null
   readonly key?: string | null
+  /** The person who signed in, by their name and id in Gitea, and what their client calls itself. */
+  readonly user?: string
+  readonly user_id?: number
+  readonly client?: string
   readonly transport?: string
   readonly arguments?: Readonly<Record<string, string | number | boolean>>
   readonly commit?: string

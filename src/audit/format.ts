@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
+import { escapeInvisible } from '../core/invisible.js'
 import { AUDIT_FORMAT_VERSION, type AuditEntry } from './entry.js'
-import { escapeInvisible } from './invisible.js'
 
 const PLAIN_TEXT = /^[ !#-[\]-~]*$/
 

@@ -17,6 +17,7 @@ export function addAuditCommands(program: Command, flags: () => Flags): void {
     .description('show who read what and when, and what was refused or masked')
     .option('--since <when>', 'only from a date (2026-01-31), or for a span (12h, 7d, 2w)')
     .option('--key <name>', 'only one key, by its name or fingerprint')
+    .option('--user <name>', 'only one person who signed in, by name or id')
     .option('--repo <owner/name>', 'only one repository')
     .addOption(new Option('--json', 'print JSON').conflicts('html'))
     .option('--html <file>', 'write one self-contained page')

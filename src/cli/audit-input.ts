@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs'
 import { parseHead } from '../audit/chain.js'
-import { showInvisible } from '../audit/invisible.js'
 import { rotatedInsteadOf } from '../audit/rotated.js'
 import type { VerifyOptions } from '../audit/verify/verify.js'
 import { NotFoundError, ValidationError } from '../core/errors.js'
+import { showInvisible } from '../core/invisible.js'
 import { type Flags, someSettings } from './settings.js'
 
 export interface ChainFlags {

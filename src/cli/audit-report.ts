@@ -1,17 +1,18 @@
 import { writeFileSync } from 'node:fs'
-import { escapeInvisible } from '../audit/invisible.js'
 import { renderPage } from '../audit/page/page.js'
 import { buildReport, type Filter } from '../audit/report/report.js'
 import { parseSince } from '../audit/report/since.js'
 import { renderTerminal } from '../audit/report/terminal.js'
 import { describeResult } from '../audit/verify/result.js'
 import { describeCause, ValidationError } from '../core/errors.js'
+import { escapeInvisible } from '../core/invisible.js'
 import { auditInput, type ChainFlags } from './audit-input.js'
 import type { Flags } from './settings.js'
 
 interface ReportFlags extends ChainFlags {
   readonly since?: string
   readonly key?: string
+  readonly user?: string
   readonly repo?: string
   readonly json?: boolean
   readonly html?: string
@@ -32,11 +33,12 @@ export async function report(flags: Flags, files: readonly string[], reportFlags
   }
 }
 
-function filterOf({ since, key, repo }: ReportFlags): Filter {
+function filterOf({ since, key, user, repo }: ReportFlags): Filter {
   if (key === '') throw new ValidationError("--key takes a key's name or fingerprint.")
+  if (user === '') throw new ValidationError("--user takes a person's name or id in Gitea.")
   if (repo !== undefined && !/^[^/*]+\/[^/*]+$/.test(repo))
     throw new ValidationError('--repo takes one repository, as owner/name.')
-  return { since: since === undefined ? undefined : parseSince(since, Date.now()), key, repo }
+  return { since: since === undefined ? undefined : parseSince(since, Date.now()), key, user, repo }
 }
 
 function writePage(path: string, page: string): void {

@@ -1,6 +1,6 @@
-import { showInvisible } from '../audit/invisible.js'
 import { describeResult } from '../audit/verify/result.js'
 import { verifyLog } from '../audit/verify/verify.js'
+import { showInvisible } from '../core/invisible.js'
 import { auditInput, type ChainFlags } from './audit-input.js'
 import type { Flags } from './settings.js'
 

@@ -40,6 +40,19 @@ export function createProgram(): Command {
     .action(async (names, options) => (await import('./scan-command.js')).scan(flags(), names, options))
 
   program
+    .command('init')
+    .description('ask a few questions, write .env, check it, and print what to give each client')
+    .option('--gitea-url <url>', "Gitea's address (GITEA_URL)")
+    .addOption(new Option('--auth <kind>', 'how clients get in').choices(['sign-in', 'keys', 'both']))
+    .option('--public-url <url>', 'where clients reach the gateway (PUBLIC_URL)')
+    .option('--gitea-token <token>', "for keys: the bot's token (GITEA_TOKEN)")
+    .option('--client-id <id>', "for sign-in: the Gitea application's id (OAUTH_CLIENT_ID)")
+    .option('--client-secret <secret>', 'for sign-in: its secret (OAUTH_CLIENT_SECRET)')
+    .option('--gitea-public-url <url>', 'for sign-in: where browsers reach Gitea (GITEA_PUBLIC_URL)')
+    .option('--allowed-orgs <names>', 'for sign-in: only their members (OAUTH_ALLOWED_ORGS)')
+    .action(async (options) => (await import('./init/init.js')).init(flags(), options))
+
+  program
     .command('doctor')
     .description('check the settings, Gitea, the token and all that the gateway needs; exit 1 on a problem')
     .action(async () => (await import('./doctor/doctor.js')).doctor(flags()))
@@ -74,6 +87,20 @@ export function createProgram(): Command {
     .command('check-age')
     .description('exit 0 if the keys in use are fine, 1 if one is due within 7 days, 2 if one is overdue')
     .action(async () => (await import('./keys.js')).checkAge(flags()))
+
+  const signIns = program.command('sign-ins').description('manage the people who have signed in')
+  signIns
+    .command('list')
+    .description('list who is signed in, and with which client')
+    .action(async () => (await import('./sign-ins.js')).list(flags()))
+  signIns
+    .command('revoke <user>')
+    .description("end all of a person's sign-ins, by name or id, without a restart")
+    .action(async (user) => (await import('./sign-ins.js')).revoke(flags(), user))
+  signIns
+    .command('clear')
+    .description('sign everybody out and empty the store, as after changing OAUTH_STORE_KEY')
+    .action(async () => (await import('./sign-ins.js')).clear(flags()))
   addAuditCommands(program, flags)
   return program
 }

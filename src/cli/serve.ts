@@ -23,10 +23,14 @@ export async function serve(flags: Flags): Promise<void> {
   await server.stop()
 }
 
-async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: LoadedSettings): Promise<Problem[]> {
+async function missingKeys({
+  settings: { mode, auth, keysFolder, signIn },
+  problems,
+}: LoadedSettings): Promise<Problem[]> {
   const setting = 'MCP_API_KEYS'
-  const needsKey = mode === 'gitea' && auth.enabled && auth.keys.length === 0
-  if (!needsKey || problems.some((problem) => problem.setting === setting)) return []
+  const needsKey = mode === 'gitea' && auth.enabled && auth.keys.length === 0 && !signIn
+  if (!needsKey || problems.some((problem) => problem.setting === setting || problem.setting.startsWith('OAUTH_')))
+    return []
   const scoped = await readScopedKeys(keysFolder)
   if (activeRecords(scoped).length > 0) return []
   if (scoped.unreadable.length > 0) {
@@ -40,14 +44,18 @@ async function missingKeys({ settings: { mode, auth, keysFolder }, problems }: L
   ]
 }
 
-function banner({ gitea, projectRoot, auth, http }: Settings, { url, localKey, app }: RunningServer): string {
+function banner({ gitea, projectRoot, auth, http, signIn }: Settings, { url, localKey, app }: RunningServer): string {
   const key = localKey ?? 'YOUR_KEY'
   const header = auth.enabled ? ` -H "Authorization: Bearer ${key}"` : ''
+  const withKey = [
+    `  Connector URL:  ${http.publicUrl ?? url}/mcp/sse${auth.enabled ? `?api_key=${key}` : ''}`,
+    `  Try it:         curl${header} "${url}/mcp/tool/call?name=list_repositories"`,
+  ]
   return [
     `${PRODUCT_NAME} ${VERSION} is listening on ${url}`,
     `  Serving:        ${gitea?.url ?? projectRoot ?? 'nothing yet; set PROJECT_ROOT or GITEA_URL'}`,
     `  Audit log:      ${app.audit.path}`,
-    `  Connector URL:  ${http.publicUrl ?? url}/mcp/sse${auth.enabled ? `?api_key=${key}` : ''}`,
-    `  Try it:         curl${header} "${url}/mcp/tool/call?name=list_repositories"`,
+    ...(signIn ? [`  With sign-in:   ${signIn.publicUrl}/mcp/me`] : []),
+    ...(gitea && !gitea.token ? [`  Try it:         curl "${url}/health"`] : withKey),
   ].join('\n')
 }

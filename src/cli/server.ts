@@ -9,6 +9,8 @@ import { listen, stop } from '../http/listen.js'
 import { buildHttpServer } from '../http/server.js'
 import { KeyRing } from '../keys/key-ring.js'
 import { loadLocalKey, usesLocalKey } from '../keys/local-key.js'
+import type { SignInService } from '../sign-in/service.js'
+import { openSignIn } from './open-sign-in.js'
 import { recordStart, refuseRejectedToken } from './startup.js'
 
 export interface RunningServer {
@@ -24,10 +26,13 @@ export async function startServer(settings: Settings, logger: Logger): Promise<R
   const { auth, mode, http } = settings
   const localKey = usesLocalKey(settings) ? loadLocalKey(settings.stateFolder) : undefined
   const redis = settings.redisUrl === undefined ? undefined : await RedisLink.connect(settings.redisUrl, logger)
-  let app: App
+  let app: App | undefined
+  let signIn: SignInService | undefined
   try {
     app = createApp(settings, logger, redis)
+    signIn = await openSignIn(settings, app.audit, redis, logger)
   } catch (error) {
+    await app?.close()
     redis?.close()
     throw error
   }
@@ -37,16 +42,17 @@ export async function startServer(settings: Settings, logger: Logger): Promise<R
   })
   await keys.reload()
   const probe = app.probe && cacheProbe(app.probe, logger)
-  const server = buildHttpServer({ ...app, settings, keys, probe }, logger, redis)
+  const server = buildHttpServer({ ...app, settings, keys, probe, signIn }, logger, redis)
   const stopAll = (): Promise<void> =>
     stop(server)
+      .finally(() => signIn?.close())
       .finally(() => app.close())
       .finally(() => redis?.close())
   try {
     app.start()
     refuseRejectedToken(await probe?.())
     const url = await listen(server, http)
-    const details = { mode, keys: keys.activeCount }
+    const details = { mode, keys: keys.activeCount, ...(signIn && { sign_in: 'on' }) }
     await recordStart(app.audit, auth.enabled ? 'started_with_auth' : 'started_without_auth', details)
     if (!auth.enabled) logger.warn('AUTH_ENABLED is false: anyone who can reach this port can read all that is served')
     app.indexOnStart?.start()

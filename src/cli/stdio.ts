@@ -1,4 +1,5 @@
 import { createApp } from '../app.js'
+import { ValidationError } from '../core/errors.js'
 import { createLogger } from '../core/logger.js'
 import { refuseProblems } from '../core/settings/load.js'
 import { serveOverStdio } from '../mcp/stdio.js'
@@ -10,6 +11,8 @@ export async function stdio(flags: Flags): Promise<void> {
   // Editors start this inside other people's projects, whose .env files must not configure it.
   const { settings, problems } = settingsOfProcess(flags, { readsDefaultFile: false })
   refuseProblems(problems)
+  if (settings.gitea && !settings.gitea.token)
+    throw new ValidationError('stdio reads as the bot, so it needs GITEA_TOKEN.')
   const logger = createLogger(settings.logLevel)
   const app = createApp(settings, logger)
   try {

@@ -9,7 +9,7 @@ const searchResult = z.object({
     .nullable(),
 })
 
-/** Gitea never says that it wants a second factor. It lists the bot's repositories, and answers 404 for each. */
+/** Gitea never says that it wants a second factor. It lists the account's repositories, and answers 404 for each. */
 export async function refuseMissingSecondFactor(client: GiteaClient, call: Call): Promise<void> {
   const firstReadable = async (): Promise<string | undefined> => {
     const found = await client.json(route`api/v1/repos/search?sort=id&order=asc&limit=5&page=1`, searchResult, call)
@@ -18,5 +18,5 @@ export async function refuseMissingSecondFactor(client: GiteaClient, call: Call)
   const name = await firstReadable()
   if (!name || (await client.json(route`api/v1/repos/${name.split('/')}`, z.object({}), call))) return
   // It may have been deleted between the two requests.
-  if ((await firstReadable()) === name) throw needsSecondFactor()
+  if ((await firstReadable()) === name) throw needsSecondFactor(call.identity)
 }

@@ -3,9 +3,16 @@ import { type Call, startCall } from '../core/call.js'
 import { GatewayError } from '../core/errors.js'
 import { botIdentity } from '../core/identity.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
-import { GiteaClient, route } from './gitea.js'
+import { GiteaClient, route, versionSchema } from './gitea.js'
 import { refuseMissingSecondFactor } from './gitea-account.js'
-import { AccountBlockedError, MissingScopeError, TokenRejectedError } from './gitea-replies.js'
+import {
+  AccountBlockedError,
+  errorMessageOf,
+  MissingScopeError,
+  parseJson,
+  TokenRejectedError,
+} from './gitea-replies.js'
+import { Upstream } from './upstream.js'
 
 export type GiteaState =
   | { readonly state: 'connected' }
@@ -21,6 +28,7 @@ const secondFactorChecked = new WeakSet<GiteaSettings>()
 
 /** Checks that Gitea answers and accepts the token. It uses its own client, so that it never queues behind calls. */
 export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
+  if (settings.token === undefined) return probeWithoutToken(settings.url)
   const client = new GiteaClient(settings, { timeoutMs: PROBE_TIMEOUT_MS, retries: false })
   const call = startCall(botIdentity(settings), new AbortController().signal)
   try {
@@ -38,6 +46,28 @@ export async function probeGitea(settings: GiteaSettings): Promise<GiteaState> {
     return { state: 'rejected', why: `Gitea refuses GITEA_TOKEN's account. ${cause}`, needsNewToken: false }
   } finally {
     await client.close()
+  }
+}
+
+/** `version` is `undefined` if Gitea tells it only to those who are signed in. */
+export async function probeWithoutToken(url: string): Promise<GiteaState & { readonly version?: string }> {
+  const upstream = new Upstream({ name: 'Gitea', timeoutMs: PROBE_TIMEOUT_MS, retries: false })
+  try {
+    const reply = await upstream.get({
+      url: new URL(`${url}/api/v1/version`),
+      maxBytes: 100_000,
+      signal: new AbortController().signal,
+    })
+    const version = versionSchema.safeParse(parseJson(reply.body)).data?.version
+    const wantsSignIn = reply.status === 403 && /^Only signed in user/.test(errorMessageOf(reply) ?? '')
+    return version || wantsSignIn
+      ? { state: 'connected', version }
+      : { state: 'unreachable', why: "Gitea's API is not at GITEA_URL." }
+  } catch (error) {
+    if (!(error instanceof GatewayError)) throw error
+    return { state: 'unreachable', why: error.message }
+  } finally {
+    await upstream.close()
   }
 }
 

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache'
 import { type ZodType, z } from 'zod'
 import type { Call } from '../core/call.js'
-import { describeCause, ExternalServiceError, fallBackTo, ValidationError } from '../core/errors.js'
+import { AccessDeniedError, describeCause, ExternalServiceError, fallBackTo, ValidationError } from '../core/errors.js'
 import type { RepositoryName } from '../core/links.js'
 import { VERSION } from '../core/product.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
@@ -78,13 +78,19 @@ function encodePart(part: string | number): string {
 /** Reads from Gitea as the call's identity. What does not exist, or is closed to it, comes back as `undefined`. */
 export class GiteaClient {
   requestsSent = 0
+  /** GITEA_PUBLIC_URL, with a closing slash. */
+  readonly publicAddress: string | undefined
   readonly #base: URL
   readonly #upstream: Upstream
   readonly #objectStore: Upstream
   readonly #storageHosts: readonly string[]
   readonly #objectFormats = new LRUCache<string, ObjectFormat>({ max: 10_000 })
 
-  constructor({ url, storageHosts = [] }: Omit<GiteaSettings, 'token'>, options: Omit<UpstreamOptions, 'name'>) {
+  constructor(
+    { url, publicUrl, storageHosts = [] }: Omit<GiteaSettings, 'token'>,
+    options: Omit<UpstreamOptions, 'name'>,
+  ) {
+    this.publicAddress = publicUrl && `${publicUrl}/`
     this.#base = new URL(`${url}/`)
     this.#upstream = new Upstream({ name: 'Gitea', ...options })
     this.#objectStore = new Upstream({ name: "Gitea's object store", ...options })
@@ -124,7 +130,7 @@ export class GiteaClient {
     const reply = await this.#getUnlessNotFound(path, call, options)
     if (!reply || reply.status === 200) return reply?.body
     const location = URL.parse(redirectLocation(reply) ?? '')
-    if (!location) throw errorFor(reply)
+    if (!location) throw errorFor(reply, call.identity)
     return this.#downloadFromStore({ ...options, url: location, signal: call.signal })
   }
 
@@ -182,7 +188,7 @@ export class GiteaClient {
   /** Throws unless Gitea itself answers now. Returns its version. */
   async requireUp(call: Call): Promise<string> {
     const reply = await this.#follow(route`api/v1/version`, call)
-    if (reply.status !== 200) throw errorFor(reply)
+    if (reply.status !== 200) throw errorFor(reply, call.identity)
     const parsed = versionSchema.safeParse(parseJson(reply.body)).data
     if (!parsed) throw notFromGitea(reply)
     return parsed.version
@@ -204,7 +210,7 @@ export class GiteaClient {
 
   async #get(path: Route, call: Call, options?: RequestOptions): Promise<UpstreamReply | undefined> {
     const reply = await this.#getUnlessNotFound(path, call, options)
-    if (reply && reply.status !== 200) throw errorFor(reply)
+    if (reply && reply.status !== 200) throw errorFor(reply, call.identity)
     return reply
   }
 
@@ -227,6 +233,8 @@ export class GiteaClient {
     { identity, signal, trace }: Call,
     options: RequestOptions = { maxBytes: MAX_JSON_BYTES },
   ): Promise<UpstreamReply> {
+    if (identity.giteaToken === undefined)
+      throw new AccessDeniedError('GITEA_TOKEN is not set, so only people who sign in can read Gitea.')
     const headers = {
       ...options.headers,
       authorization: `token ${identity.giteaToken}`,

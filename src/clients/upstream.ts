@@ -1,3 +1,4 @@
+import type { LookupFunction } from 'node:net'
 import { addAbortSignal, type Readable } from 'node:stream'
 import { type Dispatcher, EnvHttpProxyAgent, request } from 'undici'
 import { sleep, withDeadline } from '../core/abort.js'
@@ -12,6 +13,8 @@ export interface UpstreamOptions {
   readonly retries: boolean
   /** Certificates are verified unless this is false. */
   readonly verifiesTls?: boolean
+  /** Resolves host names in place of the system. */
+  readonly lookup?: LookupFunction
   /** Returns the pause that a reply asks for, if the service has its own way to say "too many requests". */
   readonly pauseAskedMs?: (reply: UpstreamReply) => number | undefined
 }
@@ -19,7 +22,7 @@ export interface UpstreamOptions {
 export interface UpstreamRequest {
   readonly url: URL
   readonly headers?: Readonly<Record<string, string>>
-  /** Makes it a POST. It may be sent again, so it must change nothing. */
+  /** Makes it a POST. With `retries` it may be sent again, and so must change nothing. */
   readonly body?: Buffer
   readonly maxBytes: number
   readonly signal: AbortSignal
@@ -67,7 +70,7 @@ export class Upstream {
 
   constructor(options: UpstreamOptions) {
     this.#options = options
-    this.#agent = createAgent(options.verifiesTls ?? true)
+    this.#agent = createAgent(options.verifiesTls ?? true, options.lookup)
   }
 
   async get(outgoing: UpstreamRequest): Promise<UpstreamReply> {
@@ -135,11 +138,12 @@ export class Upstream {
 }
 
 /** The agent honours the proxy variables. It sets no time limits, since callers have their own deadlines. */
-export function createAgent(verifiesTls: boolean): Dispatcher {
+export function createAgent(verifiesTls: boolean, lookup?: LookupFunction): Dispatcher {
   const tls = { rejectUnauthorized: verifiesTls }
   return new EnvHttpProxyAgent({
     headersTimeout: 0,
     bodyTimeout: 0,
+    ...(lookup && { connect: { lookup } }),
     ...(!verifiesTls && { connect: tls, requestTls: tls }),
   })
 }

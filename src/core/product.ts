@@ -12,3 +12,5 @@ export const SOURCE_NAMES = ['gitea', 'local', 'github'] as const
 export type SourceName = (typeof SOURCE_NAMES)[number]
 
 export const SCOPED_KEY_PREFIX = 'aegis_'
+/** The tokens that a client gets by signing in. */
+export const TOKEN_PREFIXES = { access: `${SCOPED_KEY_PREFIX}at_`, refresh: `${SCOPED_KEY_PREFIX}rt_` } as const

@@ -31,6 +31,7 @@ export class CallRecord {
       result: 'pending',
       client_ip: caller.clientIp,
       key: caller.key,
+      ...caller.person,
       transport: caller.transport,
       arguments: logged,
     }

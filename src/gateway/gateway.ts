@@ -15,7 +15,7 @@ import type { PublishedTool } from '../tools/publish.js'
 import { remarkOnIgnored, resolveAliases } from './aliases.js'
 import { coerceArguments, isRecord } from './arguments.js'
 import { CallRecord } from './call-record.js'
-import type { Caller } from './caller.js'
+import { type Caller, callerId } from './caller.js'
 import type { Catalogue, CatalogueEntry } from './catalogue.js'
 import { PageWatch } from './pager/page-watch.js'
 import type { ToolResult } from './run-tool.js'
@@ -153,7 +153,7 @@ export class Gateway {
       context: contextFor(policy),
       budget: forProgram ? Math.max(REST_MAX_CHARS, resultMaxChars) : resultMaxChars,
       supportsImages: !forProgram,
-      continues: (listing, page, digests) => this.#pages.continues(`${caller.key} ${listing}`, page, digests),
+      continues: (listing, page, digests) => this.#pages.continues(`${callerId(caller)} ${listing}`, page, digests),
     })
   }
 

@@ -8,6 +8,7 @@ import type { Settings } from '../core/settings/settings.js'
 import type { Gateway } from '../gateway/gateway.js'
 import type { KeyRing } from '../keys/key-ring.js'
 import type { McpEndpoint } from '../mcp/endpoint.js'
+import type { SignInService } from '../sign-in/service.js'
 import type { GiteaProbe } from './health.js'
 import type { LoadGuard } from './load-guard.js'
 import type { SseSessions } from './sse/sessions.js'
@@ -17,6 +18,8 @@ export interface HttpDeps {
   readonly gateway: Gateway
   readonly bot: Identity
   readonly keys: KeyRing
+  /** `undefined` if sign-in is off. */
+  readonly signIn: SignInService | undefined
   /** `undefined` in local mode. */
   readonly probe: GiteaProbe | undefined
   readonly audit: AuditLog
@@ -31,4 +34,8 @@ export interface PluginDeps extends HttpDeps {
   readonly load: LoadGuard
   readonly relay: Relay | undefined
   readonly createLimiter: (name: string, rule: WindowRule) => RateLimiter
+}
+
+export interface SignInDeps extends PluginDeps {
+  readonly signIn: SignInService
 }

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import type { AuditEntry } from '../audit/entry.js'
 import { errorCode } from '../core/errors.js'
+import type { Caller } from '../gateway/caller.js'
 import { MAX_MESSAGE_BYTES, rpcFailure, SERVER_ERROR } from '../mcp/json-rpc.js'
 
 export type ReplyHeaders = Readonly<Record<string, string | number>>
@@ -30,6 +31,10 @@ export class HttpError extends Error {
 
 export function accessDenied(reason: string, clientIp: string | null, key?: string | null): AuditEntry {
   return { event: 'access_denied', result: 'error', client_ip: clientIp, reason, key }
+}
+
+export function callerDenied(reason: string, { clientIp, key, person }: Caller): AuditEntry {
+  return { ...accessDenied(reason, clientIp, key), ...person }
 }
 
 /** Replaces the messages of Fastify's errors, which may quote the URL. An error that is not the client's gives 500. */

@@ -1,6 +1,6 @@
 import type { Caller } from '../gateway/caller.js'
 import type { KeyRing } from '../keys/key-ring.js'
-import { accessDenied, HttpError } from './errors.js'
+import { callerDenied, HttpError } from './errors.js'
 import { quotaKey } from './request.js'
 
 export const MAX_RUNNING_CALLS = 128
@@ -16,10 +16,12 @@ const HELD_PER_FREE_SLOT = 3
 export class LoadGuard {
   readonly #keys: Pick<KeyRing, 'activeCount'>
   readonly #heldByKey = new Map<string, number>()
+  readonly #hasPeople: boolean
   #free = MAX_RUNNING_CALLS
 
-  constructor(keys: Pick<KeyRing, 'activeCount'>) {
+  constructor(keys: Pick<KeyRing, 'activeCount'>, hasPeople: boolean = false) {
     this.#keys = keys
+    this.#hasPeople = hasPeople
   }
 
   /** Takes a slot for each call and returns the function that frees them, or takes none and throws a 503. */
@@ -30,9 +32,9 @@ export class LoadGuard {
       return () => this.#add(key, -calls)
     }
     const message = this.#heldByKey.has(key)
-      ? 'This key has its share of calls under way. Try again when some have ended.'
+      ? `This ${caller.person ? 'person' : 'key'} has ${caller.person ? 'their' : 'its'} share of calls under way. Try again when some have ended.`
       : 'The gateway is busy. Try again in a moment.'
-    const denial = accessDenied('overloaded', caller.clientIp, caller.key)
+    const denial = callerDenied('overloaded', caller)
     throw new HttpError(503, message, { retryAfterMs: 1000, denial })
   }
 
@@ -42,7 +44,7 @@ export class LoadGuard {
     if (left < 0) return false
     if (wanted === 1 || wanted <= HELD_PER_FREE_SLOT * (left - RESERVED_SLOTS)) return true
     // If only one key is active, it may take every slot.
-    return caller.key !== null && this.#keys.activeCount === 1
+    return !this.#hasPeople && caller.key !== null && this.#keys.activeCount === 1
   }
 
   #add(key: string, calls: number): void {

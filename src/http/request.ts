@@ -1,7 +1,7 @@
 import { PARSE_ERROR } from '@modelcontextprotocol/server'
 import type { FastifyRequest } from 'fastify'
 import ipaddr from 'ipaddr.js'
-import type { Caller, Transport } from '../gateway/caller.js'
+import { type Caller, callerId, type Transport } from '../gateway/caller.js'
 import { HttpError } from './errors.js'
 
 declare module 'fastify' {
@@ -28,9 +28,13 @@ export function networkOf(address: string): string {
   return parsed.kind() === 'ipv4' ? parsed.toString() : `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64`
 }
 
-/** What a caller's requests and calls are counted under: its key, or its network when keys are off. */
-export function quotaKey({ key, clientIp }: Caller): string {
-  return key ?? networkOf(clientIp ?? '')
+/** What a caller's requests and calls are counted under: its key or person, or its network when keys are off. */
+export function quotaKey(caller: Caller): string {
+  return callerId(caller) ?? networkOf(caller.clientIp ?? '')
+}
+
+export function bearerToken({ headers }: FastifyRequest): string | undefined {
+  return /^Bearer\s+(\S.*)/i.exec(headers.authorization ?? '')?.[1]
 }
 
 export function queryValue(request: FastifyRequest, name: string): string | undefined {

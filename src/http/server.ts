@@ -30,14 +30,22 @@ const RECEIVE_TIMEOUT_MS = 30_000
 const MAX_CONNECTIONS = 4096
 
 export function buildHttpServer(base: HttpDeps, logger: Logger, redis?: RedisLink): FastifyInstance {
-  const { settings, gateway, keys, audit, metrics } = base
+  const { settings, gateway, keys, audit, metrics, signIn } = base
   const endpoint = new McpEndpoint(gateway)
   const relay = redis && new Relay(redis)
   const sessions = new SseSessions(endpoint.multiplexer, settings.http.publicUrl, relay)
   const denials = new Denials(audit, metrics)
   const createLimiter: PluginDeps['createLimiter'] = (name, rule) =>
     redis ? new RedisRateLimiter(redis, name, rule) : new RollingWindow(rule)
-  const deps: PluginDeps = { ...base, endpoint, relay, sessions, denials, createLimiter, load: new LoadGuard(keys) }
+  const deps: PluginDeps = {
+    ...base,
+    endpoint,
+    relay,
+    sessions,
+    denials,
+    createLimiter,
+    load: new LoadGuard(keys, signIn !== undefined),
+  }
   metrics.watch('aegis_open_streams', 'Open HTTP+SSE streams', () => sessions.size)
 
   // Plugins are registered in the order that a request meets them. An error in any of them goes to `errorHandler`.
@@ -61,6 +69,8 @@ export function buildHttpServer(base: HttpDeps, logger: Logger, redis?: RedisLin
     authenticated.register(restRoutes, deps)
     authenticated.register(mcpRoutes, deps)
   })
+  if (signIn)
+    app.register(async (scope) => (await import('./sign-in/routes.js')).signInRoutes(scope, { ...deps, signIn }))
 
   app.addHook('onReady', async () => {
     denials.start()

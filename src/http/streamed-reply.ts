@@ -19,6 +19,10 @@ export class StreamedReply {
     this.notify = acceptsStream ? (notification) => this.#send(JSON.stringify(notification)) : undefined
   }
 
+  get hasBegun(): boolean {
+    return this.#stream !== undefined
+  }
+
   async end(answer: Promise<PostReply>): Promise<FastifyReply> {
     const { status, contentType, body } = await answer.catch((error) => {
       this.#stream?.destroy()

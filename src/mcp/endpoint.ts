@@ -8,7 +8,7 @@ import {
   type Server,
   SUPPORTED_PROTOCOL_VERSIONS,
 } from '@modelcontextprotocol/server'
-import type { Caller } from '../gateway/caller.js'
+import { type Caller, callerId } from '../gateway/caller.js'
 import type { Gateway } from '../gateway/gateway.js'
 import {
   CALL_WITHOUT_ID,
@@ -104,7 +104,7 @@ export class McpEndpoint {
   #answerLegacy(messages: readonly JSONRPCMessage[], post: Post, context: RequestContext): Promise<JSONRPCMessage[]> {
     const { caller, signal: parent } = context
     // Without sessions this is all that tells clients apart, so a cancellation that fits several requests ends none.
-    const client = JSON.stringify([caller.key, caller.clientIp, post.header('user-agent')])
+    const client = JSON.stringify([callerId(caller), caller.clientIp, post.header('user-agent')])
     for (const id of messages.map(cancelledBy)) {
       const matches = this.#running.find(id, client)
       if (matches.length === 1) matches[0]?.abort()

@@ -11,7 +11,7 @@ export interface Forge {
   withIssueLimit<T>(work: () => Promise<T>): Promise<T>
   /** Throws if the account is blocked in a way that makes everything look inaccessible. */
   requireAccount(): Promise<void>
-  /** Lists the issues of every repository, newest first, even those of units that the bot may not read. */
+  /** Lists the issues of every repository, newest first, even those of units that this account may not read. */
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */
   commentTexts(issue: Issue): Promise<string[]>

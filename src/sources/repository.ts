@@ -88,6 +88,8 @@ export class Repository {
 
   /** The files of a commit that the history has named. */
   treeAt(commit: string): CommitTree {
+    // The caches are shared, so they are open only to a lease that proves access to the code.
+    if (this.#lease.refs instanceof Error) throw this.#lease.refs
     return new CommitTree(this.#lease, { ref: commit, commit, shadowsBranch: false }, this.#deps.caches, this.#call)
   }
 

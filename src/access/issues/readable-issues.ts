@@ -21,7 +21,7 @@ const CUT_SHORT =
   'Older issues were not read, as there are too many repositories. list_issues with owner and repo reads them.'
 
 /**
- * The issues and pull requests of some repositories, as far as the forge opens them to the bot. Gitea's search across
+ * The issues and pull requests of some repositories, as far as the forge opens them to this account. Gitea's search across
  * repositories ignores units, so access to each repository and kind is checked before its issues are used.
  */
 export class ReadableIssues {
@@ -104,7 +104,7 @@ export class ReadableIssues {
         if (this.#policy.allowsRepository(issue.repository)) yield issue
       }
     } catch (error) {
-      // The unit is off, or closed to the bot.
+      // The unit is off, or closed to this account.
       if (!(error instanceof NotFoundError)) throw error
       await this.#checkAccount()
     }

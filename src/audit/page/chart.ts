@@ -1,7 +1,7 @@
+import { html, type Markup } from '../../core/markup.js'
 import { CALL_OUTCOMES } from '../report/activity.js'
 import { describeBucket, formatCount, formatMinute } from '../report/format.js'
 import { type CallsOverTime, sumCalls } from '../report/timeline.js'
-import { html, type Markup } from './markup.js'
 
 const PLOT = { left: 48, top: 10, width: 1060, height: 150 }
 const BASE = PLOT.top + PLOT.height

@@ -1,10 +1,9 @@
-import { createHash } from 'node:crypto'
+import { hashSource, html, Markup } from '../../core/markup.js'
 import { PRODUCT_NAME } from '../../core/product.js'
 import { describeScope, headlineStats, sectionsOf } from '../report/format.js'
 import type { Report } from '../report/report.js'
 import { describeResult, stateOf } from '../verify/result.js'
 import { chart } from './chart.js'
-import { html, Markup } from './markup.js'
 import { SCRIPT } from './script.js'
 import { STYLE } from './style.js'
 import { eventsCard, rankingCard } from './tables.js'
@@ -31,8 +30,4 @@ ${chart(report.timeline)}
 ${eventsCard(report.events)}
 </main><script>${new Markup(SCRIPT)}</script></body></html>
 `.source
-}
-
-function hashSource(source: string): string {
-  return `'sha256-${createHash('sha256').update(source).digest('base64')}'`
 }

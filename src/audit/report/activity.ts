@@ -19,6 +19,9 @@ export interface Activity {
   /** A pending call is `interrupted` until its outcome is seen. A `turned_away` request never became a call. */
   readonly outcome: CallOutcome | 'turned_away' | 'security'
   readonly key: string | null
+  readonly user: string | null
+  readonly userId: number | null
+  readonly client: string | null
   readonly clientIp: string | null
   readonly tool: string | null
   readonly repository: string | null
@@ -45,6 +48,9 @@ export function readActivity(fields: Fields): Activity | undefined {
     id: text(fields.correlation_id),
     outcome,
     key: text(fields.key),
+    user: text(fields.user),
+    userId: positive(fields.user_id) ?? null,
+    client: text(fields.client),
     clientIp: text(fields.client_ip),
     tool,
     repository,

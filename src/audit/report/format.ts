@@ -18,6 +18,7 @@ export function sectionsOf(report: Report): Section[] {
   return [
     { title: 'Most-read files', ranking: report.files, columns: [['Reads', 'count']] },
     { title: 'Repositories', ranking: report.repositories, columns: calls },
+    ...(report.users.distinct > 0 ? [{ title: 'People', ranking: report.users, columns: calls }] : []),
     { title: 'Keys', ranking: report.keys, columns: calls },
     { title: 'Refusals', ranking: report.refusals, columns: [['Times', 'count']] },
     { title: 'Masked secrets', ranking: report.masked_secrets, columns: [['Secrets', 'count']] },
@@ -52,6 +53,7 @@ export function describeScope({ period, filter, unreadable_lines }: Report): str
     period ? `${formatMinute(period.from)} to ${formatMinute(period.to)} UTC` : 'No entries',
     filter.since && `since ${formatMinute(filter.since)}`,
     filter.key && `key ${filter.key}`,
+    filter.user && `user ${filter.user}`,
     filter.repo && `repository ${filter.repo}`,
     unreadable_lines > 0 && `${plural(unreadable_lines, 'unreadable line')} left out`,
   ]

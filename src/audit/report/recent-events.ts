@@ -8,6 +8,8 @@ export interface ListedEvent {
   readonly correlation_id: string | null
   readonly outcome: Activity['outcome']
   readonly key: string | null
+  readonly user: string | null
+  readonly client: string | null
   readonly client_ip: string | null
   readonly tool: string | null
   /** The repository and path that were asked for. */
@@ -34,13 +36,15 @@ export class RecentEvents {
   #total = 0
 
   add(activity: Activity, files: readonly string[]): void {
-    const { time, id, outcome, key, clientIp, tool, repository, path, reason, masked, count } = activity
+    const { time, id, outcome, key, user, client, clientIp, tool, repository, path, reason, masked, count } = activity
     this.#total += 1
     this.#kept.push({
       time,
       correlation_id: id,
       outcome,
       key,
+      user,
+      client,
       client_ip: clientIp,
       tool,
       target: repository && path ? `${repository}/${path}` : (repository ?? path),

@@ -10,6 +10,8 @@ const MAX_OPEN_CALLS = 20_000
 export interface Filter {
   readonly since?: number
   readonly key?: string
+  /** A name in any letter case, or an id, which a rename does not change. */
+  readonly user?: string
   readonly repo?: string
 }
 
@@ -49,14 +51,16 @@ export async function buildReport(paths: readonly string[], filter: Filter, opti
     else unreadable += 1
   })
   countAsInterrupted(open.size)
-  const { since, key = null, repo = null } = filter
-  const shownFilter = { since: since === undefined ? null : new Date(since).toISOString(), key, repo }
+  const { since, key = null, user = null, repo = null } = filter
+  const shownFilter = { since: since === undefined ? null : new Date(since).toISOString(), key, user, repo }
   return { filter: shownFilter, chain, unreadable_lines: unreadable, ...summary.finish() }
 }
 
 /** The part of an activity that the filter asks for, if any. */
-function applyFilter(activity: Activity, { since, key, repo }: Filter): Activity | undefined {
+function applyFilter(activity: Activity, { since, key, user, repo }: Filter): Activity | undefined {
   if ((since !== undefined && activity.time < since) || (key !== undefined && activity.key !== key)) return undefined
+  if (user !== undefined && ![activity.user?.toLowerCase(), activity.userId?.toString()].includes(user.toLowerCase()))
+    return undefined
   if (repo === undefined) return activity
   const isWanted = ({ repository }: { repository: string | null }): boolean =>
     repository?.toLowerCase() === repo.toLowerCase()

@@ -8,6 +8,7 @@ export interface Statistics {
   readonly totals: Counts & Readonly<Record<'calls' | 'turned_away' | 'files_read' | 'masked_secrets', number>>
   readonly timeline: CallsOverTime
   readonly keys: Ranking
+  readonly users: Ranking
   readonly repositories: Ranking
   readonly files: Ranking
   readonly refusals: Ranking
@@ -23,6 +24,7 @@ export class Summary {
   readonly #timeline = new Timeline()
   readonly #recent = new RecentEvents()
   readonly #keys = new Tally()
+  readonly #users = new Tally()
   readonly #repositories = new Tally()
   readonly #files = new Tally()
   readonly #refusals = new Tally()
@@ -51,6 +53,7 @@ export class Summary {
       totals: { calls: sumCalls(this.#totals), ...this.#totals },
       timeline: this.#timeline.finish(),
       keys: this.#keys.ranking(),
+      users: this.#users.ranking(),
       repositories: this.#repositories.ranking(),
       files: this.#files.ranking(),
       refusals: this.#refusals.ranking(),
@@ -60,7 +63,11 @@ export class Summary {
     }
   }
 
-  #addCall({ time, key, tool, repository, served, masked }: Activity, outcome: CallOutcome, files: string[]): void {
+  #addCall(
+    { time, key, user, tool, repository, served, masked }: Activity,
+    outcome: CallOutcome,
+    files: string[],
+  ): void {
     const addTo = (row: Row, filesRead: number, secrets: number): void => {
       row.files_read += filesRead
       row.refused += Number(outcome === 'refused')
@@ -70,7 +77,7 @@ export class Summary {
     this.#totals.files_read += files.length
     this.#totals.masked_secrets += masked
     this.#timeline.add(time, outcome)
-    addTo(this.#keys.add(key ?? '(no key)', 1), files.length, masked)
+    addTo(user ? this.#users.add(user, 1) : this.#keys.add(key ?? '(no key)', 1), files.length, masked)
     const touched = served.length === 0 && repository ? [{ repository, paths: [] }] : served
     // The log counts secrets by call, so they can be attributed only if the call read from one repository.
     for (const { repository: name, paths } of touched)

@@ -1,4 +1,4 @@
-import { showInvisible } from '../invisible.js'
+import { showInvisible } from '../../core/invisible.js'
 import { describeResult } from '../verify/result.js'
 import {
   describeBucket,

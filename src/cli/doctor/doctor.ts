@@ -5,6 +5,7 @@ import { type Flags, settingsOfProcess } from '../settings.js'
 import { type Finding, ok, problem } from './finding.js'
 import { checkGitea } from './gitea.js'
 import { checkAuditLog, checkCache, checkFolder, checkGit, checkKeys, checkRedis, checkRenderer } from './machine.js'
+import { checkSignIn } from './sign-in.js'
 
 const LABELS: Record<Finding['level'], string> = { ok: 'ok', warning: 'WARNING', problem: 'PROBLEM' }
 
@@ -19,6 +20,7 @@ export async function doctor(flags: Flags): Promise<void> {
         : [ok(`Valid, for ${mode === 'gitea' ? 'Gitea' : 'local'} mode`)],
     Keys: () => checkKeys(settings),
     Gitea: () => (gitea ? checkGitea(gitea, settings) : []),
+    'Sign-in': () => checkSignIn(settings),
     Folder: () => (settings.sources.includes('local') ? checkFolder(settings) : []),
     Git: checkGit,
     'Audit log': () => checkAuditLog(settings, silent),

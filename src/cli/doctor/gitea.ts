@@ -16,6 +16,8 @@ export async function checkGitea(gitea: GiteaSettings, settings: Settings): Prom
   }
   if (state.state === 'unreachable')
     return [problem(`${state.why} Check GITEA_URL, and that this machine can reach it.`)]
+  if (gitea.token === undefined)
+    return [ok(`It answers at ${gitea.url}. There is no bot, so only people who sign in can read it`)]
   const client = new GiteaClient(gitea, { timeoutMs: settings.requestTimeoutMs, retries: false })
   const call = startCall(botIdentity(gitea), new AbortController().signal)
   try {

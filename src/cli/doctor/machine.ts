@@ -29,6 +29,9 @@ export async function checkKeys(settings: Settings): Promise<Finding[]> {
     problem(`${path} is damaged or cannot be read. Mend its permissions, or delete it and create the key again.`),
   )
   if (usesLocalKey(settings)) return [ok('Local mode keeps a key of its own'), ...unreadable]
+  if (count > 0 && settings.signIn && !settings.gitea?.token)
+    return [problem('Keys read as the bot, and there is none. Set GITEA_TOKEN.'), ...unreadable]
+  if (count === 0 && settings.signIn) return [ok('None: people sign in'), ...unreadable]
   if (count > 0) return [ok(`${plural(count, 'key')} can be used`), ...unreadable]
   return [problem('None is valid, so "serve" will not start. Make one with "aegis-mcp keys generate".'), ...unreadable]
 }

@@ -7,11 +7,15 @@ import { FORGE_TOOLSETS, SOURCE_NAMES, type SourceName, TOOLSETS, type Toolset }
 import { type DiagramSettings, readDiagramSettings } from './diagrams.js'
 import { isWithin, realPath } from './folders.js'
 import type { SettingsReader } from './reader.js'
+import { isSignInWanted, readSignIn, type SignInSettings } from './sign-in.js'
 import * as parse from './values.js'
 
 export interface GiteaSettings {
   readonly url: string
-  readonly token: string
+  /** The bot's. With sign-in there need not be one. */
+  readonly token: string | undefined
+  /** Where browsers reach Gitea, if the operator has said. */
+  readonly publicUrl?: string
   /** The hosts to which Gitea may redirect a download. */
   readonly storageHosts?: readonly string[]
 }
@@ -56,6 +60,8 @@ export interface Settings {
   readonly toolsets: readonly Toolset[]
   readonly http: HttpSettings
   readonly auth: AuthSettings
+  /** `undefined` if sign-in is off. */
+  readonly signIn: SignInSettings | undefined
   readonly guards: GuardSettings
   readonly diagrams: DiagramSettings
   readonly logLevel: Level
@@ -97,7 +103,8 @@ export function readSettings(read: SettingsReader, paths: BasePaths): Settings {
   const auditLog = read.path('AUDIT_LOG_PATH')
   const defaultAuditLogs = [...(giteaMode ? [SERVER_AUDIT_LOG] : []), join(paths.stateFolder, 'audit.log')]
   const projectRoot = readProjectRoot(read, paths, giteaMode)
-  return {
+  const http = readHttp(read, giteaMode)
+  const settings: Settings = {
     mode: giteaMode ? 'gitea' : 'local',
     gitea: readGitea(read),
     projectRoot,
@@ -105,8 +112,9 @@ export function readSettings(read: SettingsReader, paths: BasePaths): Settings {
     toolsets: (read.value('TOOLSETS', parse.toolsets) ?? TOOLSETS).filter(
       (set) => giteaMode || !FORGE_TOOLSETS.includes(set),
     ),
-    http: readHttp(read, giteaMode),
+    http,
     auth: readAuth(read),
+    signIn: readSignIn(read, http.publicUrl, paths.stateFolder),
     guards: readGuards(read),
     diagrams: readDiagramSettings(read, projectRoot),
     logLevel: read.value('LOG_LEVEL', parse.logLevel) ?? 'info',
@@ -126,6 +134,18 @@ export function readSettings(read: SettingsReader, paths: BasePaths): Settings {
     stateFolder: paths.stateFolder,
     files: [...(paths.envFile ? [paths.envFile] : []), ...read.secretFiles],
   }
+  if (giteaMode && !read.has('GITEA_TOKEN')) reportMissingBot(read, settings)
+  return settings
+}
+
+function reportMissingBot(read: SettingsReader, { auth, indexOnStart }: Settings): void {
+  const needs = [
+    auth.keys.length > 0 && 'MCP_API_KEYS',
+    !auth.enabled && 'AUTH_ENABLED=false',
+    indexOnStart && 'INDEX_ON_START',
+  ].find(Boolean)
+  if (!isSignInWanted(read)) read.report('GITEA_TOKEN', "is not set; give the access token of Gitea's bot user")
+  else if (needs) read.report('GITEA_TOKEN', `is not set, and ${needs} needs a bot to read as`)
 }
 
 function readGitea(read: SettingsReader): GiteaSettings | undefined {
@@ -133,14 +153,15 @@ function readGitea(read: SettingsReader): GiteaSettings | undefined {
   const token = read.secret('GITEA_TOKEN', parse.token)
   const storageHosts = read.value('GITEA_STORAGE_HOSTS', parse.listOf(parse.host)) ?? []
   const required = read.value('REQUIRE_GITEA', parse.boolean)
-  if (read.has('GITEA_URL')) {
-    if (!read.has('GITEA_TOKEN')) read.report('GITEA_TOKEN', "is not set; give the access token of Gitea's bot user")
-  } else if (read.has('GITEA_TOKEN')) {
+  const publicUrl = read.value('GITEA_PUBLIC_URL', parse.giteaUrl)
+  if (read.has('GITEA_URL'))
+    return url && (token || isSignInWanted(read)) ? { url, token, publicUrl, storageHosts } : undefined
+  if (read.has('GITEA_TOKEN')) {
     read.report('GITEA_URL', 'is not set, but GITEA_TOKEN is; set both, or neither for local mode')
   } else if (required) {
     read.report('GITEA_URL', 'is not set, and REQUIRE_GITEA rules out local mode')
   }
-  return url && token ? { url, token, storageHosts } : undefined
+  return undefined
 }
 
 function readProjectRoot(read: SettingsReader, paths: BasePaths, giteaMode: boolean): string | undefined {

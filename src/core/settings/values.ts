@@ -89,6 +89,33 @@ export function signingKey(text: string): string {
   return text.length >= MIN_SIGNING_KEY_LENGTH ? text : refuse(`must have ${MIN_SIGNING_KEY_LENGTH} characters or more`)
 }
 
+export function storeKey(text: string): string {
+  return text.length >= MIN_KEY_LENGTH
+    ? text
+    : refuse(`must have ${MIN_KEY_LENGTH} characters or more; "openssl rand -hex 32" makes one`)
+}
+
+export function organisation(text: string): string {
+  return /^[\w.-]+$/.test(text) ? text.toLowerCase() : refuse("must list organisations' names with commas")
+}
+
+export function redirectUri(text: string): string {
+  const isUsable =
+    /^[!-~]+$/.test(text) &&
+    !text.includes('#') &&
+    URL.canParse(text) &&
+    !/^(javascript|data|vbscript|file|blob):/i.test(text)
+  return isUsable ? text : refuse('must list whole addresses, such as myeditor://oauth/callback')
+}
+
+export function isLoopback({ hostname }: URL): boolean {
+  return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)
+}
+
+export function isHttpsOrLoopback(url: URL): boolean {
+  return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url))
+}
+
 /** Parses an http or https address, and drops its trailing slash. */
 export function baseUrl(text: string): string {
   const url = /^https?:\/\/\S+$/i.test(text) && URL.canParse(text) ? new URL(text) : undefined

@@ -6,7 +6,7 @@ import type { Caller, Transport } from '../../gateway/caller.js'
 import type { KnownKey } from '../../keys/key-ring.js'
 import type { PluginDeps } from '../deps.js'
 import { accessDenied, HttpError } from '../errors.js'
-import { clientAddress, networkOf, queryValue } from '../request.js'
+import { bearerToken, clientAddress, networkOf, queryValue } from '../request.js'
 import { noSuchSession } from '../sse/sessions.js'
 
 declare module 'fastify' {
@@ -100,6 +100,5 @@ function sessionIdOf(request: FastifyRequest): string | undefined {
 }
 
 function presentedKeys(request: FastifyRequest): string[] {
-  const bearer = /^Bearer\s+(\S.*)/i.exec(request.headers.authorization ?? '')?.[1]
-  return [bearer, queryValue(request, 'api_key')].filter((key) => key !== undefined)
+  return [bearerToken(request), queryValue(request, 'api_key')].filter((key) => key !== undefined)
 }

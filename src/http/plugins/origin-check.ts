@@ -5,11 +5,12 @@ import type { PluginDeps } from '../deps.js'
 import { accessDenied, HttpError } from '../errors.js'
 import { clientAddress } from '../request.js'
 
+const SIGN_IN_PATHS = /^\/(oauth|\.well-known)\//
 const BAD_ORIGIN = 'This Origin is not allowed. The operator can add it to CORS_ORIGINS.'
 const BAD_HOST = 'This Host is not allowed while keys are off. The operator can name it in PUBLIC_URL.'
 
 /** Keeps web pages from using a visitor's browser to reach the gateway. */
-export const originCheck = fp(async (app: FastifyInstance, { settings: { http, auth } }: PluginDeps) => {
+export const originCheck = fp(async (app: FastifyInstance, { settings: { http, auth }, signIn }: PluginDeps) => {
   const publicUrl = http.publicUrl === undefined ? undefined : new URL(http.publicUrl)
   const listed = new Set([...http.corsOrigins, publicUrl?.origin])
   const ownNames = new Set(['localhost', '127.0.0.1', '[::1]', http.host.toLowerCase()])
@@ -28,7 +29,9 @@ export const originCheck = fp(async (app: FastifyInstance, { settings: { http, a
   }
 
   app.addHook('onRequest', (request, _reply, done) => {
-    if (!allowsOrigin(request)) done(forbidden(request, 'origin_not_allowed', BAD_ORIGIN))
+    // Discovery and the token routes use no cookie, and are for any page. The consent form checks its origin itself.
+    if (signIn && SIGN_IN_PATHS.test(request.url)) done()
+    else if (!allowsOrigin(request)) done(forbidden(request, 'origin_not_allowed', BAD_ORIGIN))
     else if (!auth.enabled && !allowsHost(request)) done(forbidden(request, 'host_not_allowed', BAD_HOST))
     else done()
   })

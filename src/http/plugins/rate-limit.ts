@@ -4,7 +4,7 @@ import fp from 'fastify-plugin'
 import type { RateLimiter } from '../../core/rolling-window.js'
 import type { Caller } from '../../gateway/caller.js'
 import type { PluginDeps } from '../deps.js'
-import { accessDenied, HttpError, type ReplyHeaders, wholeSeconds } from '../errors.js'
+import { callerDenied, HttpError, type ReplyHeaders, wholeSeconds } from '../errors.js'
 import { quotaKey } from '../request.js'
 
 declare module 'fastify' {
@@ -21,14 +21,14 @@ const [LIMIT, REMAINING, RESET] = ['x-ratelimit-limit', 'x-ratelimit-remaining',
 export const RATE_LIMIT_HEADERS = [LIMIT, REMAINING, RESET]
 const WINDOW_MS = 60_000
 
-/** Limits the requests of each key. Must be registered after `authenticate`. */
+/** Limits the requests of each key or person. Must be registered after the plugin that finds the caller. */
 export const rateLimit = fp(async (app: FastifyInstance, { settings, createLimiter }: PluginDeps) => {
   const max = settings.auth.requestsPerMinute
   if (max === 0) return void app.decorate('countMessages', async () => ({}))
   const limiter = createLimiter('requests', { limit: max, windowMs: WINDOW_MS })
 
-  function tooManyRequests({ clientIp, key }: Caller, retryAfterMs: number, headers?: ReplyHeaders): HttpError {
-    const denial = accessDenied('rate_limited', clientIp, key)
+  function tooManyRequests(caller: Caller, retryAfterMs: number, headers?: ReplyHeaders): HttpError {
+    const denial = callerDenied('rate_limited', caller)
     return new HttpError(429, `Over the limit of ${max} requests a minute.`, { retryAfterMs, headers, denial })
   }
 

@@ -1,12 +1,15 @@
-import { SCOPED_KEY_PREFIX } from '../../core/product.js'
+import { SCOPED_KEY_PREFIX, TOKEN_PREFIXES } from '../../core/product.js'
 import type { Span } from '../../core/redacted-text.js'
 import { DETECTED_KINDS } from './detect.js'
 import { markerFor } from './spans.js'
 
 const KIND = 'gateway-credential'
 const SHORTEST = 8
-/** Of a scoped key only the hash is kept, so it is known by its shape. */
-const SCOPED_KEY = new RegExp(`${SCOPED_KEY_PREFIX}[0-9a-f]{64}`, 'g')
+/** Scoped keys and the tokens of sign-ins are not kept, so they are known by their shape. */
+const KEY_OR_TOKEN = new RegExp(
+  `${SCOPED_KEY_PREFIX}[0-9a-f]{64}|(?:${Object.values(TOKEN_PREFIXES).join('|')})[0-9a-f]{64,200}`,
+  'g',
+)
 const MARKERS = [KIND, ...DETECTED_KINDS].map(markerFor)
 
 /** The gateway's own credentials, found by their exact text. */
@@ -29,13 +32,13 @@ export class OwnSecrets {
       }
     }
     if (!text.includes(SCOPED_KEY_PREFIX)) return spans
-    for (const { 0: key, index } of text.matchAll(SCOPED_KEY))
+    for (const { 0: key, index } of text.matchAll(KEY_OR_TOKEN))
       spans.push({ start: index, end: index + key.length, kind: KIND })
     return spans
   }
 
   occurIn(bytes: Buffer): boolean {
-    if (bytes.includes(SCOPED_KEY_PREFIX) && bytes.toString('latin1').search(SCOPED_KEY) !== -1) return true
+    if (bytes.includes(SCOPED_KEY_PREFIX) && bytes.toString('latin1').search(KEY_OR_TOKEN) !== -1) return true
     return this.#secrets.some(
       ({ literal }) => bytes.includes(literal) || bytes.includes(Buffer.from(literal, 'utf16le')),
     )

@@ -12,7 +12,7 @@ export class ActionRoutes extends RepositoryApi {
     return this.eachItem(list, schema, gone)
   }
 
-  /** False if the bot's teams lack the Actions unit. Every version that has Actions routes has this one. */
+  /** False if this account's teams lack the Actions unit. Every version that has Actions routes has this one. */
   isReadable(): Promise<boolean> {
     return this.json(route`actions/tasks?limit=1&page=1`, z.unknown()).then(
       () => true,
@@ -22,7 +22,7 @@ export class ActionRoutes extends RepositoryApi {
 
   accessDenied(): Error {
     return new AccessDeniedError(
-      `Gitea does not let the bot read the Actions of ${this.fullName}. An owner can give its team read access to the unit Actions.`,
+      `Gitea does not let this account read the Actions of ${this.fullName}. An owner can give its team read access to the unit Actions.`,
     )
   }
 

@@ -20,7 +20,7 @@ export class ApiDiscussions {
     this.#api = api
   }
 
-  /** Newest first. It lists only the kinds that the bot may read. */
+  /** Newest first. It lists only the kinds that this account may read. */
   async *issues({ labelSpellings: [label] = [], ...query }: IssueQuery): AsyncGenerator<Issue> {
     if (query.type) this.#api.requireUnit(ISSUE_UNITS[query.type])
     else this.#api.requireUnit('Issues', 'Pull Requests')
@@ -31,7 +31,7 @@ export class ApiDiscussions {
     yield* this.#api.eachItem(list, schemas.issues, () => this.#notShown(NOUNS[query.type ?? 'both']))
   }
 
-  /** Whether the unit is on and open to the bot. No field of a repository tells that, so the list is requested. */
+  /** Whether the unit is on and open to this account. No field of a repository tells that, so the list is requested. */
   async canRead(kind: IssueKind): Promise<boolean> {
     if (this.#api.isSwitchedOff(ISSUE_UNITS[kind])) return false
     return (await this.#api.json(route`issues?type=${kind}&limit=1`, schemas.issues)) !== undefined
@@ -49,7 +49,7 @@ export class ApiDiscussions {
     this.#api.requireUnit('Issues')
     const [issues, pulls] = await Promise.all([this.canRead('issues'), this.canRead('pulls')])
     if (!issues) throw this.#notShown(pulls ? NOUNS.issues : NOUNS.both)
-    const hint = pulls ? '' : ' It may be a pull request, which Gitea does not show the bot.'
+    const hint = pulls ? '' : ' It may be a pull request, which Gitea does not show this account.'
     throw this.#noSuchNumber('issue', number, hint)
   }
 
@@ -106,7 +106,7 @@ export class ApiDiscussions {
 
   #notShown(what: string): Error {
     return new NotFoundError(
-      `Gitea does not show the bot the ${what} of ${this.#api.fullName}. An owner can give it access.`,
+      `Gitea does not show this account the ${what} of ${this.#api.fullName}. An owner can give it access.`,
     )
   }
 }

@@ -8,7 +8,7 @@ import type { RepositoryApi } from './repository-api.js'
 
 const MAX_FILE_NAMES = 40
 
-/** `undefined` for a wiki that was never written, and for one closed to the bot: Gitea answers both alike. */
+/** `undefined` for a wiki that was never written, and for one closed to this account: Gitea answers both alike. */
 export async function listWiki(api: RepositoryApi): Promise<Wiki | undefined> {
   api.requireUnit('Wiki')
   const found = await api.filteredList(route`wiki/pages`, schemas.wikiPages).catch((error) => {

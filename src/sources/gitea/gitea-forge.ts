@@ -22,7 +22,7 @@ const ADDRESS_TERM_MS = 600_000
 
 /** All calls share the public address, and the limit on concurrent requests for issues. */
 export function giteaForge(client: GiteaClient): (call: Call) => Forge {
-  const addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 100_000, sizeOf: (all) => all.join().length })
+  const addresses = new Leases<string[]>(ADDRESS_TERM_MS, { maxBytes: 2_000_000, sizeOf: (all) => all.join().length })
   const issueRequests = new Semaphore(ISSUE_REQUESTS)
   return (call) => ({
     addresses: () => addresses.get('', call, (shared) => readAddresses(client, shared)),
@@ -61,5 +61,5 @@ async function readAddresses(client: GiteaClient, call: Call): Promise<string[]>
   const found = await client.page(route`api/v1/repos/search?limit=1&page=1`, repositorySearch, call)
   const ofRepositories = found?.value.map(({ info }) => info.url.replace(/[^/]+\/[^/]+$/, '')) ?? []
   const ofPages = /<([^>]*?\/)api\/v1\//.exec(found?.links ?? '')?.[1]
-  return [ofPages, ...ofRepositories, client.address].filter((address) => address !== undefined)
+  return [client.publicAddress, ofPages, ...ofRepositories, client.address].filter((address) => address !== undefined)
 }

@@ -86,7 +86,7 @@ export class GiteaHost implements Host {
       this.#refsFromGit(name, wanted, call),
     ])
     if (!described) {
-      this.#mirrors?.forget(`${owner}/${repo}`)
+      if (!call.identity.isPerson) this.#mirrors?.forget(`${owner}/${repo}`)
       await refuseMissingSecondFactor(this.#client, call)
       return undefined
     }
@@ -96,7 +96,7 @@ export class GiteaHost implements Host {
     const fromGit = lacksDefault ? await this.#refsFromGit(name, undefined, call) : first
     if ('refs' in fromGit) return this.#leaseOf(described, fromGit, call.identity)
     const refs = await this.#refsFromApi(info, call)
-    if (refs instanceof Error) this.#mirrors?.forget(info.fullName)
+    if (refs instanceof Error && !call.identity.isPerson) this.#mirrors?.forget(info.fullName)
     return { repositoryId, info, refs, ...this.#unmirrored(info.fullName, fromGit.whyNot) }
   }
 
@@ -195,6 +195,7 @@ function tipsOf(refs: Refs): string[] {
 
 /** Whether the call may read this repository's code. False deletes the mirror, so it throws if Gitea is down. */
 export async function isCodeReadable(client: GiteaClient, id: string, call: Call): Promise<boolean> {
+  if (call.identity.giteaToken === undefined) return false
   const found = await client.json(route`api/v1/repositories/${Number.parseInt(id, 10)}`, schemas.repository, call)
   if (found?.id === id) return found.mayReadCode
   await client.requireUp(call)

@@ -7,7 +7,7 @@ import { objectId } from './schemas.js'
 const NO_STEP_STATES =
   "This Gitea gives every step its job's state, so steps are left out and no failed one is named. Gitea 1.26.2 mends that."
 
-/** Reads runs from Gitea 1.26 and newer, and from 1.25 if the bot owns the repository. */
+/** Reads runs from Gitea 1.26 and newer, and from 1.25 if this account owns the repository. */
 export function giteaRuns(routes: ActionRoutes): RunReader {
   return {
     runs({ ref, commit, state }): AsyncIterable<Run> {

@@ -64,7 +64,7 @@ export class RepositoryApi {
   }
 }
 
-/** For `Promise.catch`: a list that is gone, or closed to the bot, counts as empty. */
+/** For `Promise.catch`: a list that is gone, or closed to this account, counts as empty. */
 export function noneIfInaccessible(error: unknown): [] {
   if (isRouteRefused(error) || error instanceof NotFoundError) return []
   throw error

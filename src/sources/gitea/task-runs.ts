@@ -37,7 +37,7 @@ export class TaskRuns implements RunReader {
       Promise.reject(isRouteRefused(error) ? this.#routes.accessDenied() : error),
     ),
   )
-  /** There are none if the commit is gone, or the bot lacks the Code unit. */
+  /** There are none if the commit is gone, or this account lacks the Code unit. */
   readonly #checksOf = memoize((commit: string) =>
     readChecks(this.#routes, commit).then(({ checks }) => checks, noneIfInaccessible),
   )
@@ -88,7 +88,7 @@ export class TaskRuns implements RunReader {
 
   async limitation(): Promise<string> {
     return (
-      `This server's API does not give the bot runs and jobs, which takes ${await this.#routes.requiredVersion()}. ` +
+      `This server's API does not give this account runs and jobs, which takes ${await this.#routes.requiredVersion()}. ` +
       `Runs are put together from the newest ${MAX_TASKS} started jobs and their commits' checks, and a run's id is its number. ` +
       'A run or job that has not started may be missing, and its state is then not counted. ' +
       'Steps and job ids are missing, and so are the log lines: open the URL of the run for them.'

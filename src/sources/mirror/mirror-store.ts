@@ -5,6 +5,7 @@ import { join } from 'node:path'
 import { z } from 'zod'
 import { FileLocks } from '../../core/lock.js'
 import { Oversized } from './oversized.js'
+import { PeopleUse } from './people-use.js'
 
 export interface StoredMirror {
   readonly key: string
@@ -30,6 +31,7 @@ const metadata = z.object({ fullName: z.string(), bytes: z.number() })
 export class MirrorStore {
   readonly locks: FileLocks
   readonly oversized: Oversized
+  readonly peopleUse: PeopleUse
   readonly #root: string
   /** By git folder. */
   readonly #described = new Map<string, StoredMirror>()
@@ -40,6 +42,7 @@ export class MirrorStore {
     this.#root = root
     this.locks = new FileLocks(join(root, 'locks'))
     this.oversized = new Oversized(join(root, 'oversized'))
+    this.peopleUse = new PeopleUse(join(root, 'people'))
     for (const folder of ['mirrors', 'work'].map((name) => join(root, name))) {
       mkdirSync(folder, { recursive: true, mode: 0o700 })
       accessSync(folder, constants.W_OK)

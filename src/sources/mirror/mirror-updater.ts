@@ -77,6 +77,7 @@ export class MirrorUpdater {
 
   async tidy(): Promise<void> {
     await this.#deps.mirrorStore.clearAbandoned()
+    await this.#deps.mirrorStore.peopleUse.clearOld()
     await this.#evictUntilFits('')
   }
 
@@ -142,7 +143,11 @@ export class MirrorUpdater {
   ): Promise<void> {
     const { git, mirrorStore, gitea, maxBytes } = this.#deps
     const caFile = gitea.url.startsWith('https:') ? await writeCaBundle(gitDir) : undefined
-    const remote = { url: `${gitea.url}/${route`${fullName.split('/')}.git`}`, token: identity.giteaToken, caFile }
+    const remote = {
+      url: `${gitea.url}/${route`${fullName.split('/')}.git`}`,
+      token: identity.giteaToken ?? '',
+      caFile,
+    }
     const tooLarge = new AbortController()
     const watch = setInterval(
       async () => (await sizeOf(gitDir)) > maxBytes && tooLarge.abort(new TooLargeError()),

@@ -9,6 +9,12 @@ export interface MirrorDeps {
   readonly jobs: BackgroundJobs
 }
 
+interface Failure {
+  readonly update: Promise<void>
+  readonly delayMs: number
+  readonly retryAt: number
+}
+
 const FIRST_RETRY_MS = 2000
 const MAX_RETRY_MS = 600_000
 const REBUILD_PAUSE_MS = 60_000
@@ -22,9 +28,8 @@ export class Mirror {
   readonly gitDir: string
   readonly #key: string
   readonly #deps: MirrorDeps
-  #lastUpdate: Promise<void> = Promise.resolve()
-  #retryDelayMs = 0
-  #retryAt = Number.NEGATIVE_INFINITY
+  /** By identity: an update may have failed for its token alone, which must not hold up anybody else's. */
+  readonly #failures = new Map<string, Failure>()
   /** The tips of the latest leases, which the mirror is known to hold. */
   readonly #syncedTips = new Set<string>()
   #isDamaged = false
@@ -56,13 +61,23 @@ export class Mirror {
     this.updateInBackground(upstream)
   }
 
-  /** Joins the running update, or starts one. For a while after a failure, it rejects with that failure instead. */
+  /** Joins the identity's running update, or starts one. For a while after a failure, it rejects with that instead. */
   update(upstream: UpstreamRepository): Promise<void> {
-    if (performance.now() >= this.#retryAt) {
-      const logPrefix = `The mirror of ${upstream.fullName} could not be updated`
-      this.#lastUpdate = this.#deps.jobs.run(this.#key, logPrefix, (signal) => this.#update(upstream, signal))
-    }
-    return this.#lastUpdate
+    const { id } = upstream.identity
+    const failure = this.#failures.get(id)
+    if (failure && performance.now() < failure.retryAt) return failure.update
+    const logPrefix = `The mirror of ${upstream.fullName} could not be updated`
+    const update: Promise<void> = this.#deps.jobs.run(`${this.#key} ${id}`, logPrefix, async (signal) => {
+      try {
+        await this.#update(upstream, signal)
+        this.#failures.clear()
+      } catch (error) {
+        const delayMs = Math.min(2 * (failure?.delayMs ?? 0) || FIRST_RETRY_MS, MAX_RETRY_MS)
+        this.#failures.set(id, { update, delayMs, retryAt: performance.now() + delayMs })
+        throw error
+      }
+    })
+    return update
   }
 
   updateInBackground(upstream: UpstreamRepository): void {
@@ -77,12 +92,9 @@ export class Mirror {
       if (wasDamaged) this.#isDamaged = false
       if (this.#syncedTips.size === MAX_SYNCED) this.#syncedTips.clear()
       this.#syncedTips.add(digestOf(upstream.tips))
-      this.#retryDelayMs = 0
     } catch (error) {
       if (wasDamaged && !this.#deps.store.has(this.#key)) this.#isDamaged = false
       this.#syncedTips.clear()
-      this.#retryDelayMs = Math.min(2 * this.#retryDelayMs || FIRST_RETRY_MS, MAX_RETRY_MS)
-      this.#retryAt = performance.now() + this.#retryDelayMs
       throw error
     }
   }

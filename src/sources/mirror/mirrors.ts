@@ -34,8 +34,9 @@ export class Mirrors {
   }
 
   /** Nothing is cloned until the mirror is read from. */
-  of({ repositoryId, fullName }: UpstreamRepository): Mirror {
+  of({ repositoryId, fullName, identity }: UpstreamRepository): Mirror {
     const key = this.#keyPrefix + repositoryId
+    if (identity.isPerson) this.#deps.store.peopleUse.mark(key)
     const known = this.#tracked.get(key)
     if (known) return known
     const mirror = new Mirror(key, this.#deps)
@@ -45,7 +46,7 @@ export class Mirrors {
     return mirror
   }
 
-  /** Deletes the mirrors stored under a name, once Gitea has confirmed that the bot can no longer read them. */
+  /** Deletes the mirrors stored under a name, once Gitea has confirmed that the bot can no longer read them, unless people use them. */
   forget(fullName: string, exceptKey: string = ''): void {
     // A search of all names thousands at once. They share one pass over the mirrors.
     if (this.#doubted.size === 0) {
@@ -88,6 +89,7 @@ export class Mirrors {
   }
 
   async #isAccessLost(key: string, signal: AbortSignal): Promise<boolean> {
+    if (this.#deps.store.peopleUse.isRecent(key)) return false
     return key.startsWith(this.#keyPrefix) && !(await this.#isReadable(key.slice(this.#keyPrefix.length), signal))
   }
 }

@@ -14,7 +14,7 @@ interface PageText {
   readonly remarks?: Output['remarks']
 }
 
-const NO_WIKI = 'Gitea shows none: either the wiki has no pages yet, or it is closed to the bot.'
+const NO_WIKI = 'Gitea shows none: either the wiki has no pages yet, or it is closed to this account.'
 
 export const getWikiPage = defineRepositoryTool({
   name: 'get_wiki_page',

@@ -62,9 +62,10 @@ async function ofRepository(repository: GuardedRepository, filter: IssueFilter):
   discussions.requireAnyUnit(kinds)
   const isReadable = await Promise.all(kinds.map((kind) => discussions.canRead(kind)))
   const closed = kinds.filter((_, at) => !isReadable[at])
-  const refusal = `Gitea does not show the bot the ${closed.map((kind) => NOUNS[kind]).join(' or ')} of ${info.fullName}`
+  const refusal = `Gitea does not show this account the ${closed.map((kind) => NOUNS[kind]).join(' or ')} of ${info.fullName}`
   if (closed.length === kinds.length) throw new NotFoundError(`${refusal}. An owner can give it access.`)
-  const remarks = closed.length > 0 ? [`${refusal}: that unit is off, kept outside Gitea, or closed to the bot.`] : []
+  const remarks =
+    closed.length > 0 ? [`${refusal}: that unit is off, kept outside Gitea, or closed to this account.`] : []
   return {
     scope: info.fullName,
     issues: discussions.issues(filter),
