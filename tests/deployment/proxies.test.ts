@@ -1,8 +1,9 @@
 import { describe, expect, test } from 'vitest'
-import { CLIENTS, connect } from '../support/clients.js'
+import { CLIENTS, connect, connectBySignIn, SIGNING_IN_CLIENTS } from '../support/clients.js'
 import { KEY, readResult } from '../support/gateway.js'
 import { ORDINARY } from '../support/sample-files.js'
 import { until } from '../support/scratch.js'
+import { addPerson, providerFor, signInEnv } from '../support/sign-in.js'
 import { openStream } from '../support/sse.js'
 import { CLIENT_ADDRESS, PROXY_NAMES, useProxy } from './proxies.js'
 
@@ -20,6 +21,14 @@ describe.each(PROXY_NAMES)('behind %s, with TLS and a path prefix', (name) => {
     expect(proxy.gateway.entries().filter(({ result }) => result === 'success')).toContainEqual(
       expect.objectContaining({ tool: FILE.name, transport: way.transport, client_ip: CLIENT_ADDRESS }),
     )
+  })
+
+  test.for(SIGNING_IN_CLIENTS)('$name signs in and reads, and no log holds its code', async (way, context) => {
+    const proxy = await useProxy(context, name, (publicUrl) => signInEnv({ publicUrl }))
+    const provider = providerFor(await addPerson('acme/backend'))
+    const client = await connectBySignIn(way, proxy, provider)
+    expect(readResult(await client.callTool(FILE)).text).toContain(ORDINARY['src/main.py'])
+    expect(proxy.logged()).not.toContain(provider.kept.back.searchParams.get('code'))
   })
 
   test('a forged X-Forwarded-For neither names the caller nor escapes a block', async (context) => {

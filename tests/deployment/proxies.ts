@@ -58,7 +58,7 @@ function actAsClient(ca) {
   })
 }
 
-export async function useProxy(context, name) {
+export async function useProxy(context, name, envFor = () => giteaEnv()) {
   const [program, openssl] = [requireProgram(context, name), requireProgram(context, 'openssl')]
   if (process.platform === 'darwin') context.skip(`macOS has no ${CLIENT_ADDRESS}`)
   const [folder, port] = [scratch(), await freePort()]
@@ -66,7 +66,7 @@ export async function useProxy(context, name) {
   mkdirSync(logs)
   const lines = example('ini', { 'mcp.example.org': `localhost:${port}` })
   const settings = Object.fromEntries(lines.match(/.+/g).map((line) => line.split('=')))
-  const gateway = await useGateway({ ...giteaEnv(), ...settings })
+  const gateway = await useGateway({ ...(await envFor(settings.PUBLIC_URL)), ...settings })
   actAsClient(makeCertificate(openssl, folder))
 
   const shared = { '/etc/ssl/aegis': folder, '127.0.0.1:8080': new URL(gateway.url).host }

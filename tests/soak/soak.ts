@@ -11,8 +11,10 @@ import { giteaAdmin } from '../support/gitea-admin.js'
 import { startProxy } from '../support/proxy.js'
 import { startRedis } from '../support/redis.js'
 import { scratch, until } from '../support/scratch.js'
+import { addPerson, signInEnv } from '../support/sign-in.js'
 import { oneCommit } from '../support/work-tree.js'
 import { faultsFor } from './faults.js'
+import { comeAndGo } from './people.js'
 
 const SECONDS = Number(process.env.SOAK_SECONDS ?? 600)
 const CALLERS = 6
@@ -68,7 +70,7 @@ const footprint = ({ child: { pid } }) => ({
 
 test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (context) => {
   const [redis, proxy, home, cache] = [
-    await startRedis(context),
+    await startRedis(context, { isDurable: true }),
     await startProxy(),
     scratch(),
     join(scratch(), 'cache'),
@@ -78,6 +80,8 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
   const moving = await admin.addScratchRepository({ tree })
   const pushed = new Map([[tree.git('rev-parse', 'HEAD'), 'push 0']])
   const env = {
+    ...(await signInEnv()),
+    OAUTH_ACCESS_TOKEN_SECONDS: '3',
     ...baseEnv(home),
     ...mirroredEnv(sample.pidFile ? sample.url : proxy.url),
     ...{
@@ -88,7 +92,7 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
     },
     ...{ ACCESS_TTL_SECONDS: '1', REQUEST_TIMEOUT_SECONDS: '2', RATE_LIMIT_PER_MINUTE: '1000000' },
   }
-  const replicas = [await startServe({ env }), await startServe({ env })]
+  const replicas = [await startServe({ env }, ['--port', new URL(env.PUBLIC_URL).port]), await startServe({ env })]
   const [answered, wrong, counts, footprints] = [new Map(), [], { right: 0, ownedUp: 0, faults: 0, slowestMs: 0 }, []]
 
   async function ask(replica, name, args, options) {
@@ -125,7 +129,14 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
       await sleep(20)
     }
   }
-  const callers = Promise.all(Array.from({ length: CALLERS }, caller))
+  const visits = { signIns: 0, reads: 0, unavailable: 0 }
+  const people = [
+    ['acme/story', 'acme/backend'],
+    ['acme/backend', 'acme/story'],
+  ].map(async ([open, closed]) =>
+    comeAndGo({ user: await addPerson(open), open, closed, replicas, visits, judge, isRunning: () => running }),
+  )
+  const callers = Promise.all([...people, ...Array.from({ length: CALLERS }, caller)])
   callers.catch(() => {})
   const faults = Object.values(faultsFor({ sample, proxy, redis, replicas, cache, auditLog: env.AUDIT_LOG_PATH }))
   for (
@@ -169,11 +180,19 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
     peaks(footprints.slice(footprints.length / 2)),
   ]
   console.log(
-    JSON.stringify({ ...counts, wrong: wrong.length, logFiles: logs.length, firstHalf: early, secondHalf: late }),
+    JSON.stringify({
+      ...counts,
+      ...visits,
+      wrong: wrong.length,
+      logFiles: logs.length,
+      firstHalf: early,
+      secondHalf: late,
+    }),
   )
 
   expect([...new Set(wrong)]).toEqual([])
   expect(counts.right).toBeGreaterThan(counts.ownedUp)
+  expect(visits.signIns).toBeGreaterThan(people.length)
   expect(logged).toEqual(answered)
   expect(await runCommand(['audit', 'verify', ...logs], { env })).toMatchObject({ code: 0 })
   expect(late.megabytes).toBeLessThan(early.megabytes * 1.25 + 30)

@@ -63,3 +63,28 @@ export async function connect({ make }, gateway, env, key = KEY) {
   await client.connect(transport)
   return client
 }
+
+/** The official clients at /mcp/me. `finish` takes the address at which the browser arrived. */
+export const SIGNING_IN_CLIENTS = [
+  {
+    name: 'SDK 1',
+    make: legacy,
+    Transport: StreamableHTTPClientTransport,
+    finish: (back) => back.searchParams.get('code'),
+  },
+  { name: 'SDK 2', make: modern, Transport: v2.StreamableHTTPClientTransport, finish: (back) => back.searchParams },
+]
+
+/** Connects as an application would: the first try leads to the browser, and the second has a token. */
+export async function connectBySignIn({ make, Transport, finish }, { url }, authProvider) {
+  const transport = () => new Transport(new URL(`${url}/mcp/me`), { authProvider })
+  const first = transport()
+  await make()
+    .connect(first)
+    .catch((error) => authProvider.kept.back ?? Promise.reject(error))
+  await first.finishAuth(finish(authProvider.kept.back))
+  const client = make()
+  onTestFinished(() => client.close())
+  await client.connect(transport())
+  return client
+}

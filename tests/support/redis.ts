@@ -7,14 +7,15 @@ import { freePort, scratch, until } from './scratch.js'
 const PASSWORD = 'only for/tests'
 
 /** A real redis-server on loopback for one test, which can be killed and started again. */
-export async function startRedis(context) {
+export async function startRedis(context, { isDurable = false } = {}) {
   const program = requireProgram(context, 'redis-server')
   const port = await freePort()
+  const keeping = ['--dir', scratch(), ...(isDurable ? ['--appendonly', 'yes', '--appendfsync', 'always'] : [])]
   const redis = {
     url: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}`,
     child: undefined,
     async start() {
-      const words = ['--bind', '127.0.0.1', '--port', port, '--requirepass', PASSWORD, '--save', '', '--dir', scratch()]
+      const words = ['--bind', '127.0.0.1', '--port', port, '--requirepass', PASSWORD, '--save', '', ...keeping]
       redis.child = spawn(program, words.map(String))
       let said = ''
       redis.child.stdout.on('data', (text) => {

@@ -16,10 +16,17 @@ export function adminRoutes(app, state) {
 
   app.post('/api/v1/admin/users', () => ({}))
   app.post('/api/v1/orgs', ({ body }) => ({ id: state.visibilities.set(body.username, body.visibility).size }))
-  app.post('/api/v1/orgs/:owner/teams', ({ body }) => ({ id: state.teams.push({ units: body.units, members: [] }) }))
+  app.post('/api/v1/orgs/:owner/teams', ({ body, params }) => ({
+    id: state.teams.push({ owner: params.owner, units: body.units, members: [] }),
+  }))
   app.patch('/api/v1/teams/:team', ({ params, body }) =>
     Object.assign(state.teams[params.team - 1], { units: body.units }),
   )
+  app.delete('/api/v1/teams/:team/members/:user', ({ params }) => {
+    const team = state.teams[params.team - 1]
+    team.members = team.members.filter((member) => member !== params.user)
+    return {}
+  })
   app.put('/api/v1/teams/:team/members/:user', ({ params }) => state.teams[params.team - 1].members.push(params.user))
   change('PUT', '/api/v1/teams/:team/repos/:owner/:repo', ({ forge }, { params }) =>
     forge.teams.push(state.teams[params.team - 1]),

@@ -1,4 +1,4 @@
-import { fail, findRepository, gitText, pageOf, REPO } from './repositories.js'
+import { fail, findRepository, gitText, mayReadUnit, pageOf, REPO } from './repositories.js'
 
 const FORMAT = '--format=%H%x00%P%x00%an%x00%ae%x00%aI%x00%cn%x00%ce%x00%cI%x00%B%x01'
 
@@ -23,7 +23,11 @@ async function log(repository, ...words) {
 
 export function historyRoutes(app, state) {
   const get = (path, answer) =>
-    app.get(REPO + path, (request, reply) => answer(findRepository(state, request), request, reply))
+    app.get(REPO + path, (request, reply) => {
+      const repository = findRepository(state, request)
+      if (!mayReadUnit(repository, request, 'has_code')) throw fail(403, 'user should have specific read permission')
+      return answer(repository, request, reply)
+    })
 
   get('/git/commits/:ref', async (repository, { params: { ref } }) => {
     if (/[~^:]/.test(ref)) throw fail(422, 'no valid ref or sha')

@@ -88,7 +88,7 @@ export function repositoryRoutes(app, state) {
 
   app.get('/api/v1/version', () => ({ version: '(stand-in)' }))
   app.get('/api/v1/settings/api', () => ({ max_response_items: 50 }))
-  app.get('/api/v1/user', (request) => ({ login: request.login.user }))
+  app.get('/api/v1/user', (request) => ({ id: state.idOf(request.login.user), login: request.login.user }))
   app.get('/api/v1/repos/search', (request, reply) => {
     reply.header('link', `<${state.url}/api/v1/repos/search?page=2>; rel="next"`)
     const readable = [...state.repositories.values()].filter((repository) => mayRead(repository, request))

@@ -9,6 +9,7 @@ import { codeRoutes } from './code.js'
 import { gitRoutes } from './git-http.js'
 import { historyRoutes } from './history.js'
 import { issueRoutes } from './issues.js'
+import { oauthRoutes } from './oauth.js'
 import { publicationRoutes } from './publications.js'
 import { pullRoutes } from './pulls.js'
 import { fail, repositoryRoutes } from './repositories.js'
@@ -16,6 +17,7 @@ import { fail, repositoryRoutes } from './repositories.js'
 const SCOPED_AREAS = {
   user: /^\/api\/v1\/user/,
   admin: /^\/api\/v1\/admin/,
+  notification: /^\/api\/v1\/notifications/,
   issue: /^\/api\/v1\/repos\/([^/]+\/[^/]+\/)?(issues|labels)/,
 }
 
@@ -32,6 +34,8 @@ export async function startStandIn() {
     labels: [],
     runs: [],
     jobs: [],
+    users: [],
+    idOf: (user) => state.users.indexOf(user) + 1 || state.users.push(user),
     lastIssueId: 0,
     lastCommentId: 0,
   }
@@ -42,7 +46,8 @@ export async function startStandIn() {
   )
 
   app.addHook('onRequest', async (request) => {
-    if (request.url.startsWith('/api/actions/')) return
+    if (/^\/(api\/actions|login|user)\//.test(request.url)) return
+    if (request.url === '/api/v1/version' && !request.headers.authorization) return
     const [scheme, value] = request.headers.authorization?.split(' ') ?? []
     const [user, password] = scheme === 'Basic' ? atob(value).split(':') : []
     request.login = user ? { user, scopes: ['all'], password } : state.tokens.get(value)
@@ -66,7 +71,7 @@ export async function startStandIn() {
   app.setNotFoundHandler((_request, reply) => reply.code(404).type('text/plain').send('404 page not found'))
 
   for (const routes of [adminRoutes, repositoryRoutes, codeRoutes, historyRoutes, gitRoutes]) routes(app, state)
-  for (const routes of [issueRoutes, pullRoutes, publicationRoutes, actionRoutes]) routes(app, state)
+  for (const routes of [issueRoutes, pullRoutes, publicationRoutes, actionRoutes, oauthRoutes]) routes(app, state)
   accountRoutes(app)
   state.url = await app.listen({ host: '127.0.0.1', port: 0 })
   return { url: state.url, stop: () => app.close() }
