@@ -14,6 +14,7 @@ services:
       AUDIT_LOG_PATH: /var/log/aegis-mcp/audit.log
       CACHE_DIR: /var/cache/aegis-mcp
       KEYS_DIR: /var/lib/aegis-mcp/keys
+      OAUTH_STORE_PATH: /var/lib/aegis-mcp/sign-ins/sign-ins.db
     ports:
       - "${MCP_PORT:-8080}:8080"
     networks:
@@ -24,6 +25,7 @@ services:
       - audit:/var/log/aegis-mcp
       - cache:/var/cache/aegis-mcp
       - keys:/var/lib/aegis-mcp/keys
+      - sign-ins:/var/lib/aegis-mcp/sign-ins
     read_only: true
     tmpfs:
       - /tmp:size=64m,mode=1777
@@ -78,7 +80,11 @@ services:
     image: redis:7-alpine
     profiles: [redis]
     restart: unless-stopped
-    command: ["redis-server", "--save", "", "--maxmemory", "64mb", "--maxmemory-policy", "volatile-ttl"]
+    # It holds the sign-ins, so it writes each change to disk and evicts nothing.
+    command:
+      ["redis-server", "--save", "", "--appendonly", "yes", "--maxmemory", "128mb", "--maxmemory-policy", "noeviction"]
+    volumes:
+      - redis:/data
     user: redis
     read_only: true
     networks:
@@ -101,3 +107,5 @@ volumes:
   audit:
   cache:
   keys:
+  sign-ins:
+  redis:

@@ -18,7 +18,7 @@ RUN userdel --remove node \
  && groupadd --gid 1000 aegis \
  && useradd --uid 1000 --gid 1000 --no-create-home --home-dir /tmp --shell /usr/sbin/nologin aegis \
  && install --directory --owner aegis --group aegis --mode 0700 \
-      /var/log/aegis-mcp /var/cache/aegis-mcp /var/lib/aegis-mcp/keys
+      /var/log/aegis-mcp /var/cache/aegis-mcp /var/lib/aegis-mcp/keys /var/lib/aegis-mcp/sign-ins
 WORKDIR /app
 COPY --from=build /app/package.json ./
 COPY --from=build /app/node_modules node_modules
@@ -29,7 +29,8 @@ ENV NODE_ENV=production \
     REQUIRE_GITEA=true \
     AUDIT_LOG_PATH=/var/log/aegis-mcp/audit.log \
     CACHE_DIR=/var/cache/aegis-mcp \
-    KEYS_DIR=/var/lib/aegis-mcp/keys
+    KEYS_DIR=/var/lib/aegis-mcp/keys \
+    OAUTH_STORE_PATH=/var/lib/aegis-mcp/sign-ins/sign-ins.db
 USER 1000:1000
 EXPOSE 8080
 ENTRYPOINT ["tini", "--", "aegis-mcp"]

@@ -75,13 +75,10 @@ spec:
           envFrom:
             - configMapRef:
                 name: aegis-mcp
+            # GITEA_TOKEN and MCP_API_KEYS for keys, and the OAUTH_ settings for sign-in.
+            - secretRef:
+                name: aegis-mcp
           env:
-            - name: GITEA_TOKEN
-              valueFrom:
-                secretKeyRef: { name: aegis-mcp, key: GITEA_TOKEN }
-            - name: MCP_API_KEYS
-              valueFrom:
-                secretKeyRef: { name: aegis-mcp, key: MCP_API_KEYS }
             - name: AUDIT_HMAC_KEY
               valueFrom:
                 secretKeyRef: { name: aegis-mcp, key: AUDIT_HMAC_KEY }
@@ -147,6 +144,16 @@ spec:
     - name: redis
       port: 6379
 ---
+# Redis holds the sign-ins.
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: aegis-redis
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: { storage: 1Gi }
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -169,12 +176,26 @@ spec:
         runAsNonRoot: true
         runAsUser: 999
         runAsGroup: 999
+        fsGroup: 999
         seccompProfile:
           type: RuntimeDefault
       containers:
         - name: redis
           image: redis:7-bookworm
-          args: [redis-server, --save, "", --maxmemory, 64mb, --requirepass, $(REDIS_PASSWORD)]
+          args:
+            [
+              redis-server,
+              --save,
+              "",
+              --appendonly,
+              "yes",
+              --maxmemory,
+              128mb,
+              --maxmemory-policy,
+              noeviction,
+              --requirepass,
+              $(REDIS_PASSWORD),
+            ]
           env:
             - name: REDIS_PASSWORD
               valueFrom:
@@ -188,9 +209,14 @@ spec:
             tcpSocket: { port: redis }
           resources:
             requests: { cpu: 50m, memory: 64Mi }
-            limits: { cpu: 500m, memory: 128Mi }
+            limits: { cpu: 500m, memory: 320Mi }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities:
               drop: [ALL]
+          volumeMounts:
+            - { name: data, mountPath: /data }
+      volumes:
+        - name: data
+          persistentVolumeClaim: { claimName: aegis-redis }
