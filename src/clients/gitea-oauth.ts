@@ -1,9 +1,11 @@
 import { z } from 'zod'
+import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError } from '../core/errors.js'
+import { Semaphore } from '../core/pacing.js'
 import type { GiteaSettings } from '../core/settings/settings.js'
 import type { SignInSettings } from '../core/settings/sign-in.js'
 import { notFromGitea, parseJson } from './gitea-replies.js'
-import { Upstream, type UpstreamReply } from './upstream.js'
+import { TRY_AGAIN, Upstream, type UpstreamReply } from './upstream.js'
 
 /** No client's wish ever gets in here: a single scope that Gitea does not know gives the token write access. */
 export const GITEA_SCOPES = ['read:repository', 'read:issue', 'read:user', 'read:organization'] as const
@@ -27,8 +29,11 @@ export class ApplicationRejectedError extends ExternalServiceError {
   }
 }
 
-/** Clients wait 10 s for a token. */
-const TIMEOUT_MS = 8000
+/** Long, since giving up on a refresh can lose the only valid token. Callers stop waiting sooner. */
+export const REFRESH_TIMEOUT_MS = 60_000
+const SIGN_IN_TIMEOUT_MS = 10_000
+/** Each makes Gitea hash the application's secret, and strangers can cause them. */
+const SIGN_INS_AT_ONCE = 2
 const MAX_REPLY_BYTES = 100_000
 /** A clone that a call starts goes on with that call's token. */
 const RENEW_EARLY_MS = 600_000
@@ -38,12 +43,13 @@ const refused = z.object({ error: z.string(), error_description: z.string().defa
 const claims = z.object({ gnt: z.number(), cnt: z.number().default(0) })
 const introspected = z.object({ active: z.boolean(), scope: z.string().default(''), sub: z.string().optional() })
 
-/** The gateway as a confidential OAuth client of Gitea. No request is repeated or cancelled, since it may use a token up. */
+/** The gateway as a confidential OAuth client of Gitea. No request is repeated, since it may use a token up. */
 export class GiteaOAuth {
   readonly #gitea: GiteaSettings
   readonly #settings: SignInSettings
   readonly #redirectUri: string
-  readonly #upstream = new Upstream({ name: 'Gitea', timeoutMs: TIMEOUT_MS, retries: false })
+  readonly #upstream = new Upstream({ name: 'Gitea', timeoutMs: REFRESH_TIMEOUT_MS, retries: false })
+  readonly #signIns = new Semaphore(SIGN_INS_AT_ONCE)
 
   constructor(gitea: GiteaSettings, settings: SignInSettings, redirectUri: string) {
     this.#gitea = gitea
@@ -71,12 +77,11 @@ export class GiteaOAuth {
 
   /** `undefined` if Gitea refuses the code. */
   exchange(code: string, verifier: string): Promise<GiteaTokens | undefined> {
-    return this.#requestTokens({
-      grant_type: 'authorization_code',
-      code,
-      code_verifier: verifier,
-      redirect_uri: this.#redirectUri,
-    })
+    const fields = { grant_type: 'authorization_code', code, code_verifier: verifier, redirect_uri: this.#redirectUri }
+    const late = (): Error => new ExternalServiceError('Gitea did not answer in time.', TRY_AGAIN)
+    const inTurn = (signal: AbortSignal): Promise<GiteaTokens | undefined> =>
+      this.#signIns.run(signal, () => this.#requestTokens(fields))
+    return withDeadline(new AbortController().signal, SIGN_IN_TIMEOUT_MS, late, inTurn)
   }
 
   /** `undefined` if Gitea refuses the token. */
@@ -110,6 +115,9 @@ export class GiteaOAuth {
     const refusal = reply.status === 400 ? refused.safeParse(body).data : undefined
     if (refusal?.error === 'invalid_client' || /client secret/.test(refusal?.error_description ?? ''))
       throw new ApplicationRejectedError()
+    // Gitea uses the same code when its database cannot be written.
+    if (refusal?.error_description.startsWith('cannot '))
+      throw new ExternalServiceError('Gitea could not issue a token.', TRY_AGAIN)
     if (refusal?.error === 'invalid_grant' || refusal?.error === 'unauthorized_client') return undefined
     const tokens = reply.status === 200 ? issued.safeParse(body).data : undefined
     // The token comes straight from Gitea, so its signature adds nothing.

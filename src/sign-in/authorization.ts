@@ -10,7 +10,7 @@ import { OAuthError, parameter, requiredParameter } from './errors.js'
 import type { SignInEvents } from './events.js'
 import type { People, Person } from './people.js'
 import { isSameSecret, randomSecret, type Sealer, sha256 } from './sealer.js'
-import type { RecordKind, SignInStore } from './store/store.js'
+import type { BeforeStoring, RecordKind, SignInStore } from './store/store.js'
 import { newSignInId } from './tokens.js'
 
 export interface AuthorizationDeps {
@@ -66,17 +66,17 @@ export class Authorization {
     this.#deps = deps
   }
 
-  /** Stores nothing: the request travels in the consent form, sealed, and tied to the cookie `browser`. */
-  async begin(query: URLSearchParams, browser: string): Promise<Step> {
+  /** The request is not stored: it travels in the consent form, sealed, and tied to the cookie `browser`. */
+  async begin(query: URLSearchParams, browser: string, beforeStoring: BeforeStoring): Promise<Step> {
     const { clients, addresses, sealer, otherRedirects } = this.#deps
-    const client = await clients.load(requiredParameter(query, 'client_id'))
+    const client = await clients.load(requiredParameter(query, 'client_id'), beforeStoring)
     const redirectUri =
       parameter(query, 'redirect_uri') ?? (client.redirects.length === 1 ? client.redirects[0] : undefined)
     if (redirectUri === undefined || !mayReturnTo(client, redirectUri, otherRedirects))
       throw new OAuthError('invalid_request', 'The client asks to return to an address that it has not registered.')
     const state = parameter(query, 'state')
-    if ((state?.length ?? 0) > MAX_STATE_LENGTH)
-      throw new OAuthError('invalid_request', `state may have ${MAX_STATE_LENGTH} characters.`)
+    if (state !== undefined && (state.length > MAX_STATE_LENGTH || /[^ -~]/.test(state)))
+      throw new OAuthError('invalid_request', `state may have ${MAX_STATE_LENGTH} printable ASCII characters.`)
     try {
       const challenge = challengeOf(query)
       addresses.requireOwnResource(query)
@@ -97,7 +97,7 @@ export class Authorization {
     }
   }
 
-  async decide(form: URLSearchParams, browser: string | undefined): Promise<Step> {
+  async decide(form: URLSearchParams, browser: string | undefined, beforeStoring: BeforeStoring): Promise<Step> {
     const { sealer, store, gitea } = this.#deps
     const opened = await sealer.open(TICKET_PURPOSE, requiredParameter(form, 'ticket'), ticket)
     if (
@@ -108,6 +108,7 @@ export class Authorization {
     )
       throw startAgain()
     if (parameter(form, 'decision') !== 'approve') return this.#denied(opened.request)
+    await beforeStoring()
     const [state, cookie, verifier] = [randomSecret(), randomSecret(), randomSecret()]
     // The cookie is part of the name, so another browser can neither use the state nor use it up.
     await store.add(PENDING, `${state} ${cookie}`, { request: opened.request, verifier })

@@ -1,15 +1,20 @@
 import { z } from 'zod'
-import type { GiteaOAuth, GiteaTokens } from '../clients/gitea-oauth.js'
-import { sleep } from '../core/abort.js'
+import { type GiteaOAuth, type GiteaTokens, REFRESH_TIMEOUT_MS } from '../clients/gitea-oauth.js'
+import { finishesWithin, sleep, withDeadline } from '../core/abort.js'
 import { ExternalServiceError, fallBackTo } from '../core/errors.js'
 import { SingleFlight } from '../core/single-flight.js'
 import { randomSecret } from './sealer.js'
 import type { RecordKind, SignInStore } from './store/store.js'
 
 export const MAX_SIGN_IN_MS = 90 * 86_400_000
-const LOCK_MS = 12_000
+/** Clients wait 10 s for a token. */
+const WAIT_MS = 8000
+const LOCK_MS = REFRESH_TIMEOUT_MS + 5000
 const POLL_MS = 50
-/** A new sign-in voids the stored refresh token a moment before it stores its own. */
+/**
+ * A refusal is believed only the second time. A new sign-in voids the stored refresh token a moment before it stores
+ * its own, and Gitea reports a failing database as a missing grant.
+ */
 const REREAD_AFTER_MS = 1000
 const SAVE_RETRY_MS = 250
 const SAVE_FOR_MS = 3_600_000
@@ -32,6 +37,8 @@ export type Person = z.output<typeof person>
 
 const PERSON: RecordKind<Person> = { name: 'person', schema: person, ttlMs: () => MAX_SIGN_IN_MS }
 const LOCK: RecordKind<string> = { name: 'lock', schema: z.string(), ttlMs: () => LOCK_MS }
+
+const slowRenewal = (): Error => new ExternalServiceError('Gitea is slow to renew the sign-in.')
 
 /** Keeps one pair of Gitea's tokens for each person, which all their clients share. */
 export class People {
@@ -90,17 +97,19 @@ export class People {
 
   /** Replaces the tokens that `stale` holds, unless another request or replica has. */
   renew(stale: Person): Promise<Person | undefined> {
-    return this.#renewals.join(String(stale.id), new AbortController().signal, () =>
+    const never = new AbortController().signal
+    const renewing = this.#renewals.join(String(stale.id), never, () =>
       this.#locked(stale.id, () => this.#renew(stale)),
     )
+    return withDeadline(never, WAIT_MS, slowRenewal, () => renewing)
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.#closed.abort(new ExternalServiceError('The gateway is shutting down.'))
-    return this.#renewals.settled()
+    await finishesWithin(this.#renewals.settled(), WAIT_MS, new AbortController().signal)
   }
 
-  async #renew(stale: Person): Promise<Person | undefined> {
+  async #renew(stale: Person, wasRefused: boolean = false): Promise<Person | undefined> {
     const isStale = (known: Person | undefined): known is Person =>
       known?.tokens.access === stale.tokens.access && known.tokens.renewAt === stale.tokens.renewAt
     const known = await this.find(stale.id)
@@ -112,7 +121,7 @@ export class People {
         throw error
       })
     }
-    await sleep(REREAD_AFTER_MS, this.#closed.signal)
+    if (!wasRefused) return sleep(REREAD_AFTER_MS, this.#closed.signal).then(() => this.#renew(stale, true))
     const { before, after } = await this.#store.update(PERSON, String(stale.id), (now) =>
       isStale(now) ? undefined : now,
     )
@@ -137,7 +146,7 @@ export class People {
   async #locked<T>(id: number, work: () => Promise<T>): Promise<T> {
     const holder = randomSecret()
     for (let waitedMs = 0; !(await this.#store.add(LOCK, String(id), holder)); waitedMs += POLL_MS) {
-      if (waitedMs > LOCK_MS) throw new ExternalServiceError('Gitea is slow to renew the sign-in.')
+      if (waitedMs > LOCK_MS) throw slowRenewal()
       await sleep(POLL_MS, this.#closed.signal)
     }
     try {

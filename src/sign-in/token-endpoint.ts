@@ -90,6 +90,11 @@ export class TokenEndpoint {
     const found = claims && (await signIns.find(claims.signInId))
     if (!claims || found?.signIn.client !== sha256(client.id)) throw invalidGrant()
     const { signInId, number } = claims
+    // Its successor has been used, so two parties hold this sign-in. That is judged on arrival, since a request may be overtaken.
+    if (found.signIn.generation > number + 1) {
+      await this.#end(signInId, 'refresh_token_reused', clientIp)
+      throw invalidGrant()
+    }
     try {
       if (!(await this.#isStillAdmitted(found.person))) throw invalidGrant()
     } catch (error) {
@@ -98,10 +103,8 @@ export class TokenEndpoint {
       throw invalidGrant()
     }
     const advanced = await signIns.advance(signInId, number)
-    if (advanced?.generation === number + 1) return this.#tokensFor(signInId, advanced.generation)
-    // Its successor has been used, so two parties hold this sign-in.
-    await this.#end(signInId, 'refresh_token_reused', clientIp)
-    throw invalidGrant()
+    if (!advanced) throw invalidGrant()
+    return this.#tokensFor(signInId, advanced.generation)
   }
 
   /** Gitea renews the tokens of a disabled account too, so only a request as that person tells. */

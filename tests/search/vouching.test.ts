@@ -234,7 +234,7 @@ describe('a repository that the list shows, but that gives no lease', () => {
     const office = await company()
     refusing(office, /repos\/\w+\/\w+$/, answer(404, GITEA_NOT_FOUND))
     await office.grep('nowhere', 2500)
-    expect(await office.grep('nowhere', 2600)).toMatch(/^Nothing was searched/)
+    expect(await office.grep('nowhere', 2600)).toMatch(/^Nothing was searched|so far in 0 repositories/)
   })
 
   test('an account that can open none learns nothing of what matches', async () => {

@@ -132,6 +132,17 @@ describe('a client that signs its requests', () => {
     expect((await connector.refresh()).status).toBe(200)
   })
 
+  test('is not refused while its new keys cannot be fetched', async () => {
+    const { connector, assertion, newKey, documents, open } = await signing({
+      token_endpoint_auth_methods_supported: ['none'],
+    })
+    const key = await newKey()
+    delete documents['/keys']
+    skippingDate()(600_000)
+    await open()
+    expect((await connector.refresh(await assertion({}, key))).status).toBe(503)
+  })
+
   test('is asked to wait, not signed out, when it has changed its key', async () => {
     const [{ connector, assertion, newKey }, skip] = [await signing(), skippingDate()]
     skip(600_000)

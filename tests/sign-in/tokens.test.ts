@@ -6,7 +6,7 @@ import { describe, expect, inject, test } from 'vitest'
 import { runCommand } from '../support/command.js'
 import { startGateway, useGateway } from '../support/gateway.js'
 import { giteaAdmin } from '../support/gitea-admin.js'
-import { answer, startProxy, when } from '../support/proxy.js'
+import { answer, hold, startProxy, when } from '../support/proxy.js'
 import { startRedis } from '../support/redis.js'
 import { until } from '../support/scratch.js'
 import { addPerson, Connector, revokeInGitea, skippingDate, useSignIn } from '../support/sign-in.js'
@@ -96,6 +96,19 @@ describe('a refresh token', () => {
     expect(gateway.entries()).toContainEqual(expect.objectContaining({ reason: 'refresh_token_reused', user }))
   })
 
+  test('that was valid when it arrived ends nothing by being overtaken', async () => {
+    const [proxy, held] = [await startProxy(), hold()]
+    const { connector } = await signedIn({}, { giteaUrl: proxy.url })
+    proxy.fault = held.fault
+    const slow = connector.refresh()
+    await until('the slow refresh', () => held.waiting.length > 0)
+    proxy.fault = undefined
+    await connector.refresh()
+    const { refresh_token } = (await connector.refresh()).body
+    held.release()
+    expect(await slow).toMatchObject({ status: 200, body: { refresh_token } })
+  })
+
   test('that is forged, or sent by another client, ends nothing', async () => {
     const { connector, gateway, user } = await signedIn()
     const other = await Connector.signedIn(gateway, user)
@@ -151,6 +164,17 @@ describe('in Gitea', () => {
     expect(await connector.refresh()).toMatchObject(INVALID_GRANT)
   })
 
+  test('one refusal of a refresh is not believed', async () => {
+    const [proxy, skip] = [await startProxy(), skippingDate()]
+    const { connector } = await signedIn({}, { giteaUrl: proxy.url })
+    skip(2 * HOUR)
+    proxy.fault = (...exchange) => {
+      proxy.fault = undefined
+      answer(400, { error: 'invalid_grant', error_description: 'grant does not exist' })(...exchange)
+    }
+    expect((await connector.refresh()).status).toBe(200)
+  })
+
   test('a second sign-in that voids the refresh token of the first leaves both working', async () => {
     const [proxy, skip] = [await strictGitea(), skippingDate()]
     const { connector, gateway, user } = await signedIn({}, { giteaUrl: proxy.url })
@@ -162,6 +186,13 @@ describe('in Gitea', () => {
 
   test.each([
     ['is down', (request) => request.socket.destroy()],
+    [
+      'cannot write its database',
+      when(
+        /access_token/,
+        answer(400, { error: 'invalid_grant', error_description: 'cannot increase the grant counter' }),
+      ),
+    ],
     ['is behind a proxy that answers 404', answer(404, 'no route')],
     ["rejects the gateway's secret", when(/access_token/, answer(400, { error: 'invalid_client' }))],
   ])('when it %s, the answer is 503, and nobody is signed out', async (_what, fault) => {

@@ -60,8 +60,11 @@ test('a mirror fetches a commit that is asked for by its id, on a branch that no
   expect(await call('get_blame', commit)).toContain('pushed later')
 })
 
-test('a SHA-256 repository needs the advertisement only once', async () => {
-  const { read, asked, fullName } = await served({ format: 'sha256', env: { ACCESS_TTL_SECONDS: '0' } })
+test('a SHA-256 repository needs the advertisement only once', async ({ skip }) => {
+  const { read, asked, fullName } = await served({ format: 'sha256', env: { ACCESS_TTL_SECONDS: '0' } }).catch(
+    (error) =>
+      /invalid object format/.test(error.message) ? skip('Gitea needs git 2.42 for SHA-256') : Promise.reject(error),
+  )
   expect(await read()).toContain('on main')
   expect(await read('work/x')).toContain('on work')
   expect(asked()).toEqual([`POST /${fullName}.git/git-upload-pack`])

@@ -28,9 +28,9 @@ export async function checkSignIn(settings: Settings): Promise<Finding[]> {
   ])
 }
 
-/** Gitea checks the application's secret before it looks at the token. */
+/** Without a token, Gitea checks only the application's secret. */
 async function checkApplication({ gitea, addresses }: SignInService): Promise<Finding[]> {
-  await gitea.introspect('none')
+  await gitea.introspect('')
   return [
     ok(`Gitea knows the application. Its redirect URI must be ${addresses.endpoint('callback')}`),
     ok(`People add ${addresses.resource}, and sign in at ${gitea.publicUrl}`),

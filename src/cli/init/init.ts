@@ -45,6 +45,10 @@ export async function init(flags: Flags, options: InitOptions): Promise<void> {
   if (parse.isLoopback(new URL(publicUrl)))
     console.log('ChatGPT and Claude on the web cannot reach this machine. They need a PUBLIC_URL with HTTPS.')
   else console.log(`Let your proxy forward ${publicUrl} to it, and name the proxy in TRUST_PROXY.`)
+  if (!hasSignIn && file.has('OAUTH_CLIENT_ID'))
+    console.log('Sign-in stays on too. To end it, remove OAUTH_CLIENT_ID and OAUTH_CLIENT_SECRET.')
+  if (!hasKeys && file.has('GITEA_TOKEN'))
+    console.log('The bot and its keys stay valid too. To end them, remove GITEA_TOKEN and MCP_API_KEYS.')
   if (hasSignIn) console.log(`\n${signInClients(publicUrl)}`)
   if (hasKeys) console.log(`\n${keyClients(publicUrl, newKey ?? 'YOUR_KEY')}`)
 }
@@ -122,9 +126,9 @@ async function askForSignIn(ask: Ask, giteaUrl: string, publicUrl: string): Prom
   await ask('OAUTH_CLIENT_ID', 'clientId', { text: 'Client id', introduction, check: parse.token })
   await ask('OAUTH_CLIENT_SECRET', 'clientSecret', { text: 'Client secret', isSecret: true, check: parse.token })
   await ask('OAUTH_ALLOWED_ORGS', 'allowedOrgs', {
-    text: 'Organisations whose members may sign in, with commas (none for everybody with an account)',
+    text: 'Organisations whose members may sign in, with commas (* for everybody with an account)',
     fallback: '',
-    check: (answer) => answer && parse.listOf(parse.organisation)(answer).join(),
+    check: (answer) => (/^\*?$/.test(answer) ? '' : parse.listOf(parse.organisation)(answer).join()),
   })
 }
 

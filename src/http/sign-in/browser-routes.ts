@@ -7,7 +7,7 @@ import { randomSecret, sha256 } from '../../sign-in/sealer.js'
 import type { SignInDeps } from '../deps.js'
 import { accessDenied, HttpError, retryAfterHeader } from '../errors.js'
 import { clientAddress } from '../request.js'
-import { asUnavailable, MAX_BODY_BYTES, strangerLimit } from './limits.js'
+import { asUnavailable, MAX_BODY_BYTES, overallLimit, strangerLimit } from './limits.js'
 import { consentPage, PAGE_HEADERS, refusalPage } from './pages.js'
 
 declare module 'fastify' {
@@ -18,18 +18,19 @@ declare module 'fastify' {
 }
 
 const PER_MINUTE = 120
-/** These two steps can leave a record in the store, so this bounds its size. */
+/** For the steps that leave a record in the store. It bounds the store's size. */
 const PER_MINUTE_IN_ALL = 600
 const CONSENT_COOKIE = 'consent'
 
 /** What a person's browser visits. */
 export async function browserRoutes(app: FastifyInstance, deps: SignInDeps): Promise<void> {
   const { addresses, authorization, gitea } = deps.signIn
-  const limited = (name: string, inAll?: number): RouteShorthandOptions => ({
+  const limited = (name: string): RouteShorthandOptions => ({
     bodyLimit: MAX_BODY_BYTES,
     config: { cors: false },
-    onRequest: strangerLimit(deps, name, PER_MINUTE, inAll),
+    onRequest: strangerLimit(deps, name, PER_MINUTE),
   })
+  const countRecord = overallLimit(deps, 'records', PER_MINUTE_IN_ALL)
   // With this prefix, no other subdomain can set the cookie. It needs HTTPS, which loopback lacks.
   const secure = addresses.origin.startsWith('https:')
   const prefix = secure ? '__Host-aegis-' : 'aegis-'
@@ -62,21 +63,25 @@ export async function browserRoutes(app: FastifyInstance, deps: SignInDeps): Pro
     return sendPage(reply.code(status).headers(retryAfterHeader(options.retryAfterMs)), refusalPage(message))
   })
 
-  app.get(`${ISSUER_PATH}/authorize`, limited('authorize', PER_MINUTE_IN_ALL), async (request, reply) => {
+  app.get(`${ISSUER_PATH}/authorize`, limited('authorize'), async (request, reply) => {
     // One value serves all of a browser's open forms.
     const browser = cookieOf(request, CONSENT_COOKIE) ?? randomSecret()
-    const step = await authorization.begin(queryOf(request), browser)
+    const step = await authorization.begin(queryOf(request), browser, () => countRecord(request))
     return show(step.kind === 'consent' ? setCookie(reply, CONSENT_COOKIE, browser) : reply, step)
   })
 
-  app.post(`${ISSUER_PATH}/consent`, limited('consent', PER_MINUTE_IN_ALL), async (request, reply) => {
+  app.post(`${ISSUER_PATH}/consent`, limited('consent'), async (request, reply) => {
     if ((request.headers.origin ?? addresses.origin) !== addresses.origin)
       throw new HttpError(403, 'The form was sent from another site.', {
         denial: accessDenied('origin_not_allowed', clientAddress(request)),
       })
     return show(
       reply,
-      await authorization.decide(new URLSearchParams(String(request.body ?? '')), cookieOf(request, CONSENT_COOKIE)),
+      await authorization.decide(
+        new URLSearchParams(String(request.body ?? '')),
+        cookieOf(request, CONSENT_COOKIE),
+        () => countRecord(request),
+      ),
     )
   })
 

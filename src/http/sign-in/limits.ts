@@ -7,22 +7,27 @@ import { clientAddress, networkOf } from '../request.js'
 export const MAX_BODY_BYTES = 16 * 1024
 const WINDOW_MS = 60_000
 
-/** Makes a hook that limits what strangers can ask of a route, for each network and, if given, for all together. */
-export function strangerLimit(
+type Limit = (request: FastifyRequest) => Promise<void>
+
+/** Limits what strangers can ask of a route, for each network. */
+export function strangerLimit(deps: SignInDeps, name: string, perMinute: number): Limit {
+  return limit(deps, name, perMinute, (network) => network)
+}
+
+export function overallLimit(deps: SignInDeps, name: string, perMinute: number): Limit {
+  return limit(deps, name, perMinute, () => '')
+}
+
+function limit(
   { createLimiter }: SignInDeps,
   name: string,
   perMinute: number,
-  perMinuteInAll?: number,
-): (request: FastifyRequest) => Promise<void> {
-  const each = createLimiter(name, { limit: perMinute, windowMs: WINDOW_MS })
-  const all =
-    perMinuteInAll === undefined
-      ? undefined
-      : createLimiter(`${name}-all`, { limit: perMinuteInAll, windowMs: WINDOW_MS })
+  keyOf: (network: string) => string,
+): Limit {
+  const limiter = createLimiter(name, { limit: perMinute, windowMs: WINDOW_MS })
   return async (request) => {
     const network = networkOf(clientAddress(request))
-    const own = await each.consume(network, 1)
-    const { exceeded, resetMs } = own.exceeded || !all ? own : await all.consume('', 1)
+    const { exceeded, resetMs } = await limiter.consume(keyOf(network), 1)
     if (exceeded)
       throw new HttpError(429, 'Too many requests. Try again in a minute.', {
         retryAfterMs: resetMs,

@@ -36,7 +36,7 @@ dd code { display: block; color: var(--quiet); }
 .brand { margin-bottom: -12px; color: var(--accent); font-size: 12px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase; }
 .note { padding: 10px 14px; font-size: 14px; background: var(--note); border: 1px solid var(--note-line); border-radius: 8px; }
 form { display: flex; flex-wrap: wrap; gap: 10px; }
-button { flex: 1 1 150px; min-height: 46px; color: inherit; font: inherit; font-weight: 600; background: none; border: 1px solid var(--line); border-radius: 8px; cursor: pointer; }
+button { flex: 1 1 90px; min-height: 46px; color: inherit; font: inherit; font-weight: 600; background: none; border: 1px solid var(--line); border-radius: 8px; cursor: pointer; }
 button[value=approve] { color: var(--on-accent); background: var(--accent); border-color: var(--accent); }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 `

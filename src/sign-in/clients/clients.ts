@@ -4,7 +4,7 @@ import { ExternalServiceError } from '../../core/errors.js'
 import { ASSERTION_ALGORITHMS, type SignInAddresses } from '../addresses.js'
 import { OAuthError, parameter } from '../errors.js'
 import type { Sealer } from '../sealer.js'
-import type { RecordKind, SignInStore } from '../store/store.js'
+import type { BeforeStoring, RecordKind, SignInStore } from '../store/store.js'
 import type { Client } from './client.js'
 import type { MetadataDocuments } from './metadata-documents.js'
 import { findRegistered } from './registration.js'
@@ -41,9 +41,12 @@ export class Clients {
   }
 
   /** For the start of a sign-in. It may fetch the client's document. */
-  async load(id: string): Promise<Client> {
+  async load(id: string, beforeStoring: BeforeStoring): Promise<Client> {
     const { documents, sealer } = this.#deps
-    return (await (isAddress(id) ? documents.load(id) : findRegistered(id, sealer))) ?? Promise.reject(unknownClient())
+    return (
+      (await (isAddress(id) ? documents.load(id, beforeStoring) : findRegistered(id, sealer))) ??
+      Promise.reject(unknownClient())
+    )
   }
 
   async noteSignedIn({ id }: Client): Promise<void> {

@@ -4,7 +4,7 @@ import type { PublicDocuments } from '../../clients/public-documents.js'
 import { ExternalServiceError, fallBackTo } from '../../core/errors.js'
 import { SingleFlight } from '../../core/single-flight.js'
 import { OAuthError } from '../errors.js'
-import type { RecordKind, SignInStore } from '../store/store.js'
+import type { BeforeStoring, RecordKind, SignInStore } from '../store/store.js'
 import { type Client, displayName, keySet, MAX_REDIRECT_LENGTH } from './client.js'
 
 const FRESH_MS = 300_000
@@ -30,6 +30,8 @@ const copy = z.object({
   keys: keySet.optional(),
   isConfidential: z.boolean(),
   fetchedAt: z.number(),
+  /** Unset if the last attempt to fetch its keys failed. */
+  keysFetchedAt: z.number().optional(),
   keptUntil: z.number(),
 })
 type Copy = z.output<typeof copy>
@@ -49,7 +51,7 @@ export class MetadataDocuments {
   }
 
   /** Fetches the document, unless the copy is fresh. */
-  async load(id: string): Promise<Client> {
+  async load(id: string, beforeStoring: BeforeStoring): Promise<Client> {
     if (!this.#isUsable(id))
       throw new OAuthError(
         'invalid_client',
@@ -57,6 +59,7 @@ export class MetadataDocuments {
       )
     const kept = await this.#store.get(COPY, id)
     if (kept && Date.now() - kept.fetchedAt < FRESH_MS) return clientOf(id, kept)
+    if (!kept) await beforeStoring()
     const fetching = this.#refresh(id)
     return clientOf(id, (await (kept ? fetching.catch(fallBackTo(kept, ExternalServiceError)) : fetching)) as Copy)
   }
@@ -75,7 +78,7 @@ export class MetadataDocuments {
   /** For a signature that no kept key fits. Returns true if the client may have new keys, which are then being fetched. */
   async renewKeys(id: string): Promise<boolean> {
     const isRecent = (time: number = 0): boolean => Date.now() - time < KEYS_FRESH_MS
-    if (isRecent((await this.#store.get(COPY, id))?.fetchedAt)) return false
+    if (isRecent((await this.#store.get(COPY, id))?.keysFetchedAt)) return false
     for (const [each, askedAt] of this.#keysAskedAt) if (!isRecent(askedAt)) this.#keysAskedAt.delete(each)
     if (!this.#keysAskedAt.has(id)) {
       this.#keysAskedAt.set(id, Date.now())
@@ -123,6 +126,7 @@ export class MetadataDocuments {
       keys,
       isConfidential,
       fetchedAt: Date.now(),
+      keysFetchedAt: keysAt && !keys ? undefined : Date.now(),
     }
   }
 }

@@ -13,6 +13,9 @@ export interface RecordKind<T> {
   readonly ttlMs: (value: T) => number
 }
 
+/** Called before something is stored for a stranger. It throws if too much has been. */
+export type BeforeStoring = () => Promise<void>
+
 /** The store belongs to another key or version. Waiting does not help, and reading on would sign everybody out. */
 export class StoreMismatchError extends ExternalServiceError {}
 

@@ -52,14 +52,19 @@ export class MirrorUpdater {
     this.#deps = deps
   }
 
-  /** Makes the mirror hold the tips, and the needed commits if a ref leads to them. With `isDamaged`, it is cloned again. */
-  async update(key: string, upstream: UpstreamRepository, isDamaged: boolean, cancel: AbortSignal): Promise<void> {
+  /** Makes the mirror hold the tips, and the needed commits if a ref leads to them. A damaged one is cloned again. */
+  async update(
+    key: string,
+    upstream: UpstreamRepository,
+    isDamaged: () => boolean,
+    cancel: AbortSignal,
+  ): Promise<void> {
     const { mirrorStore, locks } = this.#deps
-    if (!isDamaged && (await this.#isCurrent(key, upstream, cancel))) return
+    if (!isDamaged() && (await this.#isCurrent(key, upstream, cancel))) return
     await locks.hold(key, cancel, async (signal) => {
       // Another process may have done it while we waited.
-      if (!isDamaged && (await this.#isCurrent(key, upstream, signal))) return
-      const isFetched = !isDamaged && mirrorStore.has(key) && (await this.#fetch(key, upstream, signal))
+      if (!isDamaged() && (await this.#isCurrent(key, upstream, signal))) return
+      const isFetched = !isDamaged() && mirrorStore.has(key) && (await this.#fetch(key, upstream, signal))
       if (!isFetched) await this.#clone(key, upstream, signal)
       await this.#evictUntilFits(key)
     })

@@ -88,7 +88,8 @@ export class Mirror {
   async #update(upstream: UpstreamRepository, signal: AbortSignal): Promise<void> {
     const wasDamaged = this.#isDamaged
     try {
-      await this.#deps.updater.update(this.#key, upstream, wasDamaged, signal)
+      // Another identity's update may mend it while this one waits for the lock.
+      await this.#deps.updater.update(this.#key, upstream, () => wasDamaged && this.#isDamaged, signal)
       if (wasDamaged) this.#isDamaged = false
       if (this.#syncedTips.size === MAX_SYNCED) this.#syncedTips.clear()
       this.#syncedTips.add(digestOf(upstream.tips))

@@ -118,6 +118,7 @@ export function oauthRoutes(app, state) {
     return { access_token, refresh_token, token_type: 'bearer', expires_in: 3600 }
   })
   app.post('/login/oauth/introspect', (request, reply) => {
+    if (formOf(request).token && !state.tokens.has(formOf(request).token)) return reply.code(401).send()
     const [id, secret] = atob(request.headers.authorization.slice(6)).split(':')
     if (applications.get(id)?.client_secret !== secret)
       return reply.code(401).type('text/plain').send('no valid authorization')
