@@ -19,7 +19,7 @@ const LAYERS = [
   ['tools'],
   ['access'],
   ['policy', 'keys', 'audit'],
-  ['search', 'diagrams'],
+  ['search', 'symbols', 'diagrams'],
   ['redaction', 'sources'],
   ['clients'],
   ['core'],

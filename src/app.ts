@@ -30,11 +30,14 @@ import type { FileCounts } from './search/file-counts.js'
 import { IndexStore } from './search/index/store.js'
 import { Indexer } from './search/indexer.js'
 import { Patterns } from './search/patterns.js'
+import { ChangeLogs } from './search/ranking/change-log.js'
 import { isCodeReadable } from './sources/gitea/gitea-host.js'
 import { MirrorStore } from './sources/mirror/mirror-store.js'
 import { Mirrors } from './sources/mirror/mirrors.js'
 import { createSources } from './sources/registry.js'
 import type { Source } from './sources/source.js'
+import type { FileImports } from './symbols/imports.js'
+import { Outlines } from './symbols/outlines.js'
 import { TOOLS } from './tools/registry.js'
 
 export interface App {
@@ -86,6 +89,9 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     source,
     indexer,
     patterns: new Patterns(),
+    outlines: new Outlines(),
+    imports: new LRUCache<string, FileImports>({ max: 20_000 }),
+    changeLogs: new ChangeLogs(git),
     fileCounts: new LRUCache<string, FileCounts>({ max: 20_000 }),
     maxRepositories: settings.indexMaxRepositories,
   }
@@ -147,7 +153,13 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     },
     async close(): Promise<void> {
       await indexOnStart?.close()
-      await Promise.all([indexer?.close(), search.patterns.close(), renderer.close(), github.close()])
+      await Promise.all([
+        indexer?.close(),
+        search.patterns.close(),
+        search.outlines.close(),
+        renderer.close(),
+        github.close(),
+      ])
       await mirrors?.close()
       git.close()
       await gitea?.close()

@@ -9,11 +9,13 @@ import { openProject } from './project-files.js'
 import { Repositories } from './repositories.js'
 import type { SearchDeps } from './search.js'
 import { Search } from './search.js'
+import { type SymbolDeps, Symbols } from './symbols.js'
 
 /** Everything that a tool can reach, under one call's policy. */
 export interface ToolContext {
   readonly repositories: Repositories
   readonly search: Search
+  readonly symbols: Symbols
   readonly diagrams: Diagrams
   openProject(args: ProjectArguments): Promise<ProjectTree>
   /** `MAX_FILE_CHARS`, the most that `read_file` gives at once. */
@@ -26,7 +28,7 @@ export interface ToolContext {
 
 export interface AccessDeps {
   readonly sources: Sources
-  readonly search: SearchDeps
+  readonly search: SearchDeps & SymbolDeps
   readonly diagrams: DiagramConfig
   readonly maxFileChars: number
 }
@@ -36,6 +38,7 @@ export function createToolContext(deps: AccessDeps, policy: Policy): ToolContext
   return {
     repositories: new Repositories(sources.repositories, policy),
     search: new Search(search, policy),
+    symbols: new Symbols(search, policy),
     diagrams: new Diagrams(diagrams, policy),
     openProject: (args) => openProject(sources, policy, args),
     maxFileChars,

@@ -65,13 +65,18 @@ export class Repositories {
   }
 
   /** Finds issues for a question in plain words, best first. It needs a forge and the discussions toolset. */
-  async searchIssues(query: string, limit: number): Promise<IssueHits> {
+  async searchIssues(
+    query: string,
+    limit: number,
+    scopes: readonly Partial<RepositoryName>[] = [],
+  ): Promise<IssueHits> {
     if (!this.#source.forge?.(this.#policy.call) || !this.#policy.allowsToolset('discussions'))
       return { hits: [], warnings: [] }
     const open: IssueOpener = async (policy) => {
       const timed = new Repositories(this.#source, policy)
       const [all, [address]] = await Promise.all([timed.list(), timed.webAddresses()])
-      return [new ReadableIssues(all, timed.#forge('discussions'), policy), address]
+      const among = scopes.length > 0 ? all.filter((info) => scopes.some((scope) => isInScope(info, scope))) : all
+      return [new ReadableIssues(among, timed.#forge('discussions'), policy), address]
     }
     return searchIssues(query, limit, open, this.#policy)
   }
@@ -97,6 +102,13 @@ export class Repositories {
       )
     return forge
   }
+}
+
+/** A part that the scope leaves out fits any. */
+export function isInScope({ fullName }: RepositoryInfo, { owner, repo }: Partial<RepositoryName>): boolean {
+  const isWanted = (part: string, wanted: string = part): boolean => part.toLowerCase() === wanted.toLowerCase()
+  const name = nameOf(fullName)
+  return isWanted(name.owner, owner) && isWanted(name.repo, repo)
 }
 
 function ownedBy(owner: string, all: readonly RepositoryInfo[]): RepositoryInfo[] {

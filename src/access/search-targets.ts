@@ -10,7 +10,7 @@ import type { Repository } from '../sources/repository.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
 import { deniedPaths } from './files.js'
-import { openAllowed } from './repositories.js'
+import { isInScope, openAllowed } from './repositories.js'
 
 export interface TargetDeps {
   readonly source: Source
@@ -80,11 +80,7 @@ export class SearchTargets {
   }
 
   #named(all: readonly RepositoryInfo[], owner: string | undefined, repo: string | undefined): RepositoryInfo[] {
-    const isWanted = (part: string, wanted: string = part): boolean => part.toLowerCase() === wanted.toLowerCase()
-    const named = all.filter(({ fullName }) => {
-      const name = nameOf(fullName)
-      return this.#policy.allowsRepository(fullName) && isWanted(name.owner, owner) && isWanted(name.repo, repo)
-    })
+    const named = all.filter((info) => this.#policy.allowsRepository(info.fullName) && isInScope(info, { owner, repo }))
     if (named.length > 0 || !(owner || repo)) return named
     throw new NotFoundError(
       `No repository has that ${owner ? 'owner' : 'name'}. list_repositories shows those that there are.`,
@@ -102,7 +98,12 @@ export class SearchTargets {
   async #targetIn(repository: Repository, ref: string | undefined, isLeased: boolean): Promise<Target | undefined> {
     const tree = await repository.tree(ref)
     if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor(tree, this.#policy.call))
-    return tree && { info: repository.info, tree, denied: await deniedPaths(this.#policy, tree), isLeased }
+    if (!tree) return undefined
+    const gitDir = async (): Promise<string | undefined> => {
+      const location = await repository.onDisk(tree.revision)
+      return 'gitDir' in location ? location.gitDir : undefined
+    }
+    return { info: repository.info, tree, denied: await deniedPaths(this.#policy, tree), isLeased, gitDir }
   }
 
   /** One slow or failing repository must not hold up the others. `untilMs` counts from the start of the call. */

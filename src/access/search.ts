@@ -1,23 +1,27 @@
-import { ValidationError } from '../core/errors.js'
+import { withDeadline } from '../core/abort.js'
+import { ExternalServiceError, fallBackTo, GatewayError, ValidationError } from '../core/errors.js'
 import { showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Excerpt } from '../search/excerpts.js'
 import { formatMatches } from '../search/excerpts.js'
-import type { FileCountsCache } from '../search/file-counts.js'
 import type { Patterns, Query } from '../search/patterns.js'
 import { readQuestion } from '../search/question.js'
-import { Ranking } from '../search/ranking.js'
-import { type FileMatches, Scan } from '../search/scan.js'
+import type { ChangeLog, ChangeLogs } from '../search/ranking/change-log.js'
+import { type Judged, Ranking } from '../search/ranking/ranking.js'
+import type { FileMatches } from '../search/scan.js'
+import type { Target } from '../search/targets.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
-import type { FileLocation, Revision } from '../sources/tree.js'
+import type { FileLocation } from '../sources/tree.js'
 import { readForSearch } from './files.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
-import { type SearchScope, SearchTargets, type TargetDeps } from './search-targets.js'
+import { lineAround, type PendingText, pending } from './pending-lines.js'
+import { type Coverage, type ScanCoverage, type ScanningDeps, startScan } from './scanning.js'
+import { type SearchScope, SearchTargets } from './search-targets.js'
 
-export interface SearchDeps extends TargetDeps {
+export interface SearchDeps extends ScanningDeps {
   readonly patterns: Patterns
-  readonly fileCounts: FileCountsCache
+  readonly changeLogs: ChangeLogs
 }
 
 export interface CodeQuery extends Query, SearchScope {
@@ -26,33 +30,18 @@ export interface CodeQuery extends Query, SearchScope {
   readonly page?: number
 }
 
-export interface Coverage {
-  readonly searched: number
-  readonly unsearched: readonly (readonly [repository: string, why: string])[]
-}
-
 export interface MatchedFile {
   readonly count: number
   /** Yields the matching lines, a few at a time, and records them as sent. */
   show(): Iterable<GuardedText>
 }
 
-/** The coverage may shrink as `files` is read, if a repository with a match can no longer be opened. */
-export interface CodeMatches extends Coverage {
-  readonly files: AsyncIterator<MatchedFile>
-  /** Some of these grow as `files` is read. */
-  readonly progress: Pick<
-    Scan,
-    'picked' | 'guessed' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
-  >
-  /** Set for a search in one repository. */
-  readonly single: { readonly repository: string; readonly revision: Revision } | undefined
-}
-
 export interface RankedFile {
   readonly info: RepositoryInfo
   readonly commit: string
   readonly path: string
+  /** Its best few lines, each after its number. `undefined` if only its path fits. */
+  readonly lines: PendingText | undefined
 }
 
 export interface RankedFiles extends Coverage {
@@ -61,6 +50,7 @@ export interface RankedFiles extends Coverage {
   readonly ignored: readonly string[]
 }
 
+const HISTORY_MS = 5000
 /** With up to this many matches, a file's lines are formatted at once, so that its text need not be kept. */
 const FEW_MATCHES = 500
 
@@ -74,54 +64,56 @@ export class Search {
     this.#policy = policy
   }
 
-  async code(query: CodeQuery): Promise<CodeMatches> {
-    const { indexer, fileCounts, patterns } = this.#deps
-    const policy = this.#policy
-    const { call } = policy
-    const { page = 1 } = query
-    const matcher = await patterns.matcherFor(query, call.signal)
-    const opener = new SearchTargets(this.#deps, policy)
-    const targets = await opener.open(query)
-    const tree = query.owner && query.repo ? targets[0]?.tree : undefined
-    call.trace.commit = tree?.commit
-    const scan = new Scan({
-      indexer,
-      fileCounts,
-      matcher,
-      call,
-      read: (...file) => readForSearch(policy, ...file),
-      lease: (target) => opener.lease(target),
-    })
-    await scan.prepare(targets, query.glob)
-    return {
-      files: matchedFiles(scan.files(page > 1), query.context ?? 0, policy),
-      progress: scan,
-      get searched(): number {
-        return scan.searched
-      },
-      get unsearched(): Coverage['unsearched'] {
-        return [...scan.unsearched, ...opener.leftOut]
-      },
-      single: tree && { repository: tree.repository, revision: tree.revision },
-    }
+  async code(query: CodeQuery): Promise<{ files: AsyncIterator<MatchedFile>; coverage: ScanCoverage }> {
+    const matcher = await this.#deps.patterns.matcherFor(query, this.#policy.call.signal)
+    const { files, coverage } = await startScan(this.#deps, this.#policy, query, matcher)
+    return { files: matchedFiles(files, query.context ?? 0, this.#policy), coverage }
   }
 
-  async ranked(question: string, limit: number): Promise<RankedFiles> {
-    const { call } = this.#policy
-    const { terms, ignored } = readQuestion(question)
+  /** With no `scopes`, all repositories are searched. */
+  async ranked(text: string, scopes: readonly SearchScope[], limit: number): Promise<RankedFiles> {
+    const policy = this.#policy
+    const question = readQuestion(text)
+    const { terms, ignored } = question
     if (terms.length === 0)
       throw new ValidationError('query has no word to look for. search_code finds hashes, symbols and single letters.')
-    const opener = new SearchTargets(this.#deps, this.#policy)
-    const ranking = new Ranking(this.#deps.indexer, (target) => opener.lease(target), call)
-    const { files, searched, unindexed } = await ranking.best(await opener.open({}), terms, limit)
-    for (const { target } of files) call.trace.recordServed(target.info.fullName)
+    const opener = new SearchTargets(this.#deps, policy)
+    const opened = await Promise.all((scopes.length > 0 ? scopes : [{}]).map((scope) => opener.open(scope)))
+    const targets = [...new Map(opened.flat().map((target) => [target.info.fullName, target])).values()]
+    const ranking = new Ranking({
+      indexer: this.#deps.indexer,
+      lease: (target) => opener.lease(target),
+      read: (...file) => readForSearch(policy, ...file),
+      changeLog: (target) => this.#changeLog(target),
+      call: policy.call,
+    })
+    const { files, searched, unindexed } = await ranking.best(targets, question, limit)
+    for (const { target } of files) policy.call.trace.recordServed(target.info.fullName)
     return {
-      files: files.map(({ target: { info, tree }, path }) => ({ info, commit: tree.commit, path })),
+      files: files.map((file) => rankedFile(file, policy)),
       ignored,
       searched,
       unsearched: [...unindexed, ...opener.leftOut],
     }
   }
+
+  /** The order would tell words of commit messages, which belong to the history toolset. Without them it is only coarser. */
+  async #changeLog({ tree, gitDir }: Target): Promise<ChangeLog | undefined> {
+    const { call, redactor, allowsToolset } = this.#policy
+    if (!allowsToolset('history')) return undefined
+    const late = (): Error => new ExternalServiceError('The history is slow to read.')
+    const read = (signal: AbortSignal): Promise<ChangeLog | undefined> =>
+      this.#deps.changeLogs.of(tree.commit, gitDir, redactor.searchable, { ...call, signal })
+    return withDeadline(call.signal, HISTORY_MS, late, read).catch(fallBackTo(undefined, GatewayError))
+  }
+}
+
+function rankedFile({ target: { info, tree }, file: { path }, evidence }: Judged, policy: Policy): RankedFile {
+  const lines =
+    evidence?.lines.map(({ number, firstHit }) => ({ number, ...lineAround(evidence.redacted, firstHit) })) ?? []
+  const text = lines.map((line) => `${line.number}: ${line.text}`).join('\n')
+  const marks = lines.flatMap((line) => line.marks)
+  return { info, commit: tree.commit, path, lines: text ? pending(policy, tree.locate(path), text, marks) : undefined }
 }
 
 async function* matchedFiles(

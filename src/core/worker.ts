@@ -25,9 +25,9 @@ const HEAP_LIMITS = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 256 
 
 /** Called in a worker thread, to answer the requests of its `WorkerClient` with the methods of `api`. */
 export function serveWorker<Api extends Methods<Api>>(api: Api): void {
-  parentPort?.on('message', ({ id, method, args, abandoned }: WorkerRequest) => {
+  parentPort?.on('message', async ({ id, method, args, abandoned }: WorkerRequest) => {
     try {
-      const value = Atomics.load(abandoned, 0) === 1 ? undefined : api[method as keyof Api](...args)
+      const value = Atomics.load(abandoned, 0) === 1 ? undefined : await api[method as keyof Api](...args)
       parentPort?.postMessage({ id, value } satisfies WorkerReply)
     } catch (error) {
       parentPort?.postMessage({ id, failure: { message: String(error), code: errorCode(error) } } satisfies WorkerReply)
@@ -54,13 +54,15 @@ export class WorkerClient<Api extends Methods<Api>> {
     signal: AbortSignal,
     method: Name,
     ...args: Parameters<Api[Name]>
-  ): Promise<ReturnType<Api[Name]>> {
+  ): Promise<Awaited<ReturnType<Api[Name]>>> {
     signal.throwIfAborted()
     const id = ++this.#lastId
     const abandoned = new Uint8Array(new SharedArrayBuffer(1))
     this.#worker ??= this.#start()
     this.#worker.postMessage({ id, method, args, abandoned } satisfies WorkerRequest)
-    const reply = new Promise<ReturnType<Api[Name]>>((resolve, reject) => this.#pending.set(id, { resolve, reject }))
+    const reply = new Promise<Awaited<ReturnType<Api[Name]>>>((resolve, reject) =>
+      this.#pending.set(id, { resolve, reject }),
+    )
     return untilAborted(reply, signal).finally(() => Atomics.store(abandoned, 0, 1))
   }
 

@@ -1,5 +1,7 @@
 import type { ToolContext } from '../access/context.js'
 import { isGuardedFile } from '../access/files.js'
+import { isGuardedText } from '../access/guarded-text.js'
+import type { Disclosure, Trace } from '../core/call.js'
 import { plural } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import { requireToolset } from '../policy/guards.js'
@@ -33,7 +35,7 @@ export async function runTool(
   const output = await tool.run(args, options.context)
   if (output.kind === 'document') return openDocument(output, tool.name, options, redact)
   if (output.kind === 'results') {
-    const result = renderResults(output, options.budget, redact)
+    const result = await renderResults(output, options.budget, redact, call.trace)
     const remarks = [...call.trace.remarks].map((text) => ({ type: 'text', text: redact(text) }) as const)
     return { ...result, content: [...result.content, ...remarks] }
   }
@@ -93,8 +95,27 @@ function structured(value: Record<string, unknown>): ToolResult {
 }
 
 /** `incomplete` is set only if something was not covered. A text block repeats it for clients that ignore it. */
-function renderResults({ results, warnings }: Results, budget: number, redact: Redact): ToolResult {
-  const kept = results.map(({ id, title, url }) => ({ id: redact(id), title: redact(title), url: redact(url) }))
+async function renderResults(
+  { results, warnings }: Results,
+  budget: number,
+  redact: Redact,
+  trace: Trace,
+): Promise<ToolResult> {
+  const kept: Record<string, string>[] = []
+  const disclosures: Disclosure[] = []
+  for (const { id, title, url, text } of results) {
+    const [result, disclosure] = await trace.capture(async () => {
+      const lines = text()
+      return {
+        id: redact(id),
+        title: redact(title),
+        url: redact(url),
+        text: isGuardedText(lines) ? lines.toString() : redact(lines),
+      }
+    })
+    kept.push(result)
+    disclosures.push(disclosure)
+  }
   const redactedWarnings = warnings.map((warning) => redact(warning))
   for (; ; kept.pop()) {
     const cut = results.length - kept.length
@@ -104,6 +125,7 @@ function renderResults({ results, warnings }: Results, budget: number, redact: R
     const value = { results: kept, ...(incomplete && { incomplete }) }
     const remark = incomplete && `The search is incomplete. ${incomplete}`
     if (kept.length > 1 && JSON.stringify(value).length > halfOf(budget - remark.length)) continue
+    for (const disclosure of disclosures.slice(0, kept.length)) trace.merge(disclosure)
     const result = structured(value)
     return remark ? { ...result, content: [...result.content, { type: 'text', text: remark }] } : result
   }

@@ -23,11 +23,11 @@ export function composedLines(text: string): string {
 export function alsoComposed(written: Matcher, composed: Matcher = written): Matcher {
   return {
     needs: composed === written ? written.needs : { any: [written.needs, composed.needs] },
-    async find(text): Promise<LineMatches> {
-      const found = await written.find(text)
+    async find(text, path): Promise<LineMatches> {
+      const found = await written.find(text, path)
       const composedText = compose(text)
       if (composed === written && composedText === text) return found
-      return merge(found, await composed.find(composedText), text)
+      return merge(found, await composed.find(composedText, path), text)
     },
   }
 }

@@ -7,9 +7,9 @@ export interface LineMatches {
   readonly columns: number[]
 }
 
-export interface Matcher {
+export interface Matcher<Found extends LineMatches = LineMatches> {
   readonly needs: RequiredLiterals
-  find(text: string): LineMatches | Promise<LineMatches>
+  find(text: string, path: string): Found | Promise<Found>
 }
 
 /** Yields each line without its ending, as it is searched and shown. */

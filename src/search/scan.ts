@@ -13,21 +13,21 @@ import type { LineMatches, Matcher } from './line-matches.js'
 import type { IndexStatus, LeaseTarget, Target } from './targets.js'
 import { awaitIndex, isUnchanged, leaseSome } from './targets.js'
 
-export interface ScanDeps {
+export interface ScanDeps<Found extends LineMatches> {
   readonly indexer: Indexer | undefined
   readonly fileCounts: FileCountsCache
-  readonly matcher: Matcher
+  readonly matcher: Matcher<Found>
   /** A scan reads only through its caller, so it never holds raw content. */
   readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<RedactedFile>
   readonly lease: LeaseTarget
   readonly call: Call
 }
 
-export interface FileMatches {
+export interface FileMatches<Found extends LineMatches = LineMatches> {
   readonly target: Target
   readonly path: string
   readonly file: RedactedFile
-  readonly matches: LineMatches
+  readonly matches: Found
 }
 
 export const SCAN_MS = 20_000
@@ -38,21 +38,21 @@ const READ_AHEAD_FILES = 16
 const READ_AHEAD_BYTES = 2 * 1024 * 1024
 
 /** Goes through the files that may match, in a fixed order, and confirms each match on the redacted text. */
-export class Scan {
+export class Scan<Found extends LineMatches = LineMatches> {
   /** Repositories that are left out, and why. */
   readonly unsearched: [repository: string, why: string][] = []
   selection: Selection = interpretGlob(undefined)[0]
   bytesRead = 0
   /** The file or repository at which time ran out, if it did. */
   stoppedAt: string | undefined
-  readonly #deps: ScanDeps
+  readonly #deps: ScanDeps<Found>
   readonly #narrowed = new Map<string, Narrowed>()
   /** The targets that are searched, in order. */
   #counts = new Map<Target, FileCounts>()
   /** What the file counts know only of indexed files. */
   readonly #whileReading = { guessed: 0, skipped: new Map<SkipReason, number>() }
 
-  constructor(deps: ScanDeps) {
+  constructor(deps: ScanDeps<Found>) {
     this.#deps = deps
   }
 
@@ -108,12 +108,12 @@ export class Scan {
   }
 
   /** A later page gets more time, since it has to get further than the one that named it. */
-  files(isLaterPage: boolean): AsyncGenerator<FileMatches> {
+  files(isLaterPage: boolean): AsyncGenerator<FileMatches<Found>> {
     const latest = this.#deps.call.startedAt + LATEST_STOP_MS
     return this.#scan([...this.#counts.keys()], isLaterPage ? latest : Math.min(latest, performance.now() + SCAN_MS))
   }
 
-  async *#scan(targets: readonly Target[], stopAt: number): AsyncGenerator<FileMatches> {
+  async *#scan(targets: readonly Target[], stopAt: number): AsyncGenerator<FileMatches<Found>> {
     const { lease } = this.#deps
     for await (const batch of this.#batches(targets)) {
       const { read, stoppedAt } = await this.#match(batch, stopAt)
@@ -134,7 +134,11 @@ export class Scan {
   }
 
   /** For a target whose lease shows a push that the list did not, or no access. None of its files has been yielded. */
-  async *#scanInstead(outdated: Target, current: Target | undefined, stopAt: number): AsyncGenerator<FileMatches> {
+  async *#scanInstead(
+    outdated: Target,
+    current: Target | undefined,
+    stopAt: number,
+  ): AsyncGenerator<FileMatches<Found>> {
     this.#counts.delete(outdated)
     if (!current || !this.#isSearchable(current, (await this.#awaitIndex([current])).get(current), Infinity)) return
     this.#counts.set(current, await this.#count(current, this.selection))
@@ -144,10 +148,10 @@ export class Scan {
   async #match(
     batch: readonly [Target, Candidate][],
     stopAt: number,
-  ): Promise<{ read: FileMatches[]; stoppedAt?: string }> {
+  ): Promise<{ read: FileMatches<Found>[]; stoppedAt?: string }> {
     const { matcher, call } = this.#deps
     const files = await Promise.all(batch.map(([target, candidate]) => this.#read(target, candidate)))
-    const read: FileMatches[] = []
+    const read: FileMatches<Found>[] = []
     for (const [index, [target, [path]]] of batch.entries()) {
       call.signal.throwIfAborted()
       if (performance.now() > stopAt)
@@ -155,7 +159,7 @@ export class Scan {
       const file = files[index]
       if (!file?.decoding) continue
       if (file.decoding.guessed && !file.decoding.source && !this.#isIndexed(target)) this.#whileReading.guessed += 1
-      read.push({ target, path, file, matches: await matcher.find(searchableText(file.redacted)) })
+      read.push({ target, path, file, matches: await matcher.find(searchableText(file.redacted), path) })
     }
     return { read }
   }

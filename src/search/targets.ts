@@ -14,6 +14,8 @@ export interface Target {
   readonly isLeased: boolean
   readonly tree: CommitTree
   readonly denied: DeniedPaths
+  /** Where git can read the commit, if it can. */
+  gitDir(): Promise<string | undefined>
 }
 
 /** Gives the target under a lease of its own, or `undefined` if it can no longer be read. */

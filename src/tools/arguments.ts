@@ -54,6 +54,9 @@ export const query = z
   .string()
   .max(MAX_QUERY_LENGTH)
   .regex(/^[^\0\p{Surrogate}]*$/u, 'holds a character that no text can')
+export const symbolName = query
+  .max(MAX_NAME_LENGTH)
+  .describe('Exact name, perhaps after its type: LoadRepo, Issue.LoadRepo.')
 export const page = position.describe('Page of a long result, from 1.')
 export const start_line = position.describe('First line to show, from 1.')
 export const end_line = position.describe('Last line to show.')

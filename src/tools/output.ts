@@ -99,7 +99,13 @@ export function checkRange(
 /** ChatGPT's shape for what a search found. */
 export interface Results {
   readonly kind: 'results'
-  readonly results: readonly { readonly id: string; readonly title: string; readonly url: string }[]
+  /** `text` is asked for only if there is room for the result. */
+  readonly results: readonly {
+    readonly id: string
+    readonly title: string
+    readonly url: string
+    readonly text: () => Text
+  }[]
   /** What the search did not cover, as sentences. */
   readonly warnings: readonly string[]
 }
@@ -118,4 +124,9 @@ export interface Document {
   readonly toolset?: Toolset
   /** The id of the piece that these arguments pick. */
   nextId(changes: Readonly<Record<string, unknown>>): string
+}
+
+/** A listing's lines from text that is recorded as sent only when a page takes it. */
+export async function* inTurn(items: Iterable<string | (() => Text)>): AsyncGenerator<Text> {
+  for (const item of items) yield typeof item === 'string' ? item : item()
 }

@@ -3,6 +3,7 @@ import { getWorkflowRun } from './ci/get-workflow-run.js'
 import { listWorkflowRuns } from './ci/list-workflow-runs.js'
 import { getFileContents } from './code/get-file-contents.js'
 import { getFileTree } from './code/get-file-tree.js'
+import { getOutline } from './code/get-outline.js'
 import { getRepositoryInfo } from './code/get-repository-info.js'
 import { listRepositories } from './code/list-repositories.js'
 import type { Tool } from './define-tool.js'
@@ -20,6 +21,8 @@ import { getCommit } from './history/get-commit.js'
 import { listCommits } from './history/list-commits.js'
 import { listRefs } from './history/list-refs.js'
 import { fetchDocument } from './search/fetch.js'
+import { findReferences } from './search/find-references.js'
+import { findSymbol } from './search/find-symbol.js'
 import { search } from './search/search.js'
 import { searchCode } from './search/search-code.js'
 
@@ -28,12 +31,15 @@ export const TOOLS: readonly Tool[] = [
   getRepositoryInfo,
   getFileTree,
   getFileContents,
+  getOutline,
   listRefs,
   listCommits,
   getCommit,
   compareRefs,
   getBlame,
   searchCode,
+  findSymbol,
+  findReferences,
   search,
   fetchDocument,
   listIssues,

@@ -1,16 +1,21 @@
 import { withDeadline } from '../../core/abort.js'
 import { ExternalServiceError, GatewayError } from '../../core/errors.js'
+import { searchableText } from '../../core/redacted-text.js'
 import { take } from '../../core/streams.js'
 import { oneLine } from '../../core/text.js'
 import type { Policy } from '../../policy/guards.js'
 import { rankIssues } from '../../search/issues/rank-issues.js'
 import { otherSpellings, withParticles } from '../../search/issues/spellings.js'
-import { queryWords } from '../../search/words.js'
+import { passageFinder } from '../../search/ranking/passages.js'
+import { queryTerms, queryWords } from '../../search/words.js'
 import type { Issue } from '../../sources/forge.js'
+import { lineAround } from '../pending-lines.js'
 import type { ReadableIssues } from './readable-issues.js'
 
 export interface IssueHits {
-  readonly hits: readonly Pick<Issue, 'repository' | 'number' | 'title' | 'url' | 'isPull'>[]
+  readonly hits: readonly (Pick<Issue, 'repository' | 'number' | 'title' | 'url' | 'isPull'> & {
+    readonly text: () => string
+  })[]
   /** Sentences that tell the caller what was not searched, and why. */
   readonly warnings: readonly string[]
   /** Set if the search was broken off. Its message is also among the warnings. */
@@ -57,14 +62,24 @@ export async function searchIssues(
 
   const hits = rankIssues(question, found, policy.redactor.searchable)
     .slice(0, limit)
-    .map(({ repository, number, title, isPull }) => {
+    .map(({ repository, number, title, body, isPull }) => {
       const url = `${address}${repository}/${isPull ? 'pulls' : 'issues'}/${number}`
       policy.call.trace.recordServed(repository)
       const { text, marks } = policy.redactor.redact(title)
       policy.call.trace.recordMarks(marks)
-      return { repository, number, title: text, url, isPull }
+      return { repository, number, title: text, url, isPull, text: () => bestLines(body, question, policy) }
     })
   return { hits, warnings, ...(failure && { failure }) }
+}
+
+/** The lines of an issue's description that fit best, or else its first. They are cut only after redaction. */
+function bestLines(body: string, question: string, { redactor, call }: Policy): string {
+  const redacted = redactor.redact(body)
+  const { lines } = passageFinder(new Map(queryTerms(question).map((term) => [term, 1])))(searchableText(redacted))
+  const places = lines.length > 0 ? lines.map(({ firstHit }) => firstHit) : [Math.max(0, redacted.text.search(/\S/))]
+  const excerpts = places.map((at) => lineAround(redacted, at))
+  call.trace.recordMarks(excerpts.flatMap(({ marks }) => marks))
+  return excerpts.map(({ text }) => text).join('\n')
 }
 
 function countFor(text: string): number {

@@ -3,7 +3,7 @@ import { filterTest } from '../gram-filter.js'
 import { type RequiredLiterals, trigramQuery } from '../required-literals.js'
 import { ID_OF_KEY } from './blob-keys.js'
 import { BLOB_STATES, type BlobState, COMMITS_WITH_IDS, FIRST_SKIPPED_STATE, IndexDatabase } from './database.js'
-import { bestFiles } from './scores.js'
+import { bestFiles, type QuestionWords, type Scored, type ScoredFile } from './scores.js'
 
 export type Candidate = [path: string, id: string, size: number, isClean: number]
 
@@ -13,9 +13,9 @@ export type Narrowed = Candidate[] | undefined
 /** The state is left out for text whose encoding is known. */
 export type IndexedFile = [path: string, state?: BlobState]
 
-export interface Ranked {
-  readonly commit: string
-  readonly path: string
+export interface Ranked extends Pick<Scored, 'weights'> {
+  readonly files: (ScoredFile & { readonly commit: string })[]
+  readonly indexed: string[]
 }
 
 const WITH_PATH_AND_BLOB = 'JOIN paths ON paths.n = files.path JOIN blobs ON blobs.n = files.blob'
@@ -68,19 +68,19 @@ export class IndexReader {
   }
 
   /** The files that best fit the terms, best first. */
-  rank(commits: readonly string[], terms: readonly string[], limit: number): { ranked: Ranked[]; indexed: string[] } {
+  rank(commits: readonly string[], words: QuestionWords, limit: number): Ranked {
     return this.#database.transaction('DEFERRED', () => {
       const byRowId = this.#commitsByRowId(commits)
       // In the caller's order, which settles ties. The index's own order tells what others have searched.
       const rowIds = new Map([...byRowId].map(([n, commit]) => [commit, n]))
-      const files = bestFiles(
+      const { files, weights } = bestFiles(
         this.#database,
         commits.flatMap((commit) => rowIds.get(commit) ?? []),
-        terms,
+        words,
         limit,
       )
-      const ranked = files.map(({ commitRowId, path }) => ({ commit: byRowId.get(commitRowId) ?? '', path }))
-      return { ranked, indexed: [...byRowId.values()] }
+      const withCommits = files.map((file) => ({ ...file, commit: byRowId.get(file.commitRowId) ?? '' }))
+      return { files: withCommits, weights, indexed: [...byRowId.values()] }
     })
   }
 

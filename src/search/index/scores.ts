@@ -1,87 +1,139 @@
 import { compareText } from '../../core/text.js'
-import { isTestOrLocale, isVendored } from '../file-kinds.js'
-import { FIRST_SKIPPED_STATE, type IndexDatabase } from './database.js'
+import { isVendored, roleOf } from '../file-kinds.js'
+import type { Question } from '../question.js'
+import { ID_OF_KEY } from './blob-keys.js'
+import { BLOB_STATES, FIRST_SKIPPED_STATE, type IndexDatabase } from './database.js'
 
-export interface ScoredFile {
+/** How well a file's words fit a question. Each figure is a share of the question's whole rarity. */
+export interface WordScores {
+  /** BM25. */
+  content: number
+  /** The terms that it holds at all. */
+  coverage: number
+  /** The compounds that it holds. */
+  compounds: number
+  name: number
+  folders: number
+}
+
+export interface ScoredFile extends WordScores {
   readonly commitRowId: number
   readonly path: string
+  readonly id: string
+  readonly size: number
+  readonly isClean: boolean
+  /** Vendored or generated. */
+  readonly isLast: boolean
 }
 
-interface Hit {
-  readonly commitRowId: number
-  readonly pathRowId: number
-  readonly isGenerated: boolean
-  score: number
+export interface Scored {
+  readonly files: ScoredFile[]
+  /** Each term's share of the question's rarity. */
+  readonly weights: [term: string, weight: number][]
 }
 
-type HitRow = [commit: number, path: number, count: number, words: number, generated: number]
+export type QuestionWords = Pick<Question, 'terms' | 'compounds'>
+
+type Hit = WordScores & { readonly commitRowId: number; readonly pathRowId: number }
+type HitRow = [commit: number, path: number, count: number, words: number]
+type FileRow = [at: number, path: string, id: string, size: number, isClean: number, generated: number]
 
 const K1 = 1.2
 const B = 0.75
-/** These weigh a word in a file's name or path against one in its content. */
-const NAME_WEIGHT = 2
-const PATH_WEIGHT = 0.6
-const TEST_OR_LOCALE_WEIGHT = 0.6
 const FIRST_WINDOW = 2000
+/** This order only picks the files that are judged more closely. */
+const ROLE_WEIGHTS = { source: 1, document: 0.9, data: 0.7, example: 0.8, test: 0.7, record: 0.6, translation: 0.5 }
+const roughScore = ({ content, compounds, name, folders }: WordScores): number =>
+  content + compounds / 2 + name + folders
 
 const OWN_FILES = `CROSS JOIN blobs ON blobs.n = files.blob WHERE +commit_n IN (SELECT value FROM json_each(?2)) AND state < ${FIRST_SKIPPED_STATE}`
 const IN_CONTENT = `(SELECT doc, count(*) AS count FROM word_places WHERE term = ?1 GROUP BY doc) AS hit CROSS JOIN files ON files.blob = hit.doc ${OWN_FILES}`
-const IN_PATH = `(SELECT doc, sum(iif(col = 'name', ${NAME_WEIGHT}, 1)) AS count FROM path_word_places WHERE term = ?1 GROUP BY doc) AS hit CROSS JOIN files ON files.path = hit.doc ${OWN_FILES}`
+/** The count is 1 for the name, 2 for the folders, and 3 for both. */
+const IN_PATH = `(SELECT doc, sum(DISTINCT iif(col = 'name', 1, 2)) AS count FROM path_word_places WHERE term = ?1 GROUP BY doc) AS hit CROSS JOIN files ON files.path = hit.doc ${OWN_FILES}`
+const FILE_COLUMNS = `wanted.key, paths.path, ${ID_OF_KEY}, size, state = ${BLOB_STATES.indexOf('clean')}, generated`
+const WANTED_FILES =
+  'json_each(?) AS wanted CROSS JOIN files ON commit_n = wanted.value ->> 0 AND files.path = wanted.value ->> 1 JOIN paths ON paths.n = files.path JOIN blobs ON blobs.n = files.blob'
 
 /**
- * Ranks the files of some commits by BM25 over their content and their path, best first. FTS5's own BM25 weighs a word
- * by how rare it is in the whole index, so its order would tell how often a word stands in closed repositories.
+ * Picks the files of some commits whose words fit best. FTS5's own BM25 weighs a word by how rare it is in the whole
+ * index, so its order would tell how often a word stands in closed repositories.
  */
 export function bestFiles(
   database: IndexDatabase,
   commitRowIds: readonly number[],
-  terms: readonly string[],
+  words: QuestionWords,
   limit: number,
-): ScoredFile[] {
-  const hits = scoreAll(database, JSON.stringify(commitRowIds), terms).sort((a, b) => b.score - a.score)
+): Scored {
+  const { hits, weights } = scoreAll(database, JSON.stringify(commitRowIds), words)
+  hits.sort((a, b) => roughScore(b) - roughScore(a))
   const places = new Map(commitRowIds.map((n, at) => [n, at]))
   const place = ({ commitRowId }: ScoredFile): number => places.get(commitRowId) ?? 0
   // Vendored files are sorted last afterwards, so the window grows while they crowd out the others.
   for (let window = Math.max(FIRST_WINDOW, limit); ; window *= 10) {
-    const some = hits.slice(0, window)
-    const pathRowIds = JSON.stringify(some.map(({ pathRowId }) => pathRowId))
-    const paths = new Map(
-      database.rows<[number, string]>('n, path', 'paths WHERE n IN (SELECT value FROM json_each(?))', pathRowIds),
+    const wanted = JSON.stringify(hits.slice(0, window).map(({ commitRowId, pathRowId }) => [commitRowId, pathRowId]))
+    const files = database
+      .rows<FileRow>(FILE_COLUMNS, WANTED_FILES, wanted)
+      .map(([at, path, id, size, isClean, generated]) => {
+        const hit = hits[at] as Hit
+        return {
+          ...hit,
+          path,
+          id,
+          size,
+          isClean: isClean === 1,
+          isLast: generated === 1 || isVendored(path),
+          rough: roughScore(hit) * ROLE_WEIGHTS[roleOf(path)],
+        }
+      })
+    if (window < hits.length && files.filter(({ isLast }) => !isLast).length < limit) continue
+    files.sort(
+      (a, b) =>
+        Number(a.isLast) - Number(b.isLast) || b.rough - a.rough || compareText(a.path, b.path) || place(a) - place(b),
     )
-    const files = some.map(({ commitRowId, pathRowId, isGenerated, score }) => {
-      const path = paths.get(pathRowId) ?? ''
-      return {
-        commitRowId,
-        path,
-        last: Number(isGenerated || isVendored(path)),
-        score: isTestOrLocale(path) ? score * TEST_OR_LOCALE_WEIGHT : score,
-      }
-    })
-    if (window < hits.length && files.filter(({ last }) => !last).length < limit) continue
-    return files
-      .sort((a, b) => a.last - b.last || b.score - a.score || compareText(a.path, b.path) || place(a) - place(b))
-      .slice(0, limit)
+    return { files: files.slice(0, limit), weights }
   }
 }
 
-function scoreAll(database: IndexDatabase, commits: string, terms: readonly string[]): Hit[] {
+function scoreAll(
+  database: IndexDatabase,
+  commits: string,
+  { terms, compounds }: QuestionWords,
+): { hits: Hit[]; weights: Scored['weights'] } {
   const totals =
     '(SELECT total(text_files) AS files, total(words) AS words FROM commits WHERE n IN (SELECT value FROM json_each(?)))'
   const [[files = 0, words = 0] = []] = database.rows<[number, number]>('files, words', totals, commits)
+  const rarityOf = ({ length }: readonly HitRow[]): number => Math.log(1 + (files - length + 0.5) / (length + 0.5))
   const hits = new Map<number, Hit>()
-  const add = (from: string, term: string, weight: number, lengthOf: (words: number) => number): void => {
-    const rows = database.rows<HitRow>('commit_n, path, count, words, generated', from, term, commits)
-    const rarity = Math.log(1 + (files - rows.length + 0.5) / (rows.length + 0.5))
-    for (const [commitRowId, pathRowId, count, fileWords, generated] of rows) {
-      const key = commitRowId * 2 ** 28 + pathRowId
-      const hit = hits.get(key) ?? { commitRowId, pathRowId, isGenerated: generated === 1, score: 0 }
-      hit.score += (weight * rarity * count * (K1 + 1)) / (count + K1 * (1 - B + B * lengthOf(fileWords)))
-      hits.set(key, hit)
+  const hitOf = ([commitRowId, pathRowId]: HitRow): Hit => {
+    const key = commitRowId * 2 ** 28 + pathRowId
+    const hit = hits.get(key) ?? { commitRowId, pathRowId, content: 0, coverage: 0, compounds: 0, name: 0, folders: 0 }
+    hits.set(key, hit)
+    return hit
+  }
+  const rarities = terms.map((term) => {
+    const [inContent = [], inPath = []] = [IN_CONTENT, IN_PATH].map((from) =>
+      database.rows<HitRow>('commit_n, path, count, words', from, term, commits),
+    )
+    const [rarity, pathRarity] = [rarityOf(inContent), rarityOf(inPath)]
+    for (const row of inContent) {
+      const [hit, [, , count, length]] = [hitOf(row), row]
+      hit.content += (rarity * count * (K1 + 1)) / (count + K1 * (1 - B + (B * length * files) / words))
+      hit.coverage += rarity
     }
+    for (const row of inPath) {
+      const [hit, [, , where]] = [hitOf(row), row]
+      if (where & 1) hit.name += pathRarity
+      else hit.folders += pathRarity
+    }
+    // A word that no file holds tells nothing about any.
+    return inContent.length > 0 ? rarity : inPath.length > 0 ? pathRarity : 0
+  })
+  for (const compound of compounds) {
+    const rows = database.rows<HitRow>('commit_n, path, count, words', IN_CONTENT, compound, commits)
+    for (const row of rows) hitOf(row).compounds += rarityOf(rows)
   }
-  for (const term of terms) {
-    add(IN_CONTENT, term, 1, (fileWords) => (fileWords * files) / words)
-    add(IN_PATH, term, PATH_WEIGHT, () => 1)
-  }
-  return [...hits.values()]
+  const whole = rarities.reduce((sum, rarity) => sum + rarity, 0) || 1
+  for (const hit of hits.values())
+    for (const part of ['content', 'coverage', 'compounds', 'name', 'folders'] as const) hit[part] /= whole
+  return { hits: [...hits.values()], weights: terms.map((term, at) => [term, (rarities[at] ?? 0) / whole]) }
 }

@@ -120,8 +120,8 @@ export class IndexStore {
   async compact(cancel: AbortSignal): Promise<boolean> {
     if (!existsSync(this.#path)) return false
     return this.#write(cancel, async (signal) => {
-      if (await this.#writer.ask(signal, 'mergeSomeSegments')) return true
       await this.#writer.ask(signal, 'countTrigrams')
+      if (await this.#writer.ask(signal, 'mergeSomeSegments')) return true
       await this.#writer.ask(signal, 'checkpoint')
       return false
     })

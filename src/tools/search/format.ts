@@ -1,6 +1,7 @@
 // What search_code says around its matches.
 
-import type { CodeMatches, CodeQuery } from '../../access/search.js'
+import type { ScanCoverage } from '../../access/scanning.js'
+import type { CodeQuery } from '../../access/search.js'
 import { clip, listSome, plural, showControls } from '../../core/text.js'
 import type { SkipReason } from '../../search/file-counts.js'
 import type { Output } from '../output.js'
@@ -16,17 +17,14 @@ const MAX_NAME_CHARS = 80
 /** An escape, a repeat, a choice, an anchor, a class or a group's flag. */
 const LOOKS_LIKE_PATTERN = /\\[a-zA-Z.()[\]]|[.\])][*+?]|\w[*+]|\||^\^|\$$|\[[^\]]+\]|\{\d+(,\d*)?\}|\(\?/
 
-export function headingOf(found: CodeMatches, query: CodeQuery, count: Count): string {
+export function headingOf(found: ScanCoverage, query: CodeQuery, count: Count): string {
   const left = leftOut(found)
   return `${outcomeOf(found, query, count)}.${left.length > 0 ? `\nNot searched: ${left.join('; ')}.` : ''}`
 }
 
-function outcomeOf(found: CodeMatches, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
-  const { single, progress, searched, unsearched } = found
-  const scope =
-    single && searched > 0
-      ? `${single.repository} (ref: ${single.revision.ref})`
-      : plural(searched, 'repository', 'repositories')
+function outcomeOf(found: ScanCoverage, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
+  const { progress, searched, unsearched } = found
+  const scope = scopeOf(found)
   if (total > 0)
     return `${isExact ? 'Found' : 'Found at least'} ${plural(total, 'match', 'matches')} in ${plural(files, 'file')} of ${scope}`
   if (unsearched.length > 0 || progress.stoppedAt !== undefined)
@@ -38,15 +36,27 @@ function outcomeOf(found: CodeMatches, { owner, repo, glob }: CodeQuery, { total
   return `Nothing was searched: ${glob === undefined ? 'there is' : 'the glob picks'} ${which} in ${scope}`
 }
 
-function hasSearchedFiles({ progress }: CodeMatches): boolean {
+function hasSearchedFiles({ progress }: ScanCoverage): boolean {
   return progress.picked > [...progress.skipped.values()].reduce((sum, count) => sum + count, 0)
 }
 
-function leftOut({ progress: { skipped, submodules }, unsearched }: CodeMatches): string[] {
+export function scopeOf({ single, searched }: ScanCoverage): string {
+  return single && searched > 0
+    ? `${single.repository} (ref: ${single.revision.ref})`
+    : plural(searched, 'repository', 'repositories')
+}
+
+export function leftOut(
+  { progress: { skipped, submodules }, unsearched }: ScanCoverage,
+  except: readonly SkipReason[] = [],
+): string[] {
   const named = listSome(submodules, MAX_NAMED, (name) => clip(showControls(name), MAX_NAME_CHARS))
   return [
     ...(unsearched.length > 0 ? [describeUnsearched(unsearched)] : []),
-    ...[...skipped].sort().map(([why, count]) => describeSkipped(why, count)),
+    ...[...skipped]
+      .filter(([why]) => !except.includes(why))
+      .sort()
+      .map(([why, count]) => describeSkipped(why, count)),
     ...(named.length > 0 ? [`the ${submodules.length > 1 ? 'submodules' : 'submodule'} ${named}`] : []),
   ]
 }
@@ -57,7 +67,7 @@ function describeSkipped(why: SkipReason, count: number): string {
   return `${plural(count, 'file')} ${why === 'binary' ? 'of binary data' : why}`
 }
 
-export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): Output['remarks'] {
+export function remarksOn(found: ScanCoverage, query: CodeQuery, total: number): Output['remarks'] {
   const mayBePattern = total === 0 && !query.regex && hasSearchedFiles(found) && LOOKS_LIKE_PATTERN.test(query.query)
   return [
     globRemark(found, query),
@@ -69,7 +79,7 @@ export function remarksOn(found: CodeMatches, query: CodeQuery, total: number): 
 }
 
 function globRemark(
-  { progress: { selection, picked }, searched }: CodeMatches,
+  { progress: { selection, picked }, searched }: ScanCoverage,
   { glob }: CodeQuery,
 ): string | undefined {
   if (glob === undefined || searched === 0) return undefined

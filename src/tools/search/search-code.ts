@@ -29,13 +29,13 @@ export const searchCode = defineTool({
     page,
   },
   async run(args, { search }) {
-    const found = await search.code(args)
+    const { files: matched, coverage: found } = await search.code(args)
     const counted: MatchedFile[] = []
-    let [total, next] = [0, await found.files.next()]
+    let [total, next] = [0, await matched.next()]
     while (!next.done && (total < COUNTED_MATCHES || found.progress.bytesRead < COUNTED_BYTES)) {
       counted.push(next.value)
       total += next.value.count
-      next = await found.files.next()
+      next = await matched.next()
     }
     const isExact = next.done === true && !found.progress.stoppedAt
     const told = new Set(found.unsearched.map(([repository]) => repository))
@@ -51,7 +51,7 @@ export const searchCode = defineTool({
     async function* lines(): AsyncGenerator<Text> {
       async function* files(): AsyncGenerator<MatchedFile> {
         yield* counted
-        for (; !next.done; next = await found.files.next()) yield next.value
+        for (; !next.done; next = await matched.next()) yield next.value
       }
       for await (const file of files()) {
         yield* lateGaps()

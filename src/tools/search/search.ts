@@ -1,7 +1,8 @@
+import { z } from 'zod'
 import type { RankedFiles } from '../../access/search.js'
-import { ExternalServiceError, GatewayError } from '../../core/errors.js'
+import { ExternalServiceError, GatewayError, ValidationError } from '../../core/errors.js'
 import { clip, listSome, oneLine } from '../../core/text.js'
-import { query } from '../arguments.js'
+import { owner, query, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { fileId, permalink } from './file-id.js'
 import { describeUnsearched } from './format.js'
@@ -11,6 +12,8 @@ const MAX_ISSUES = 5
 /** The scores of files and issues cannot be compared, so the issues have a fixed position. */
 const FILES_BEFORE_ISSUES = 5
 const MAX_NAMED_WORDS = 5
+const MAX_SCOPES = 10
+const scopeSchema = z.object({ owner: owner.optional(), repo })
 const TEXT = { type: 'string' } as const
 
 export const search = defineTool({
@@ -18,36 +21,43 @@ export const search = defineTool({
   toolset: 'search',
   title: 'Search',
   description:
-    'Finds the files, issues and pull requests that best answer a question, in all repositories. Use it when the place and the exact words are unknown, as in {"query":"how are failed payments retried"}, then open a result with fetch. For exact text or a pattern use search_code.',
+    'Finds the files, issues and pull requests that best answer a question, in all repositories. Use it when the place and the exact words are unknown, as in {"query":"how are failed payments retried"}, then open a result with fetch. Each has its best lines. repo:OWNER/NAME in the query narrows it. For exact text or a pattern use search_code.',
   input: { query: query.describe('A question or key words.') },
   output: {
     type: 'object',
     properties: {
       results: {
         type: 'array',
-        items: { type: 'object', properties: { id: TEXT, title: TEXT, url: TEXT }, required: ['id', 'title', 'url'] },
+        items: {
+          type: 'object',
+          properties: { id: TEXT, title: TEXT, url: TEXT, text: TEXT },
+          required: ['id', 'title', 'url'],
+        },
       },
       incomplete: { ...TEXT, description: 'What was not searched, if anything.' },
     },
     required: ['results'],
   },
   async run(args, context) {
+    const { question, scopes } = readScopes(args.query)
     const [ranked, issues] = await Promise.all([
-      orFailure(context.search.ranked(args.query, MAX_FILES)),
-      orFailure(context.repositories.searchIssues(args.query, MAX_ISSUES)),
+      orFailure(context.search.ranked(question, scopes, MAX_FILES)),
+      orFailure(context.repositories.searchIssues(question, MAX_ISSUES, scopes)),
     ])
     const files = ranked instanceof Error ? [] : ranked.files
-    const described = files.map(async ({ info, commit, path }) => ({
+    const described = files.map(async ({ info, commit, path, lines }) => ({
       id: fileId(info.fullName, commit, path),
       title: `${info.fullName}/${path}`,
       url: await context.repositories.publicUrl(permalink(info, commit, path)),
+      text: lines ?? (() => ''),
     }))
     const fileResults = await Promise.all(described)
     const hits = issues instanceof Error ? [] : issues.hits
-    const issueResults = hits.map(({ repository, number, title, url, isPull }) => ({
+    const issueResults = hits.map(({ repository, number, title, url, isPull, text }) => ({
       id: url,
       title: `${repository}#${number} (${isPull ? 'pull request' : 'issue'}): ${oneLine(title)}`,
       url,
+      text,
     }))
     const results = fileResults.toSpliced(FILES_BEFORE_ISSUES, 0, ...issueResults)
     if (results.length === 0) refuseEmptyList(ranked, issues instanceof Error ? issues : issues.failure)
@@ -55,6 +65,19 @@ export const search = defineTool({
     return { kind: 'results', results, warnings: [...fileWarnings(ranked), ...issueWarnings] }
   },
 })
+
+/** Takes each `repo:OWNER/NAME` or `repo:NAME` out of a query. */
+function readScopes(query: string): { question: string; scopes: { owner?: string; repo: string }[] } {
+  const scopes: { owner?: string; repo: string }[] = []
+  const question = query.replace(/(?<=^|\s)repo:(\S+)/gi, (_, written: string) => {
+    const [, owner, repo] = /^(?:([^/]+)\/)?([^/]+?)[,;?]?$/.exec(written.replaceAll('"', '')) ?? []
+    const scope = scopeSchema.safeParse({ owner, repo }).data
+    if (!scope || scopes.push(scope) > MAX_SCOPES)
+      throw new ValidationError(`repo: takes OWNER/NAME, at most ${MAX_SCOPES} times.`)
+    return ''
+  })
+  return { question: question.trim(), scopes }
+}
 
 /** Returns a failure as a value, so that a failed search for files does not lose the issues, or the reverse. */
 function orFailure<T>(work: Promise<T>): Promise<T | GatewayError> {
