@@ -3,7 +3,7 @@ import type { RepositoryName } from '../core/links.js'
 import { markCursor, type RedactedText } from '../core/redacted-text.js'
 import { clip, compareText, detach, showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
-import { isTest, isVendored } from '../search/file-kinds.js'
+import { isTest, isVendored, roleOf } from '../search/file-kinds.js'
 import type { FileMatches } from '../search/scan.js'
 import type { Definition } from '../symbols/definition.js'
 import { extensionOf } from '../symbols/languages.js'
@@ -42,7 +42,7 @@ export interface FileUses {
 }
 
 export interface SymbolSearch extends SymbolName {
-  /** Source before tests and vendored code. */
+  /** Source first, then examples and migrations, vendored code, and tests. */
   readonly definitions: readonly FoundDefinition[]
   readonly uses: readonly FileUses[]
   /** Files that hold the name and were not understood. */
@@ -86,7 +86,7 @@ export class Symbols {
     let hasBody = wantsUses
     for await (const found of files) {
       const { path, target, matches } = found
-      const lateness = 4 * Number(isVendored(path)) + 8 * Number(isTest(path))
+      const lateness = 4 * (isTest(path) ? 3 : isVendored(path) ? 2 : Number(roleOf(path) === 'example'))
       for (const definition of matches.definitions) {
         const fits = fitsQualifiers(wanted, definition, path)
         const rank = lateness + 2 * Number(definition.kind === 'member') + Number(definition.isPrototype ?? false)

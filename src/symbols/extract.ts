@@ -48,7 +48,7 @@ function read({ captures }: QueryMatch, text: string): Found | undefined {
     return undefined
 
   const whole = withKeywords(node)
-  const last = lastCode(whole)
+  const [first, last] = [firstDecorator(whole), lastCode(whole)]
   const written = nameNode.text
   const name = captureKind === 'scope' ? lastName(written) : written.replace(/^[:'"]|['"]$/g, '')
   const owner = captured('owner')?.text
@@ -59,10 +59,10 @@ function read({ captures }: QueryMatch, text: string): Found | undefined {
     owners: declared?.owners ?? (owner ? [lastName(owner.replace(/\.prototype$/, ''))] : []),
     kind: declared?.isFunction ? 'definition' : captureKind,
     ...(isPrototype && { isPrototype }),
-    startLine: whole.startPosition.row + 1,
+    startLine: first.startPosition.row + 1,
     // A directive of C takes its line break with it.
     endLine: last.endPosition.row + (last.endPosition.column === 0 && last.endIndex > whole.startIndex ? 0 : 1),
-    start: whole.startIndex,
+    start: first.startIndex,
     end: last.endIndex,
     nameAt: nameNode.startIndex + Math.max(0, written.indexOf(name)),
     signature: [signatureStart, Math.min(signatureEnd(node, nameNode, text), signatureStart + MAX_SIGNATURE_CHARS)],
@@ -103,6 +103,19 @@ function withKeywords(node: Node): Node {
   if (!parent || !WRAPPERS.test(parent.type) || parent.namedChildCount > 10) return node
   const isAlone = parent.namedChildren.filter((child) => !ANNOTATIONS.test(child?.type ?? '')).length === 1
   return isAlone && !parent.children.some((child) => child?.type === '(') ? withKeywords(parent) : node
+}
+
+/** TypeScript's grammar puts a method's decorators beside it. Python's own parser starts a definition after them. */
+function firstDecorator(node: Node): Node {
+  let first = node
+  if (node.type !== 'method_definition') return first
+  for (
+    let before = node.previousSibling;
+    before && /^(decorator|comment)$/.test(before.type);
+    before = before.previousSibling
+  )
+    if (before.type === 'decorator') first = before
+  return first
 }
 
 /** Python's grammar counts the comments after a block as part of it. */

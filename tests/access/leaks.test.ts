@@ -51,6 +51,15 @@ const ATTEMPTS = {
     })),
     ...LINKS.map((page) => ({ owner, repo }) => ({ id: `${inject('sample').url}/${owner}/${repo}/${page}` })),
   ],
+  get_outline: [
+    {},
+    ...['.env', 'deploy.md', 'settings.py', 'hidden.md', 'deploy', 'closedledgerwor.md'].map((path) => ({ path })),
+  ],
+  find_symbol: ['TOKEN', 'GREETING', 'closedledgerwor'].flatMap((name) => [
+    { name },
+    { name, owner: undefined, repo: undefined },
+  ]),
+  find_references: ['TOKEN', 'GREETING'].map((name) => ({ name })),
   list_refs: [{}],
   list_commits: [{}, { ref: 'changes', path: 'notes.txt' }, { path: 'closedledgerwor.md' }],
   get_commit: [{ ref: 'main' }, { ref: 'changes' }, { ref: 'changes', path: 'notes.txt' }],

@@ -26,6 +26,7 @@ async function addRepository(owner, repo) {
   const word = (unit) => `${repo}${unit}word`
   const tree = oneCommit({
     'same.txt': 'shared text\n',
+    'a.py': `def ${word('code')}():\n  shared()\ndef shared():\n  pass\n`,
     'notes.txt': `shared ${word('code')}\n`,
     [`${word('code')}.md`]: 'shared\n',
   })
@@ -82,6 +83,10 @@ function callsOn({ name, fullName, head }, other) {
     ['get_commit', { ...name, ref: head }],
     ['compare_refs', { ...name, base: 'main', head: 'work' }],
     ['get_blame', file],
+    ['get_outline', name],
+    ['find_symbol', { name: 'shared' }],
+    ['find_symbol', { name: `${name.repo}codewor` }],
+    ['find_references', { name: 'shared' }],
     ['search_code', { ...name, ref: head, query: 'shared' }],
     ['fetch', { id: `${repo_url}/src/commit/${head}/notes.txt` }],
     ['get_issue', { ...name, number: 1 }],
