@@ -20,7 +20,7 @@ const LAYERS = [
   ['access'],
   ['policy', 'keys', 'audit'],
   ['search', 'symbols', 'diagrams'],
-  ['redaction', 'sources'],
+  ['redaction', 'sources', 'documents'],
   ['clients'],
   ['core'],
 ]

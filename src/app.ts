@@ -92,7 +92,11 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
     outlines: new Outlines(),
     imports: new LRUCache<string, FileImports>({ max: 20_000 }),
     changeLogs: new ChangeLogs(git),
-    fileCounts: new LRUCache<string, FileCounts>({ max: 20_000 }),
+    fileCounts: new LRUCache<string, FileCounts>({
+      max: 20_000,
+      maxSize: 1_000_000,
+      sizeCalculation: ({ denied }) => 1 + denied.length,
+    }),
     maxRepositories: settings.indexMaxRepositories,
   }
 
@@ -157,6 +161,7 @@ export function createApp(settings: Settings, logger: Logger, redis?: RedisLink)
         indexer?.close(),
         search.patterns.close(),
         search.outlines.close(),
+        guards.documents.close(),
         renderer.close(),
         github.close(),
       ])

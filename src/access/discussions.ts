@@ -1,12 +1,15 @@
+import { fallBackTo, GatewayError } from '../core/errors.js'
 import type { Policy } from '../policy/guards.js'
-import type { Forge, IssueKind, LineComment, Pull, Review, Reviews, Wiki, WikiPage } from '../sources/forge.js'
+import type { Forge, IssueKind, LineComment, Pull, Review, Reviews, Topic, Wiki, WikiPage } from '../sources/forge.js'
 import { ApiDiscussions, ISSUE_UNITS } from '../sources/gitea/api-discussions.js'
 import { listWiki, readWikiFile, readWikiPage } from '../sources/gitea/api-wiki.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Quote } from './file-diff.js'
 import type { HistoryAccess } from './history.js'
+import { type OpenedAttachment, openAttachment } from './issues/attachments.js'
 import { type IssueFilter, IssueList } from './issues/issue-list.js'
 import { ReadableIssues } from './issues/readable-issues.js'
+import { type CanReadCode, type Relations, readRelations } from './issues/relations.js'
 import type { LineStatus, PullChanges } from './pull-diffs.js'
 import { PullDiffs } from './pull-diffs.js'
 
@@ -22,7 +25,12 @@ export interface GuardedPull extends Pull {
   changes(): Promise<PullChanges>
 }
 
-export interface GuardedDiscussions extends Omit<ApiDiscussions, 'issues' | 'pull' | 'reviews'> {
+export interface GuardedDiscussions
+  extends Omit<ApiDiscussions, 'issues' | 'pull' | 'reviews' | 'awaitedReviewers' | 'blockers'> {
+  /** Whether `me` means somebody. */
+  readonly isSignedIn: boolean
+  relations(topic: Topic): Promise<Relations>
+  attachment(number: number, name: string): Promise<OpenedAttachment>
   /** A kind that this account may not read comes back empty. `canRead` tells that case from a kind with no issues. */
   issues(filter: IssueFilter): IssueList
   /** Throws if the repository has switched off all of these kinds. */
@@ -36,16 +44,22 @@ export interface GuardedDiscussions extends Omit<ApiDiscussions, 'issues' | 'pul
 
 /** Prose is returned as it is, for the pipeline to redact. Code comes only from the guarded history. */
 export function guardDiscussions(
-  forge: Forge,
+  deps: { readonly forge: Forge; readonly maxFileBytes: number; readonly canReadCode: CanReadCode },
   info: RepositoryInfo,
   repository: HistoryAccess,
   policy: Policy,
 ): GuardedDiscussions {
+  const { forge } = deps
   const api = forge.api(info)
   const discussions = new ApiDiscussions(api)
   return {
     issues: (filter) => new IssueList(new ReadableIssues([info], forge, policy), filter, policy.call.trace),
     requireAnyUnit: (kinds) => api.requireUnit(...kinds.map((kind) => ISSUE_UNITS[kind])),
+    isSignedIn: policy.call.identity.isPerson === true,
+    relations: ({ number, state }) => readRelations({ number, isClosed: state === 'closed' }, { ...deps, api }, policy),
+    attachment: (number, name) => openAttachment(number, name, { ...deps, api }, policy),
+    milestoneTitle: (id) => discussions.milestoneTitle(id).catch(fallBackTo(undefined, GatewayError)),
+    assigneeLogin: (id) => discussions.assigneeLogin(id).catch(fallBackTo(undefined, GatewayError)),
     canRead: (kind) => discussions.canRead(kind),
     labels: () => discussions.labels(),
     issue: (number) => discussions.issue(number),

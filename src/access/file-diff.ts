@@ -8,6 +8,15 @@ export interface Withheld {
   readonly withheld: string
 }
 
+export interface DiffSize {
+  readonly added: number
+  readonly deleted: number
+  /** The file's first lines say so. */
+  readonly isGenerated: boolean
+  /** How much text was compared. */
+  readonly chars: number
+}
+
 export type FileDiff = GuardedDiff | Withheld
 export type Quote = { readonly lines: GuardedText } | (Withheld & { readonly hasMoved?: boolean })
 

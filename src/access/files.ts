@@ -1,13 +1,16 @@
 // The only way from a path to content, for every tool: resolve, deny, load, decode, redact, record.
 
-import { AccessDeniedError, ValidationError } from '../core/errors.js'
+import { documentFormatOf } from '../core/document-formats.js'
+import { AccessDeniedError, fallBackTo, ValidationError } from '../core/errors.js'
+import { diffLines, splitLines } from '../core/line-diff.js'
 import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
 import type { Mark, RedactedText } from '../core/redacted-text.js'
 import { markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary, readCodePoints, showControls } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
 import type { Policy } from '../policy/guards.js'
-import type { TextKind } from '../redaction/text-kinds.js'
+import { kindsOfExtracted, type TextKind } from '../redaction/text-kinds.js'
+import { saysItIsGenerated } from '../search/file-kinds.js'
 import type { DeniedPaths } from '../search/targets.js'
 import type { CommitTree } from '../sources/commit-tree.js'
 import { comparableSides, plainText } from '../sources/diff-sides.js'
@@ -15,9 +18,9 @@ import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
 import type { ResolveOptions } from '../sources/resolve-path.js'
 import { resolvePath } from '../sources/resolve-path.js'
-import type { FileContent, Tree, TreeEntry } from '../sources/tree.js'
+import type { FileContent, FileLocation, Tree, TreeEntry } from '../sources/tree.js'
 import { READ_RAW } from '../sources/tree.js'
-import type { FileDiff } from './file-diff.js'
+import type { DiffSize, FileDiff } from './file-diff.js'
 import { GuardedDiff } from './file-diff.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
@@ -33,6 +36,8 @@ export interface NotAFile {
 export interface ReadOptions extends ResolveOptions {
   /** Of a file over the size limit, reads this many characters from the start instead of refusing it. */
   readonly prefixChars?: number
+  /** Of a notebook, PDF or Word file, reads the text that it holds. */
+  readonly asText?: boolean
 }
 
 type Named = Pick<TreeEntry, 'path' | 'kind'>
@@ -120,19 +125,66 @@ export async function readPath(
   // There has to be room for the characters in any encoding, and to see a secret across the cut whole.
   const prefixBytes = options.prefixChars && (options.prefixChars + 2 * UNSAFE_TAIL_CHARS) * MAX_BYTES_PER_CHAR
   const content = await load(policy, tree, entry, prefixBytes)
-  const bytes = content.kind === 'binary' ? content.bytes : undefined
-  if (bytes && content.isPartial)
+  if (content.kind === 'binary' && content.isPartial)
     throw new ValidationError('The file is binary and larger than MAX_FILE_SIZE_BYTES, so no part of it is shown.')
   const kinds = kindsOf(policy, tree, entry, options.followsLinks ? { kind, path: readCodePoints(path) } : entry)
+  return guardContent(policy, { kind, path: entry.path }, tree.locate(entry.path), content, kinds, options.asText)
+}
+
+/** Reads a file that is attached to an issue. It is denied and redacted as a file of that name would be. */
+export async function readAttachment(
+  policy: Policy,
+  location: FileLocation,
+  name: string,
+  download: () => Promise<FileContent>,
+): Promise<GuardedFile> {
+  if (policy.paths.denies(name, undefined)) refuse(name, {})
+  const kind = policy.kindOf(name)
+  return guardContent(policy, { kind: 'file', path: name }, location, await download(), [kind, kind], true)
+}
+
+async function guardContent(
+  policy: Policy,
+  { kind, path }: Pick<GuardedFile, 'kind' | 'path'>,
+  location: FileLocation,
+  content: FileContent,
+  kinds: Kinds,
+  asText: boolean = false,
+): Promise<GuardedFile> {
+  const format = kind === 'file' && !content.lfs?.whyMissing ? documentFormatOf(path) : undefined
+  const extracted = asText && format ? await extract(policy, path, content, kinds[0]) : undefined
+  if (extracted && 'whyNot' in extracted)
+    throw new ValidationError(`"${showControls(path)}" cannot be read as text: ${extracted.whyNot}.`)
+  const bytes = !extracted && content.kind === 'binary' ? content.bytes : undefined
   if (bytes && policy.redactor.holdsSecret(bytes, ...kinds))
     throw new AccessDeniedError(
-      'The file is binary and holds a secret, which cannot be masked in it.',
+      `The file is binary and holds a secret, which cannot be masked in it.${format ? ' get_file_contents with as_text gives its text.' : ''}`,
       'binary_holds_secret',
     )
-  const { text, marks } = redact(policy, content, kinds)
-  return new GuardedFile(kind, entry.path, factsOf(content), bytes, () =>
-    recordSent(policy, tree.locate(entry.path), text, marks),
-  )
+  const { text, marks } = extracted?.redacted ?? redact(policy, content, kinds)
+  const document = format && { format, isExtracted: extracted !== undefined }
+  const facts = { ...factsOf(content), ...(extracted && { decoding: extracted.decoding }), document }
+  return new GuardedFile(kind, path, facts, bytes, () => recordSent(policy, location, text, marks))
+}
+
+/** `undefined` if the file is no document. */
+async function extract(
+  { documents, redactor, call }: Policy,
+  path: string,
+  content: FileContent,
+  kind: TextKind,
+): Promise<RedactedFile | { readonly whyNot: string } | undefined> {
+  const format = content.lfs?.whyMissing ? undefined : documentFormatOf(path)
+  if (!format) return undefined
+  const bytes = content.kind === 'binary' ? content.bytes : Buffer.from(content.text)
+  const found = await documents.extract(format, bytes, call.signal)
+  if ('whyNot' in found) return found
+  return {
+    ...factsOf(content),
+    decoding: { encoding: 'UTF-8', guessed: false },
+    document: { format, isExtracted: true },
+    redacted: redactor.redactOnce(found, () => found.text, ...kindsOfExtracted(kind)),
+  }
 }
 
 /** `isIndexedAsClean`: the index found nothing to redact in this blob at this path, which spares most of the work. */
@@ -143,6 +195,8 @@ export async function readForSearch(
   isIndexedAsClean: boolean,
 ): Promise<RedactedFile> {
   const content = await load(policy, tree, entry)
+  const extracted = await extract(policy, entry.path, content, kindsOf(policy, tree, entry)[0])
+  if (extracted && 'redacted' in extracted) return extracted
   // The index does not know the gateway's own credentials, and may have decoded another encoding differently.
   const isClean =
     isIndexedAsClean &&
@@ -175,12 +229,8 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
   }
   const send = (text: string, marks: readonly Mark[]): GuardedText => recordSent(policy, to.locate(path), text, marks)
   if (before?.id === after?.id) return new GuardedDiff([], undefined, send)
-  const loadSide = async (tree: Tree, entry: TreeEntry | undefined): Promise<FileContent> => {
-    if (!entry) return plainText('')
-    return entry.kind === 'submodule' ? plainText(`Subproject commit ${entry.id}\n`) : load(policy, tree, entry)
-  }
   try {
-    const sides = comparableSides(...(await Promise.all([loadSide(from, before), loadSide(to, after)])))
+    const sides = await loadSides(policy, from, to, { before, after })
     if (!sides) return { withheld: 'the file is binary' }
     const { older, newer, note } = sides
     if (before && after && older.text === newer.text) return { withheld: 'only the encoding changed' }
@@ -194,6 +244,40 @@ export async function readDiff(policy: Policy, from: Tree, to: Tree, { before, a
     if (error instanceof FileTooLargeError) return { withheld: 'the file is larger than MAX_FILE_SIZE_BYTES' }
     throw error
   }
+}
+
+/** Counts the lines of a diff without redacting it. `undefined` where `readDiff` would show none. */
+export async function measureDiff(
+  policy: Policy,
+  from: Tree,
+  to: Tree,
+  { before, after }: FileChange,
+): Promise<DiffSize | undefined> {
+  for (const entry of [before, after]) if (entry && (await denialOf(policy, to, entry.path))) return undefined
+  if (before?.id === after?.id) return undefined
+  const sides = await loadSides(policy, from, to, { before, after }).catch(fallBackTo(undefined, FileTooLargeError))
+  if (!sides) return undefined
+  const [older, newer] = [sides.older.text, sides.newer.text]
+  const edits = diffLines(splitLines(older), splitLines(newer))
+  return {
+    added: edits.reduce((sum, { newStart, newEnd }) => sum + newEnd - newStart, 0),
+    deleted: edits.reduce((sum, { oldStart, oldEnd }) => sum + oldEnd - oldStart, 0),
+    isGenerated: saysItIsGenerated(after ? newer : older),
+    chars: older.length + newer.length,
+  }
+}
+
+async function loadSides(
+  policy: Policy,
+  from: Tree,
+  to: Tree,
+  { before, after }: FileChange,
+): Promise<ReturnType<typeof comparableSides>> {
+  const loadSide = async (tree: Tree, entry: TreeEntry | undefined): Promise<FileContent> => {
+    if (!entry) return plainText('')
+    return entry.kind === 'submodule' ? plainText(`Subproject commit ${entry.id}\n`) : load(policy, tree, entry)
+  }
+  return comparableSides(...(await Promise.all([loadSide(from, before), loadSide(to, after)])))
 }
 
 /** Loads raw content, which must not leave this module unredacted. */

@@ -64,8 +64,11 @@ export class GuardedTree<Pinned extends Revision | undefined = Revision> {
     return { folder, entries }
   }
 
-  read(path: string, { prefixChars }: Pick<ReadOptions, 'prefixChars'> = {}): Promise<GuardedFile | NotAFile> {
-    const options = { ...this.#options, prefixChars }
+  read(
+    path: string,
+    { prefixChars, asText }: Pick<ReadOptions, 'prefixChars' | 'asText'> = {},
+  ): Promise<GuardedFile | NotAFile> {
+    const options = { ...this.#options, prefixChars, asText }
     return this.#auditingDenial(readPath(this.#policy, this.#tree, this.#fromTop('path', path), options))
   }
 

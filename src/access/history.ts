@@ -1,14 +1,17 @@
+import { formatDay } from '../core/dates.js'
 import { ExternalServiceError, problemOf } from '../core/errors.js'
 import { IgnoreFilesError } from '../core/ignore-file.js'
 import { memoize } from '../core/memoize.js'
+import { foldText } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
-import type { Blame, Changes, Commit, FileChange, History } from '../sources/history.js'
+import type { Blame, Changes, Commit, CommitQuery, FileChange, History } from '../sources/history.js'
 import { isByAuthor } from '../sources/history.js'
 import type { Repository } from '../sources/repository.js'
 import type { Revision, TreeEntry } from '../sources/tree.js'
-import type { FileDiff } from './file-diff.js'
+import { type FileSummary, summariseChanges } from './change-summary.js'
+import type { DiffSize, FileDiff } from './file-diff.js'
 import type { GuardedFile } from './files.js'
-import { denialOf, readDiff } from './files.js'
+import { denialOf, measureDiff, readDiff } from './files.js'
 import type { Entry } from './guarded-tree.js'
 
 /** An added file has no `before`, a deleted one no `after`, and a renamed one two paths. */
@@ -17,13 +20,19 @@ export interface ChangedFile {
   readonly after: Entry | undefined
   readonly isSameContent: boolean
   diff(): Promise<FileDiff>
+  /** `undefined` if no diff of it can be shown. */
+  size(): Promise<DiffSize | undefined>
 }
 
 export interface GuardedChanges extends Pick<Changes, 'isCutOff'> {
   readonly files: readonly ChangedFile[]
+  /** Counts the changed lines of some of the files, and puts the generated ones last. */
+  summarise(files: readonly ChangedFile[]): Promise<FileSummary<ChangedFile>[]>
 }
 
-export interface GuardedHistory extends Omit<History, 'changes' | 'blame'> {
+export interface GuardedHistory extends Omit<History, 'commits' | 'changes' | 'blame'> {
+  /** `words` have to be in the message, in any order and letter case. */
+  commits(query: CommitQuery & { readonly words?: string }): AsyncIterable<Commit>
   changes(from: string | undefined, to: string): Promise<GuardedChanges>
   /** Takes a file that was already read, so that a denied file cannot be blamed. */
   blame(commit: string, file: GuardedFile, first: number, last: number): Promise<Blame>
@@ -37,6 +46,8 @@ export interface HistoryAccess {
 
 /** If more files than this fail in a row, it is an outage, and the rest are not worth waiting for. */
 const MAX_FAILED_FILES = 3
+const MAX_SEARCHED_COMMITS = 100_000
+const MAX_SEARCHED_BY_API = 2000
 const PAGES_MAY_SHIFT =
   'A file could not be read this time, so the pages of this diff may break elsewhere than in other calls.'
 
@@ -73,10 +84,20 @@ export function guardHistory(
       return history.whyNoMirror
     },
     commit: async (id) => reach(await history.commit(id)),
-    async *commits(query): AsyncGenerator<Commit> {
+    async *commits({ words = '', ...query }): AsyncGenerator<Commit> {
       // Only what would be shown may match, or a redacted name could be read letter by letter.
       const { searchable } = policy.redactor
+      const wanted = foldText(words).split(/\s+/).filter(Boolean)
+      let left = wanted.length === 0 ? Infinity : history.whyNoMirror ? MAX_SEARCHED_BY_API : MAX_SEARCHED_COMMITS
       for await (const commit of history.commits(query)) {
+        if (left-- === 0) {
+          const day = formatDay(commit.committer.time)
+          return void policy.call.trace.remarks.add(
+            `Commits from ${day} back were not searched. until "${day}" goes on.`,
+          )
+        }
+        // The raw message is tried first, since redacting takes far longer.
+        if (!hasAll(commit.message, wanted) || (words && !hasAll(searchable(commit.message), wanted))) continue
         if (reached.has(query.head)) reached.add(commit.id)
         const { author } = reach(commit)
         const visible = query.author
@@ -119,8 +140,18 @@ export function guardHistory(
               ? { withheld: 'it may be a denied file under a new name' }
               : readDiff(policy, from, to, file),
           ),
+        size: async () => ((await mayBeRenamed(file)) ? undefined : measureDiff(policy, from, to, file)),
       })
-      return { files: files.map(guard), isCutOff }
+      return {
+        files: files.map(guard),
+        isCutOff,
+        summarise: (some) => summariseChanges(some, to, history.whyNoMirror === undefined, policy),
+      }
     },
   }
+}
+
+function hasAll(text: string, foldedWords: readonly string[]): boolean {
+  const folded = foldedWords.length > 0 ? foldText(text) : ''
+  return foldedWords.every((word) => folded.includes(word))
 }

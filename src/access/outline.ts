@@ -16,6 +16,7 @@ import { readForSearch } from './files.js'
 import { type FolderOverview, type ImportsCache, overviewOf } from './overview.js'
 import { excerptOf, type PendingText, pending } from './pending-lines.js'
 import { emptyRepository, openAllowed } from './repositories.js'
+import { openTree } from './revisions.js'
 
 export interface OutlineDeps {
   readonly source: Source
@@ -47,7 +48,7 @@ export async function outlinePath(
   ref: string | undefined,
 ): Promise<Outlined> {
   const repository = await openAllowed(deps.source, name, policy, ref ? [ref] : [])
-  const tree = await repository.tree(ref)
+  const tree = await openTree(repository, ref, policy)
   if (!tree) throw emptyRepository(repository.info)
   policy.call.trace.commit = tree.commit
   policy.call.trace.recordServed(tree.repository)

@@ -7,7 +7,7 @@ import { isTest, isVendored } from '../search/file-kinds.js'
 import type { CommitTree } from '../sources/commit-tree.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { TreeEntry } from '../sources/tree.js'
-import { declaresModule, type FileImports, importsOf } from '../symbols/imports.js'
+import { declaresModule, type FileImports, hasNamespaces, importsOf } from '../symbols/imports.js'
 import { languageNameOf, languageOf } from '../symbols/languages.js'
 import { type FolderSummary, isEntryPoint, isManifest, partsOf, summarise, tally } from '../symbols/overview.js'
 import { ImportResolver } from '../symbols/resolve-import.js'
@@ -53,12 +53,17 @@ export async function overviewOf(
 
   const modules = files.filter(({ path }) => declaresModule(splitPath(path).name) && !isVendored(path) && !isTest(path))
   const limit = isOnDisk ? MAX_READ.fromDisk : MAX_READ.fromApi
+  // An import names a namespace, and one file of each other folder tells which that holds.
+  const languages = new Set(sources.map(({ path }) => languageOf(path)?.name ?? '').filter(hasNamespaces))
+  const others = files.filter(({ path }) => !path.startsWith(start) && languages.has(languageOf(path)?.name ?? ''))
+  const neighbours = [...new Map(others.map((entry) => [splitPath(entry.path).folder, entry])).values()]
   const wanted = [
     ...modules.slice(0, limit / 10),
     ...spread(
       sources.filter(({ path }) => languageOf(path)),
       limit,
     ),
+    ...neighbours.filter(({ path }) => !isVendored(path) && !isTest(path)).slice(0, limit / 5),
   ]
   const read = await readImports(
     policy,

@@ -1,4 +1,4 @@
-import { NotFoundError } from '../core/errors.js'
+import { AccessDeniedError, fallBackTo, NotFoundError } from '../core/errors.js'
 import type { RepositoryName } from '../core/links.js'
 import { nameOf } from '../core/links.js'
 import { nearest } from '../core/nearest.js'
@@ -18,10 +18,11 @@ import { guardHistory } from './history.js'
 import { type IssueFilter, IssueList } from './issues/issue-list.js'
 import { type IssueHits, type IssueOpener, searchIssues } from './issues/issue-search.js'
 import { ReadableIssues } from './issues/readable-issues.js'
+import { openTree } from './revisions.js'
 
 export interface GuardedRepository
   extends HistoryAccess,
-    Pick<Repository, 'info' | 'signingKeyUrl' | 'refs' | 'commitChecks'> {
+    Pick<Repository, 'info' | 'signingKeyUrl' | 'refs' | 'tagMessage' | 'commitChecks'> {
   /** The files at a ref, or on the default branch. `undefined` for an empty repository. */
   tree(ref: string | undefined): Promise<GuardedTree | undefined>
   /** Like `tree`, but refuses an empty repository. */
@@ -48,7 +49,7 @@ export class Repositories {
   async open(name: RepositoryName, expectedRefs?: readonly string[]): Promise<GuardedRepository> {
     const repository = await openAllowed(this.#source, name, this.#policy, expectedRefs)
     this.#policy.call.trace.recordServed(repository.info.fullName)
-    return guardRepository(repository, this.#policy, (toolset) => this.#forge(toolset))
+    return guardRepository(repository, this.#source, this.#policy, (toolset) => this.#forge(toolset))
   }
 
   /** The issues of every repository that the caller may see, or of one owner's repositories. */
@@ -142,24 +143,36 @@ export function emptyRepository({ fullName }: RepositoryInfo): NotFoundError {
 
 function guardRepository(
   repository: Repository,
+  source: Source,
   policy: Policy,
   forgeFor: (toolset: Toolset) => Forge,
 ): GuardedRepository {
   const { info } = repository
+  const canReadCode = (fullName: string): Promise<boolean> =>
+    openAllowed(source, nameOf(fullName), policy)
+      .then(async (other) => (await other.tree(undefined)) !== undefined)
+      .catch(fallBackTo(false, NotFoundError, AccessDeniedError))
   const guarded: GuardedRepository = {
     info,
     async tree(ref): Promise<GuardedTree | undefined> {
-      const tree = await repository.tree(ref)
+      const tree = await openTree(repository, ref, policy)
       return tree && new GuardedTree(tree, tree.revision, policy)
     },
     requireTree: async (ref) => (await guarded.tree(ref)) ?? Promise.reject(emptyRepository(info)),
     requireRevision: async (ref) => (await guarded.requireTree(ref)).revision,
     signingKeyUrl: () => repository.signingKeyUrl(),
     refs: (startingWith) => repository.refs(startingWith),
+    tagMessage: (ref) => repository.tagMessage(ref),
     commitChecks: (revision) => repository.commitChecks(revision),
     history: async (...revisions) =>
       guardHistory(await repository.history(...revisions), revisions, repository, policy),
-    discussions: () => guardDiscussions(forgeFor('discussions'), info, guarded, policy),
+    discussions: () =>
+      guardDiscussions(
+        { forge: forgeFor('discussions'), maxFileBytes: source.maxFileBytes, canReadCode },
+        info,
+        guarded,
+        policy,
+      ),
     actions: () => guardActions(forgeFor('ci').api(info), policy),
   }
   return guarded

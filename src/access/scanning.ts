@@ -1,3 +1,4 @@
+import type { FileFilter } from '../core/selection.js'
 import type { Policy } from '../policy/guards.js'
 import type { FileCountsCache } from '../search/file-counts.js'
 import type { LineMatches, Matcher } from '../search/line-matches.js'
@@ -30,7 +31,7 @@ export interface ScanCoverage extends Coverage {
 export async function startScan<Found extends LineMatches>(
   deps: ScanningDeps,
   policy: Policy,
-  scope: SearchScope & { readonly glob?: string; readonly page?: number },
+  scope: SearchScope & FileFilter & { readonly page?: number },
   matcher: Matcher<Found>,
 ): Promise<{ files: AsyncIterable<FileMatches<Found>>; coverage: ScanCoverage }> {
   const { call } = policy
@@ -46,7 +47,7 @@ export async function startScan<Found extends LineMatches>(
     read: (...file) => readForSearch(policy, ...file),
     lease: (target) => opener.lease(target),
   })
-  await scan.prepare(targets, scope.glob)
+  await scan.prepare(targets, scope)
   const coverage = {
     progress: scan,
     get searched(): number {

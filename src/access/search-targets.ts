@@ -11,6 +11,7 @@ import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
 import { deniedPaths } from './files.js'
 import { isInScope, openAllowed } from './repositories.js'
+import { openTree } from './revisions.js'
 
 export interface TargetDeps {
   readonly source: Source
@@ -96,7 +97,7 @@ export class SearchTargets {
   }
 
   async #targetIn(repository: Repository, ref: string | undefined, isLeased: boolean): Promise<Target | undefined> {
-    const tree = await repository.tree(ref)
+    const tree = await openTree(repository, ref, this.#policy)
     if (tree && ref === undefined) this.#deps.indexer?.noteDefault(indexRequestFor(tree, this.#policy.call))
     if (!tree) return undefined
     const gitDir = async (): Promise<string | undefined> => {

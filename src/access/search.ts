@@ -1,5 +1,6 @@
 import { withDeadline } from '../core/abort.js'
 import { ExternalServiceError, fallBackTo, GatewayError, ValidationError } from '../core/errors.js'
+import type { FileFilter } from '../core/selection.js'
 import { showControls } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import type { Excerpt } from '../search/excerpts.js'
@@ -24,14 +25,17 @@ export interface SearchDeps extends ScanningDeps {
   readonly changeLogs: ChangeLogs
 }
 
-export interface CodeQuery extends Query, SearchScope {
-  readonly glob?: string
+export interface CodeQuery extends Query, SearchScope, FileFilter {
   readonly context?: number
   readonly page?: number
 }
 
 export interface MatchedFile {
   readonly count: number
+  /** Its lines are those of its extracted text. */
+  readonly isDocument: boolean
+  /** Gives `owner/repo/path`, and records that a name of that repository was sent. */
+  name(): string
   /** Yields the matching lines, a few at a time, and records them as sent. */
   show(): Iterable<GuardedText>
 }
@@ -82,6 +86,7 @@ export class Search {
     const targets = [...new Map(opened.flat().map((target) => [target.info.fullName, target])).values()]
     const ranking = new Ranking({
       indexer: this.#deps.indexer,
+      fileCounts: this.#deps.fileCounts,
       lease: (target) => opener.lease(target),
       read: (...file) => readForSearch(policy, ...file),
       changeLog: (target) => this.#changeLog(target),
@@ -125,14 +130,23 @@ async function* matchedFiles(
     const count = matches.lines.length
     const name = policy.redactor.redact(showControls(`${target.tree.repository}/${path}`))
     const excerpts = formatMatches(name, file.redacted, matches, context)
-    yield matchedFile(count, count <= FEW_MATCHES ? [...excerpts] : excerpts, target.tree.locate(path), policy)
+    const shown = count <= FEW_MATCHES ? [...excerpts] : excerpts
+    yield { count, isDocument: file.document !== undefined, ...senders(shown, target.tree.locate(path), policy) }
   }
 }
 
 /** This is a separate function so that its closure does not keep the file's text in memory. */
-function matchedFile(count: number, excerpts: Iterable<Excerpt>, location: FileLocation, policy: Policy): MatchedFile {
+function senders(
+  excerpts: Iterable<Excerpt>,
+  location: FileLocation,
+  policy: Policy,
+): Pick<MatchedFile, 'name' | 'show'> {
   function* show(): Generator<GuardedText> {
     for (const { lines, marks } of excerpts) yield recordSent(policy, location, lines.join('\n'), marks)
   }
-  return { count, show }
+  function name(): string {
+    policy.call.trace.recordServed(location.repository)
+    return showControls(`${location.repository}/${location.path}`)
+  }
+  return { name, show }
 }

@@ -3,8 +3,8 @@ import { countLineBreaks, escapeRegExp } from '../core/text.js'
 import type { LineMatches, Matcher } from '../search/line-matches.js'
 import type { Definition } from '../symbols/definition.js'
 import { languageNameOf, languageOf } from '../symbols/languages.js'
-import { mayDefine, nearness, wordFinder } from '../symbols/names.js'
-import { type Outlines, UnparsableError } from '../symbols/outlines.js'
+import { bareName, hasSigils, mayDefine, nearness, wordFinder } from '../symbols/names.js'
+import { MASKED_PART, type Outlines, UnparsableError } from '../symbols/outlines.js'
 
 export interface Use {
   readonly at: number
@@ -15,7 +15,10 @@ export interface Use {
 
 export interface SymbolMatches extends LineMatches {
   readonly definitions: readonly Definition[]
+  /** One for each line. */
   readonly uses: readonly Use[]
+  /** How often it stands in comments and strings. */
+  readonly inProse?: number
   /** The name stands in this file, but what it is there could not be told, or not everywhere. */
   readonly gap?: 'language' | 'syntax'
 }
@@ -31,14 +34,13 @@ export function symbolMatcher(
   outlines: Outlines,
   signal: AbortSignal,
 ): Matcher<SymbolMatches> {
-  // PHP writes a property with and without its sign.
-  const names = [name, name.replace(/^\$/, '')]
-  const offsetsIn = wordFinder(names[1] ?? name)
+  const offsetsIn = wordFinder(name)
   return {
-    needs: names[1] ?? name,
+    needs: bareName(name),
     async find(text, path): Promise<SymbolMatches> {
-      const offsets = offsetsIn(text)
       const language = languageOf(path, text)
+      const names = hasSigils(language) ? [name, bareName(name)] : [name]
+      const offsets = offsetsIn(text, language)
       if (offsets.length === 0) return NOTHING
       if (!language) return wantsUses || languageNameOf(path) ? { ...SOMETHING, gap: 'language' } : NOTHING
       if (!wantsUses && !mayDefine(language, text, offsets)) return NOTHING
@@ -47,23 +49,24 @@ export function symbolMatcher(
         .catch(fallBackTo(undefined, UnparsableError))
       if (!parsed) return { ...SOMETHING, gap: 'syntax' }
       const definitions = parsed.definitions.filter((each) => each.kind !== 'scope' && names.includes(each.name))
-      const defined = new Set(definitions.map(({ nameAt, name }) => nameAt + Number(name.startsWith('$'))))
-      const uses = withLines(
+      const defined = new Set(definitions.map(({ nameAt }) => nameAt))
+      const used = withLines(
         text,
         parsed.inCode.filter((at) => !defined.has(at)),
-      ).map(({ at, line }) => ({
-        at,
-        line,
-        within: parsed.definitions.findLast(({ kind, start, end }) => kind !== 'member' && start <= at && at < end),
-      }))
+      )
+      const uses = withEnclosing(
+        used.filter(({ line }, index) => line !== used[index - 1]?.line),
+        parsed.definitions,
+      )
+      const inProse = wantsUses ? offsets.length - parsed.inCode.length : 0
       const isUnsure =
         parsed.unparsed.length > 0 &&
         withLines(
           text,
           offsets.filter((at) => !defined.has(at)),
         ).some(({ line }) => parsed.unparsed.some(([first, last]) => first <= line && line <= last))
-      return definitions.length + uses.length > 0 || isUnsure
-        ? { ...SOMETHING, definitions, uses, gap: isUnsure ? 'syntax' : undefined }
+      return definitions.length + uses.length + inProse > 0 || isUnsure
+        ? { ...SOMETHING, definitions, uses, inProse, gap: isUnsure ? 'syntax' : undefined }
         : NOTHING
     },
   }
@@ -92,10 +95,25 @@ export function nearMatcher(name: string, outlines: Outlines, signal: AbortSigna
         ? await outlines.parse(language, text, signal).catch(fallBackTo(undefined, UnparsableError))
         : undefined
       const definitions =
-        parsed?.definitions.filter((each) => each.kind !== 'scope' && nearness(name, each.name) !== undefined) ?? []
+        parsed?.definitions.filter(
+          (each) =>
+            each.kind !== 'scope' && !each.name.includes(MASKED_PART) && nearness(name, each.name) !== undefined,
+        ) ?? []
       return definitions.length > 0 ? { ...SOMETHING, definitions } : NOTHING
     },
   }
+}
+
+/** Both lists are in the order of the text, so one pass over them is enough. */
+function withEnclosing(places: readonly Omit<Use, 'within'>[], definitions: readonly Definition[]): Use[] {
+  const open: Definition[] = []
+  let next = 0
+  return places.map((place) => {
+    for (let begun = definitions[next]; begun && begun.start <= place.at; begun = definitions[++next])
+      if (begun.kind !== 'member') open.push(begun)
+    while ((open.at(-1)?.end ?? Infinity) <= place.at) open.pop()
+    return { ...place, within: open.at(-1) }
+  })
 }
 
 function withLines(text: string, offsets: readonly number[]): { at: number; line: number }[] {

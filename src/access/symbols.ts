@@ -45,6 +45,8 @@ export interface SymbolSearch extends SymbolName {
   /** Source first, then examples and migrations, vendored code, and tests. */
   readonly definitions: readonly FoundDefinition[]
   readonly uses: readonly FileUses[]
+  /** How often it stands in comments and strings. Counted only with the uses. */
+  readonly inProse: number
   /** Files that hold the name and were not understood. */
   readonly gaps: readonly { readonly file: string; readonly extension: string; readonly why: 'language' | 'syntax' }[]
   readonly coverage: ScanCoverage
@@ -83,7 +85,7 @@ export class Symbols {
       [number, FileUses][],
       SymbolSearch['gaps'][number][],
     ] = [[], [], []]
-    let hasBody = wantsUses
+    let [hasBody, inProse] = [wantsUses, 0]
     for await (const found of files) {
       const { path, target, matches } = found
       const lateness = 4 * (isTest(path) ? 3 : isVendored(path) ? 2 : Number(roleOf(path) === 'example'))
@@ -94,11 +96,12 @@ export class Symbols {
         hasBody ||= fits
       }
       if (matches.uses.length > 0) uses.push([lateness, this.#usesIn(found)])
+      inProse += matches.inProse ?? 0
       if (matches.gap)
         gaps.push({ file: `${target.tree.repository}/${path}`, extension: extensionOf(path), why: matches.gap })
     }
     const inOrder = <T>(ranked: [number, T][]): T[] => ranked.sort(([a], [b]) => a - b).map(([, each]) => each)
-    return { ...wanted, definitions: inOrder(definitions), uses: inOrder(uses), gaps, coverage }
+    return { ...wanted, definitions: inOrder(definitions), uses: inOrder(uses), inProse, gaps, coverage }
   }
 
   /** Defined names that are like this one, nearest first. It gives up after a short while. */
@@ -149,21 +152,20 @@ export class Symbols {
 
   #usesIn({ target: { tree }, path, file, matches: { uses } }: FileMatches<SymbolMatches>): FileUses {
     const [location, name] = [tree.locate(path), this.#nameOf(tree.repository, path)]
-    const byLine = [...new Map(uses.map((use) => [use.line, use])).values()]
     const placeOf = ({ within }: Use): string => (within ? showControls(fullNameOf(within)) : '(top level)')
     const linesIn = new Map<string, number[]>()
-    for (const use of byLine)
+    for (const use of uses)
       linesIn
         .set(placeOf(use), linesIn.get(placeOf(use)) ?? [])
         .get(placeOf(use))
         ?.push(use.line)
     const brief = [name.text, ...[...linesIn].map(([place, lines]) => `  ${place}: ${lines.join(', ')}`)].join('\n')
-    const quotes = byLine.slice(0, MAX_QUOTED_USES).map((use) => ({ use, ...lineAround(file.redacted, use.at) }))
+    const quotes = uses.slice(0, MAX_QUOTED_USES).map((use) => ({ use, ...lineAround(file.redacted, use.at) }))
     const quoted = [name.text, ...quotes.map(({ use, text }) => `  ${placeOf(use)}: ${use.line}: ${text}`)].join('\n')
     const marks = [...name.marks, ...quotes.flatMap((quote) => quote.marks)]
     return fileUses(
       isTest(path),
-      byLine.length,
+      uses.length,
       pending(this.#policy, location, detach(brief), name.marks),
       pending(this.#policy, location, detach(quoted), marks),
     )

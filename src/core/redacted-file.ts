@@ -1,4 +1,5 @@
 import type { DecodedText } from './decode.js'
+import type { DocumentFormat } from './document-formats.js'
 import type { RedactedText } from './redacted-text.js'
 
 /** What may be said about a file without showing any of it. */
@@ -9,6 +10,8 @@ export interface FileFacts {
   readonly lfs: { readonly whyMissing?: string } | undefined
   /** Only its start was read. */
   readonly isPartial: boolean
+  /** Set for a notebook, PDF or Word file. `isExtracted` says that the text is what it says, not its bytes. */
+  readonly document?: { readonly format: DocumentFormat; readonly isExtracted: boolean }
 }
 
 /** For code below the tools, which sends only a part of a file. */

@@ -1,4 +1,5 @@
 import { compileGlob, MAX_GLOB_LENGTH, type PathMatcher } from './glob.js'
+import { isAtOrBelow } from './paths.js'
 
 /** One interpretation of a caller's glob. */
 export interface Selection {
@@ -28,6 +29,28 @@ export function interpretGlob(glob: string | undefined): [Selection, ...Selectio
   }
   if (!canDeepen) return [selectionOf(glob)]
   return [selectionOf(glob), { ...selectionOf(ANY_DEPTH + glob), readAs: ANY_DEPTH + glob }]
+}
+
+/** What picks the files of a search. Each part narrows the others. */
+export interface FileFilter {
+  readonly glob?: string
+  /** A file or folder, taken literally. */
+  readonly path?: string
+  readonly exclude?: string
+}
+
+/** Like `interpretGlob`, with every interpretation narrowed by `path` and `exclude`. */
+export function interpretFilter({ glob, path, exclude }: FileFilter): Selection[] {
+  if (!path && exclude === undefined) return interpretGlob(glob)
+  const [kept] = interpretGlob(exclude === undefined ? undefined : `!${exclude.replace(/^!/, '')}`)
+  const isInside = (found: string): boolean => !path || isAtOrBelow(path, found)
+  return interpretGlob(glob).map(({ key, picks, mayReach, readAs }) => ({
+    key: `\0${JSON.stringify([key, path, kept.key])}`,
+    picks: (file) => isInside(file) && kept.picks(file) && picks(file),
+    mayReach: (folder) =>
+      (isInside(folder) || isAtOrBelow(folder, path ?? '')) && kept.mayReach(folder) && mayReach(folder),
+    readAs,
+  }))
 }
 
 function selectionOf(glob: string): Selection {

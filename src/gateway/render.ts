@@ -4,7 +4,8 @@ import { plural } from '../core/text.js'
 import type { Redactor } from '../redaction/redactor.js'
 import type { Revision } from '../sources/tree.js'
 import type { Arguments } from '../tools/define-tool.js'
-import type { Output, Picture } from '../tools/output.js'
+import { READ_AS_TEXT } from '../tools/file-remarks.js'
+import type { FileOutput, Output, Picture } from '../tools/output.js'
 import { imageTypeOf } from './images.js'
 import type { PageDigests } from './pager/page-watch.js'
 import { cutPiece } from './pager/pager.js'
@@ -76,7 +77,7 @@ export function redactAndRecord(raw: string, { redactor, trace }: Pick<RenderOpt
 async function renderBody(output: Output, options: RenderOptions): Promise<Body> {
   if (output.kind === 'statement') return { body: redactAndRecord(output.text, options) }
   if (output.kind === 'picture') return renderPicture(output, options)
-  if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output.file.bytes(), options)
+  if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output.file, options)
 
   const { text, shown, next, digests } = await cutPiece(
     output,
@@ -121,7 +122,8 @@ function renderPicture({ bytes }: Picture, { supportsImages }: RenderOptions): B
   return { body: data, remark: `A PNG of ${bytes.length} bytes, as base64.` }
 }
 
-function renderBinary(bytes: Buffer, options: RenderOptions): Body {
+function renderBinary(file: FileOutput['file'], options: RenderOptions): Body {
+  const bytes = file.bytes()
   const mimeType = options.supportsImages && imageTypeOf(bytes)
   if (mimeType) {
     const image: Block = { type: 'image', data: bytes.toString('base64'), mimeType }
@@ -131,6 +133,7 @@ function renderBinary(bytes: Buffer, options: RenderOptions): Body {
   if (bytes.length > maxBytes) {
     throw new ValidationError(
       `The file is binary, and ${bytes.length} bytes long; as base64, one result holds ${maxBytes}.` +
+        (file.facts.document ? ` ${READ_AS_TEXT}` : '') +
         (options.supportsImages ? ' POST /mcp/tool/call has room for more.' : ''),
     )
   }

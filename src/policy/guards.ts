@@ -3,6 +3,7 @@ import { AccessDeniedError } from '../core/errors.js'
 import type { Toolset } from '../core/product.js'
 import { matchAnywhere, matchRepositories, type RepositoryMatcher, type Scope } from '../core/scope.js'
 import type { GuardSettings } from '../core/settings/settings.js'
+import { Documents } from '../documents/documents.js'
 import { Redactor } from '../redaction/redactor.js'
 import type { TextKind } from '../redaction/text-kinds.js'
 import { textKinds } from '../redaction/text-kinds.js'
@@ -24,6 +25,8 @@ export interface Policy {
   readonly paths: PathGuard
   readonly ignoreFiles: IgnoreFiles
   readonly redactor: Redactor
+  /** A secret in a document can be masked only in its text. */
+  readonly documents: Documents
   /** Takes a file's path in its repository. */
   readonly kindOf: (path: string) => TextKind
 }
@@ -31,6 +34,7 @@ export interface Policy {
 /** The operator's rules. They only ever narrow what a source offers. */
 export class Guards {
   readonly redactor: Redactor
+  readonly documents = new Documents()
   readonly #paths: PathGuard
   readonly #ignoreFiles: IgnoreFiles
   readonly #kindOf: Policy['kindOf']
@@ -59,6 +63,7 @@ export class Guards {
       paths: this.#paths,
       ignoreFiles: this.#ignoreFiles,
       redactor: this.redactor,
+      documents: this.documents,
       kindOf: this.#kindOf,
     }
   }

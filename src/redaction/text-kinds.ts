@@ -86,3 +86,9 @@ export function isSettings(kind: TextKind): boolean {
 export function isCode(kind: TextKind): boolean {
   return kind === 'code' || kind === 'test'
 }
+
+/** The kinds for a document's extracted text. A notebook holds code as well as prose. */
+export function kindsOfExtracted(ofPath: TextKind): readonly [TextKind, TextKind] {
+  if (ofPath === 'excepted') return [ofPath, ofPath]
+  return [ofPath === 'settings' ? 'prose' : ofPath, 'prose']
+}

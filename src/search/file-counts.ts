@@ -3,6 +3,8 @@ import type { LRUCache } from 'lru-cache'
 import type { Selection } from '../core/selection.js'
 import type { BlobState } from './index/database.js'
 import type { IndexedFile } from './index/reader.js'
+import type { IndexStore } from './index/store.js'
+import type { Target } from './targets.js'
 
 export type SkipReason = BlobState | 'denied'
 
@@ -14,6 +16,7 @@ export interface FileCounts {
   readonly guessed: number
   readonly skipped: ReadonlyMap<SkipReason, number>
   readonly submodules: readonly string[]
+  readonly denied: readonly string[]
 }
 
 /** Counting yields to the event loop after this many files, since a large tree takes seconds. */
@@ -25,7 +28,13 @@ export async function countFiles(
   denies: (path: string) => boolean,
   signal: AbortSignal,
 ): Promise<FileCounts> {
-  const counts = { picked: 0, guessed: 0, skipped: new Map<SkipReason, number>(), submodules: [] as string[] }
+  const counts = {
+    picked: 0,
+    guessed: 0,
+    skipped: new Map<SkipReason, number>(),
+    submodules: [] as string[],
+    denied: [] as string[],
+  }
   for (const [index, [path, state]] of files.entries()) {
     if ((index + 1) % FILES_AT_ONCE === 0) await yieldToEventLoop().then(() => signal.throwIfAborted())
     if (state === 'submodule') {
@@ -33,6 +42,7 @@ export async function countFiles(
     } else if (picks(path)) {
       counts.picked += 1
       const why = denies(path) ? 'denied' : state
+      if (why === 'denied') counts.denied.push(path)
       if (why === 'guessed') counts.guessed += 1
       else if (why) counts.skipped.set(why, (counts.skipped.get(why) ?? 0) + 1)
     }
@@ -43,3 +53,20 @@ export async function countFiles(
 
 /** Entries never go stale: their key names the commit and its ignore files, and the operator's deny list is fixed. */
 export type FileCountsCache = LRUCache<string, FileCounts>
+
+/** `undefined` if the index lacks the commit. */
+export async function countIndexedFiles(
+  { info, tree: { commit }, denied }: Target,
+  selection: Selection,
+  store: IndexStore | undefined,
+  cache: FileCountsCache,
+  signal: AbortSignal,
+): Promise<FileCounts | undefined> {
+  const key = JSON.stringify([info.folder, commit, selection.key, denied.key])
+  const known = cache.get(key)
+  if (known) return known
+  const files = await store?.read((reader) => reader.ask(signal, 'files', commit))
+  const counts = files && (await countFiles(files, selection, denied.has, signal))
+  if (counts) cache.set(key, counts)
+  return counts
+}

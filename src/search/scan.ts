@@ -2,11 +2,11 @@ import type { Call } from '../core/call.js'
 import { ExternalServiceError, problemOf } from '../core/errors.js'
 import type { RedactedFile } from '../core/redacted-file.js'
 import { searchableText } from '../core/redacted-text.js'
-import { interpretGlob, type Selection } from '../core/selection.js'
+import { type FileFilter, interpretFilter, interpretGlob, type Selection } from '../core/selection.js'
 import { compareText } from '../core/text.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { Tree, TreeEntry } from '../sources/tree.js'
-import { countFiles, type FileCounts, type FileCountsCache, type SkipReason } from './file-counts.js'
+import { countFiles, countIndexedFiles, type FileCounts, type FileCountsCache, type SkipReason } from './file-counts.js'
 import type { Candidate, IndexedFile, Narrowed } from './index/reader.js'
 import type { Indexer } from './indexer.js'
 import type { LineMatches, Matcher } from './line-matches.js'
@@ -60,7 +60,7 @@ export class Scan<Found extends LineMatches = LineMatches> {
     return this.#counts.size
   }
 
-  /** How many files the glob picks. */
+  /** How many files the filter picks. */
   get picked(): number {
     return [...this.#counts.values()].reduce((sum, { picked }) => sum + picked, 0)
   }
@@ -85,10 +85,10 @@ export class Scan<Found extends LineMatches = LineMatches> {
   }
 
   /** Determines what can be searched. It must be called before `files`. */
-  async prepare(targets: readonly Target[], glob: string | undefined): Promise<void> {
+  async prepare(targets: readonly Target[], filter: FileFilter): Promise<void> {
     const statuses = await this.#awaitIndex(targets)
     const searched = targets.filter((target) => this.#isSearchable(target, statuses.get(target), targets.length))
-    for (const [index, selection] of interpretGlob(glob).entries()) {
+    for (const [index, selection] of interpretFilter(filter).entries()) {
       const counts = new Map<Target, FileCounts>()
       for (const target of searched) counts.set(target, await this.#count(target, selection))
       if (index === 0 || [...counts.values()].some(({ picked }) => picked > 0))
@@ -104,7 +104,7 @@ export class Scan<Found extends LineMatches = LineMatches> {
     )
     if (!current) return
     this.unsearched.length = 0
-    await this.prepare(current, glob)
+    await this.prepare(current, filter)
   }
 
   /** A later page gets more time, since it has to get further than the one that named it. */
@@ -193,17 +193,11 @@ export class Scan<Found extends LineMatches = LineMatches> {
 
   async #count(target: Target, selection: Selection): Promise<FileCounts> {
     const { indexer, fileCounts, call } = this.#deps
-    const { commit } = target.tree
-    const key = JSON.stringify([target.info.folder, commit, selection.key, target.denied.key])
-    const known = this.#isIndexed(target) ? fileCounts.get(key) : undefined
-    if (known) return known
-    const indexed = this.#isIndexed(target)
-      ? await indexer?.store.read((reader) => reader.ask(call.signal, 'files', commit))
-      : undefined
-    const files = indexed ?? (await entriesOf(target)).flatMap(asIndexedFile)
-    const counts = await countFiles(files, selection, target.denied.has, call.signal)
-    if (indexed) fileCounts.set(key, counts)
-    return counts
+    const indexed =
+      this.#isIndexed(target) && (await countIndexedFiles(target, selection, indexer?.store, fileCounts, call.signal))
+    return (
+      indexed || countFiles((await entriesOf(target)).flatMap(asIndexedFile), selection, target.denied.has, call.signal)
+    )
   }
 
   /** A batch may span repositories, so that their git processes start and read side by side. */

@@ -15,16 +15,34 @@ export interface Forge {
   issues(query: IssueQuery): AsyncIterable<Issue>
   /** The text of every comment and review. */
   commentTexts(issue: Issue): Promise<string[]>
+  /** The account that is asking. */
+  account(): Promise<Account>
+  /** `undefined` if it is gone, or closed to this account. */
+  attachment(attachment: Attachment): Promise<Buffer | undefined>
   api(repository: RepositoryUnits): RepositoryApi
 }
 
+export interface Account {
+  readonly login: string
+  /** Each as `organisation/team`. */
+  teams(): Promise<string[]>
+}
+
+/** The fields after `state` are hints: issues that do not fit them may come too. */
 export interface IssueQuery {
   readonly owner?: string
   readonly text?: string
   readonly type?: IssueKind
   readonly state: 'open' | 'closed' | 'all'
-  /** Ways to spell one label, without a comma. A hint only: issues without it may come too. */
+  /** Ways to spell one label, without a comma. */
   readonly labelSpellings?: readonly string[]
+  readonly author?: string
+  readonly assignee?: string
+  readonly milestone?: string
+  /** Updated at this time or later. */
+  readonly since?: number
+  /** The roles that the account itself has to have. Only the search across repositories knows these. */
+  readonly own?: Readonly<Record<'author' | 'assignee' | 'reviewer', boolean>>
 }
 
 export interface Label {
@@ -38,8 +56,26 @@ export interface Comment {
   readonly body: string
   /** What follows the # in a link to it. */
   readonly anchor?: string
-  /** The names of the attached files. */
-  readonly attachments?: readonly string[]
+  readonly attachments?: readonly Attachment[]
+}
+
+export interface Attachment {
+  readonly name: string
+  readonly size: number
+  readonly uuid: string
+}
+
+/** Who closed an issue, and what Gitea recorded in the same moment. */
+export interface Closing {
+  readonly by: string
+  readonly pull?: { readonly repository: string; readonly number: number }
+  readonly commit?: { readonly repository: string; readonly id: string }
+}
+
+/** An issue that has to be closed before another. Gitea may leave out its repository. */
+export type Blocker = Pick<Issue, 'number' | 'title' | 'isPull'> & {
+  readonly repository?: string
+  readonly isOpen: boolean
 }
 
 export interface Topic extends Comment {
@@ -61,6 +97,7 @@ export interface Issue extends Topic {
   readonly repository: string
   readonly isPull: boolean
   readonly commentCount: number
+  readonly updatedAt: number
 }
 
 export interface Pull extends Topic {

@@ -88,6 +88,8 @@ export interface LfsPointer {
 export interface ObjectStore {
   /** The commit that a full or abbreviated id names in this repository. */
   findCommit(id: string, call: Call): Promise<string | undefined>
+  /** `undefined` unless the tag is annotated. */
+  readTagMessage?(name: string, call: Call): Promise<string | undefined>
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined>
   blobSize(file: FileAt, call: Call): Promise<number | undefined>
   readBlob(file: FileAt, size: number, call: Call): Promise<Buffer | undefined>

@@ -60,5 +60,5 @@ function createRepositorySource(settings: Settings, { gitea, mirrors }: SourceDe
 
 function closedSource(why: string): Source {
   const refuse = (): Promise<never> => Promise.reject(new AccessDeniedError(why))
-  return { list: refuse, survey: refuse, memberships: refuse, open: refuse }
+  return { maxFileBytes: 0, list: refuse, survey: refuse, memberships: refuse, open: refuse }
 }

@@ -72,6 +72,14 @@ export class Repository {
     })
   }
 
+  /** The message of the annotated tag that a ref names, if it names one. */
+  async tagMessage(ref: string): Promise<string | undefined> {
+    await this.#requireRefs(fullNamesOf([ref]))
+    const name = ref.replace(/^(refs\/)?tags\//, '')
+    const isTag = this.#refs.has(`refs/tags/${name}`) && !this.#call.prefersBranch
+    return isTag ? this.#lease.objects.readTagMessage?.(name, this.#call) : undefined
+  }
+
   /** Waits a while for a mirror that holds these commits, and otherwise reads from the API. */
   history(...revisions: Revision[]): Promise<History> {
     const commits = revisions.map(({ commit }) => commit)
@@ -87,10 +95,10 @@ export class Repository {
   }
 
   /** The files of a commit that the history has named. */
-  treeAt(commit: string): CommitTree {
+  treeAt(commit: string, ref: string = commit): CommitTree {
     // The caches are shared, so they are open only to a lease that proves access to the code.
     if (this.#lease.refs instanceof Error) throw this.#lease.refs
-    return new CommitTree(this.#lease, { ref: commit, commit, shadowsBranch: false }, this.#deps.caches, this.#call)
+    return new CommitTree(this.#lease, { ref, commit, shadowsBranch: false }, this.#deps.caches, this.#call)
   }
 
   get #refs(): Refs {

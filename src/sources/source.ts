@@ -16,6 +16,7 @@ import { type Survey, Surveyor } from './survey.js'
 import type { FileContent, TreeEntry } from './tree.js'
 
 export interface Source {
+  readonly maxFileBytes: number
   readonly cacheCounts?: Readonly<Record<string, CacheCounts>>
   /** Every repository that can be read, sorted by name. */
   list(call: Call): Promise<readonly RepositoryInfo[]>
@@ -67,6 +68,7 @@ export function createSource(
   const deps = { host, leases, facts, caches }
 
   return {
+    maxFileBytes,
     cacheCounts: { leases: leases.counts, trees: caches.trees.counts, files: caches.files.counts },
 
     list: (call) => surveyor.list(call),

@@ -11,7 +11,8 @@ export function headingsOf(text: string): Outline {
   for (const [index, line] of lines.entries()) {
     const start = next
     next += line.length + 1
-    const marker = /^\s*(`{3,}(?!.*`)|~{3,})/.exec(line)?.[1]
+    const [opening = '', run] = /^\s*(`{3,}|~{3,})/.exec(line) ?? []
+    const marker = run?.startsWith('`') && line.includes('`', opening.length) ? undefined : run
     if (fence && index > 0 && line.trim().startsWith(fence) && /^[`~-]+$/.test(line.trim())) fence = undefined
     else if (!fence && marker) fence = marker
     else if (!fence) {

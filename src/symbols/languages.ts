@@ -27,7 +27,7 @@ const BY_EXTENSIONS: Readonly<Record<string, Language>> = {
     queries.GO,
     /(^|[{;(]|\b(func|type|var|const)\s)\s*([\p{L}\p{N}_]+\s*,\s*)*$|\bfunc\s*\(.*\)\s*$|^\s*\)\s*$|\*\/\s*$/u,
   ),
-  'py pyi pyw': language('Python', 'python', queries.PYTHON, /\b(def|class|type)\s+$|(^|[;:])\s*([^=(]*,\s*)?$/),
+  'py pyi pyw': language('Python', 'python', queries.PYTHON, /\b(def|class|type)\s+$|(^|[;:])\s*\(?([^=(]*,\s*)?$/),
   'ts mts cts': language('TypeScript', 'typescript', queries.TYPESCRIPT, ANYTHING),
   tsx: language('TSX', 'tsx', queries.TYPESCRIPT, ANYTHING),
   'js mjs cjs jsx': language('JavaScript', 'javascript', queries.JAVASCRIPT, ANYTHING),

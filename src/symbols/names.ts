@@ -1,5 +1,6 @@
 import { distance } from 'fastest-levenshtein'
 import { ValidationError } from '../core/errors.js'
+import { memoize } from '../core/memoize.js'
 import { escapeRegExp } from '../core/text.js'
 import type { Definition } from './definition.js'
 import type { Language } from './languages.js'
@@ -29,10 +30,32 @@ export function parseSymbolName(text: string): SymbolName {
   )
 }
 
-/** The offsets at which the name stands as a whole word. */
-export function wordFinder(name: string): (text: string) => number[] {
-  const pattern = new RegExp(`(?<!${WORD_CHARACTER})${escapeRegExp(name)}(?!${WORD_CHARACTER}|\\$)`, 'gu')
-  return (text) => (text.includes(name) ? Array.from(text.matchAll(pattern), ({ index }) => index) : [])
+/** The name without the signs that some of its mentions lack: PHP's `$`, and the `=` of a setter in Ruby. */
+export function bareName(name: string): string {
+  return name.replace(/^\$|=$/g, '')
+}
+
+/** In these languages, `$` is a sign before a name, and not a part of it. */
+export function hasSigils(language: Language | undefined): boolean {
+  return language?.name === 'PHP' || language?.name === 'Bash'
+}
+
+/** The offsets at which the name stands as a whole word of the language. */
+export function wordFinder(name: string): (text: string, language: Language | undefined) => number[] {
+  const patternFor = memoize(
+    (language: Language | undefined): RegExp => {
+      const word = escapeRegExp(hasSigils(language) ? bareName(name) : name.replace(/=$/, ''))
+      const whole = `(?<!${WORD_CHARACTER})${word}(?!${WORD_CHARACTER})`
+      if (name.endsWith('='))
+        return new RegExp(`(?<=\\.|def |:)${whole}(?=[ \\t]{0,40}(\\|\\||[-+*])?=(?![=~>]))`, 'gu')
+      if (language?.name === 'Ruby') return new RegExp(`${whole}(?![?!](?!=))`, 'gu')
+      if (language?.name === 'Bash') return new RegExp(`(?<=\\$\\{?)${whole}|(?<!\\w-)${whole}(?!-\\w)`, 'gu')
+      return new RegExp(hasSigils(language) || !language ? whole : `(?<!\\$)${whole}(?!\\$)`, 'gu')
+    },
+    (language) => language?.name ?? '',
+  )
+  return (text, language) =>
+    text.includes(bareName(name)) ? Array.from(text.matchAll(patternFor(language)), ({ index }) => index) : []
 }
 
 export function mayDefine({ beforeDefinition }: Language, text: string, offsets: readonly number[]): boolean {

@@ -17,7 +17,7 @@ ${named('definition', 'function_declaration type_spec type_alias method_elem')}
 (field_declaration (field_identifier) @name) @member`
 
 const assigned = (capture: string): string =>
-  `(expression_statement (assignment left: [(identifier) @name (pattern_list (identifier) @name)]) @${capture})`
+  `(expression_statement (assignment left: [(identifier) @name (pattern_list (identifier) @name) (tuple_pattern (identifier) @name)]) @${capture})`
 
 export const PYTHON = `
 ${named('definition', 'function_definition class_definition')}
@@ -30,7 +30,12 @@ ${['if', 'try', 'with'].map((kind) => `(module (${kind}_statement (block ${assig
 const FUNCTION = '[(arrow_function) (function_expression) (generator_function) (class)]'
 const DECLARATOR = '(variable_declarator name: (identifier) @name) @definition'
 const VARIABLES = `[(lexical_declaration ${DECLARATOR}) (variable_declaration ${DECLARATOR})]`
+const DESTRUCTURED = `(lexical_declaration (variable_declarator name: [
+  (object_pattern [(shorthand_property_identifier_pattern) @name (pair_pattern value: (identifier) @name)])
+  (array_pattern (identifier) @name)]) @member)`
 const ECMASCRIPT = `
+(export_statement ${DESTRUCTURED})
+(assignment_expression left: (member_expression object: (_) @object property: (_) @name) (#match? @object "^(module[.])?exports$")) @member
 ${named('definition', 'function_declaration generator_function_declaration class_declaration method_definition')}
 (program ${VARIABLES})
 (export_statement ${VARIABLES})
@@ -55,6 +60,7 @@ ${named('definition', 'function_signature method_signature abstract_method_signa
 ${named('member', 'public_field_definition enum_assignment')}
 (interface_body (property_signature name: (_) @name) @member)
 (type_alias_declaration value: (object_type (property_signature name: (_) @name) @member))
+(required_parameter [(accessibility_modifier) "readonly"] pattern: (identifier) @name) @member
 (enum_body (property_identifier) @name @member)`
 
 export const JAVA = `
@@ -62,6 +68,7 @@ ${named('definition', 'class_declaration interface_declaration enum_declaration 
 ${named('definition', 'method_declaration constructor_declaration compact_constructor_declaration annotation_type_element_declaration')}
 (field_declaration declarator: (_ name: (_) @name)) @member
 (constant_declaration declarator: (_ name: (_) @name)) @member
+(record_declaration parameters: (formal_parameters (formal_parameter name: (_) @name) @member))
 ${named('member', 'enum_constant')}`
 
 export const C_SHARP = `
@@ -106,6 +113,8 @@ export const PHP = `
 ${named('definition', 'function_definition method_declaration class_declaration interface_declaration trait_declaration enum_declaration')}
 (const_declaration (const_element . (name) @name)) @definition
 (property_declaration (property_element (variable_name (name) @name))) @member
+(property_promotion_parameter name: (variable_name (name) @name)) @member
+(function_call_expression function: (name) @call arguments: (arguments . (argument (_ (string_content) @name))) (#eq? @call "define")) @definition
 ${named('member', 'enum_case')}`
 
 export const BASH = `

@@ -38,12 +38,17 @@ export class ImportResolver {
         // Go's own library is the module std, which its imports leave out.
         return this.#inDeclared(imported, '/') ?? this.#inDeclared(`std/${imported}`, '/', true)
       case 'Java':
+        return this.#byEnding(`${imported.replaceAll('.', '/')}.java`) ?? this.#inDeclared(imported, '.')
       case 'C#':
         return this.#inDeclared(imported, '.')
       case 'PHP':
         return this.#inDeclared(imported, '\\')
       case 'Python':
-        return this.#python(folder, imported)
+        // The last part may be a module, or a name in one.
+        return (
+          this.#python(folder, imported) ??
+          this.#python(folder, imported.replace(/(?<=\w)\.[\w*]+$|(?<=\.)[\w*]+$/, ''))
+        )
       case 'Rust':
         return this.#rust(from, imported.split('::').filter(Boolean))
       case 'C':

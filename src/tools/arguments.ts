@@ -1,7 +1,8 @@
 // Each argument is defined once, so that it means the same in every tool.
 
 import { z } from 'zod'
-import { parseMoment } from '../core/dates.js'
+import { splitAncestry } from '../core/ancestry.js'
+import { formatTime, parsePastMoment } from '../core/dates.js'
 import { ValidationError } from '../core/errors.js'
 import { compileGlob } from '../core/glob.js'
 import { MAX_PATH_LENGTH, normalisePath } from '../core/paths.js'
@@ -35,8 +36,11 @@ const name = checked((text) => {
 const refName = checked((text) => {
   const trimmed = text.trim()
   if (trimmed.startsWith('-')) throw new ValidationError('must not start with "-"')
-  if (text.length > MAX_NAME_LENGTH || /^$|\.\.|@\{|[ ~^:?*[\\\p{Cc}\p{Surrogate}]/u.test(trimmed)) {
-    throw new ValidationError('must be a branch, a tag or a commit id; expressions such as main~1 are not read')
+  if (
+    text.length > MAX_NAME_LENGTH ||
+    /^$|\.\.|@\{|[ ~^:?*[\\\p{Cc}\p{Surrogate}]/u.test(splitAncestry(trimmed).base)
+  ) {
+    throw new ValidationError('must be a branch, a tag or a commit id, perhaps with ~N or ^N after it')
   }
   return trimmed
 })
@@ -50,6 +54,7 @@ export const requiredRef = refName
 export const filepath = checked(normalisePath).describe("File path from the repository's top, from get_file_tree.")
 export const path = checked(normalisePath).optional()
 export const diffPath = path.describe('Only the changes to this file or folder.')
+export const files_only = z.boolean().optional().describe('Leave out the diff.')
 export const query = z
   .string()
   .max(MAX_QUERY_LENGTH)
@@ -63,6 +68,7 @@ export const end_line = position.describe('Last line to show.')
 export const start_column = position.describe('Character of start_line to begin at, from 1. For very long lines.')
 
 export const id = z.int().min(1)
+export const attachment = query.optional().describe('Name of an attachment, to read it instead.')
 export const issueNumber = id.describe('From list_issues.')
 
 export const glob = checked((text) => {
@@ -71,9 +77,16 @@ export const glob = checked((text) => {
 }).optional()
 
 export const dateTime = checked((text) => {
-  parseMoment(text, 'start')
+  parsePastMoment(text, 'start')
   return text
 }).optional()
+
+/** Reads a `dateTime`. `remark` says how words were understood. */
+export function readDateTime(name: 'since' | 'until', text: string | undefined): { moment?: number; remark?: string } {
+  if (text === undefined) return {}
+  const moment = parsePastMoment(text, name === 'since' ? 'start' : 'end')
+  return { moment, remark: /^\s*\d{4}-/.test(text) ? undefined : `${name} was read as ${formatTime(moment)}.` }
+}
 
 export const source = z
   .enum(SOURCE_NAMES, 'must be local, github or gitea')

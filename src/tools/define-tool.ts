@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import type { ToolContext } from '../access/context.js'
 import type { GuardedRepository } from '../access/repositories.js'
+import { splitAncestry } from '../core/ancestry.js'
 import type { RepositoryName } from '../core/links.js'
 import type { Toolset } from '../core/product.js'
 import { owner, repo } from './arguments.js'
@@ -48,5 +49,6 @@ export function defineRepositoryTool<Shape extends z.ZodRawShape>({
 
 /** The lease asks for these at once, which saves a second one. */
 function refsAmong({ ref, base, head, branch, number }: Arguments): string[] {
-  return [ref, base, head, branch, number && `refs/pull/${number}/head`].filter((value) => typeof value === 'string')
+  const named = [ref, base, head, branch, number && `refs/pull/${number}/head`]
+  return named.flatMap((value) => (typeof value === 'string' ? splitAncestry(value).base : []))
 }

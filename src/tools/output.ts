@@ -66,6 +66,8 @@ export interface LineRange {
   readonly start_line?: number
   readonly end_line?: number
   readonly start_column?: number
+  /** Each line is sent after its number. */
+  readonly isNumbered?: boolean
 }
 
 /** A range of characters. The text has no heading, and ends with mermaid-mcp's marker if it is cut. */

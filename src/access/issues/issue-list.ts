@@ -3,23 +3,27 @@ import { mergeSorted, take } from '../../core/streams.js'
 import { newestFirst } from '../../search/issues/rank-issues.js'
 import { otherSpellings } from '../../search/issues/spellings.js'
 import type { Issue, IssueQuery } from '../../sources/forge.js'
+import { fieldFilter, type IssueFields } from './field-filter.js'
 import { LabelFilter } from './label-filter.js'
 import type { ReadableIssues } from './readable-issues.js'
 
-export interface IssueFilter extends Pick<IssueQuery, 'text' | 'type' | 'state'> {
+export interface IssueFilter extends Pick<IssueQuery, 'text' | 'type' | 'state'>, IssueFields {
   /** A comma-separated list. An issue must have every label in it. */
   readonly labels?: string
 }
 
 /** This many of the newest issues are matched here, since Gitea misses other spellings of a word or a label. */
 const MATCHED_LOCALLY = 200
-/** The listing stops after skipping this many issues that lack the wanted labels. */
+/** The listing stops after skipping this many issues that do not fit. */
 const MAX_SKIPPED = 2000
+/** The same for pull requests that await other reviewers, each of which costs a request. */
+const MAX_SKIPPED_REVIEWS = 300
 
 /** One pass over the issues that match a filter, newest first. Its properties are final only after the pass. */
 export class IssueList implements AsyncIterable<Issue> {
   /** The labels of the issues that were looked at. */
   readonly seenLabels = new Set<string>()
+  readonly seenMilestones = new Set<string>()
   /** Sentences that tell the caller what the list does not cover. */
   readonly warnings: ReadonlySet<string>
   readonly #readable: ReadableIssues
@@ -42,21 +46,24 @@ export class IssueList implements AsyncIterable<Issue> {
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Issue> {
     const { text, type, state } = this.#filter
+    const { hints, fits, awaitsReviewer } = await fieldFilter(this.#filter, this.#readable)
+    const query = { ...hints, type, state }
     const seen = new Set<number>()
-    let skipped = 0
-    for await (const issue of text ? this.#withText(text, { type, state }) : this.#withLabels({ type, state })) {
+    let [skipped, skippedReviews] = [0, 0]
+    for await (const issue of text ? this.#withText(text, query) : this.#withLabels(query)) {
       if (seen.has(issue.id)) continue
       seen.add(issue.id)
       for (const label of issue.labels) this.seenLabels.add(label)
-      if (this.#labels.lacking(issue.labels).length === 0) {
+      if (issue.milestone) this.seenMilestones.add(issue.milestone)
+      if (this.#labels.lacking(issue.labels).length > 0 || !fits(issue)) skipped += 1
+      else if (awaitsReviewer && !(await awaitsReviewer(issue))) skippedReviews += 1
+      else {
         this.#trace.recordServed(issue.repository)
         yield issue
-      } else if (++skipped === MAX_SKIPPED) {
-        this.#readable.warnings.add(
-          `Stopped after ${skipped} without those labels. Narrow the list with repo or query.`,
-        )
-        return
       }
+      if (skipped < MAX_SKIPPED && skippedReviews < MAX_SKIPPED_REVIEWS) continue
+      const advice = 'Narrow the list with repo or query.'
+      return void this.#readable.warnings.add(`Stopped after ${skipped + skippedReviews} that do not fit. ${advice}`)
     }
   }
 

@@ -1,10 +1,10 @@
-import { NotFoundError } from '../../core/errors.js'
+import { AccessDeniedError, fallBackTo, NotFoundError, ValidationError } from '../../core/errors.js'
 import { memoize } from '../../core/memoize.js'
 import { inBatches, mergeSorted } from '../../core/streams.js'
 import type { Policy } from '../../policy/guards.js'
 import { IssueMatcher } from '../../search/issues/issue-matcher.js'
 import { newestFirst } from '../../search/issues/rank-issues.js'
-import type { Forge, Issue, IssueKind, IssueQuery } from '../../sources/forge.js'
+import type { Account, Forge, Issue, IssueKind, IssueQuery } from '../../sources/forge.js'
 import { ApiDiscussions } from '../../sources/gitea/api-discussions.js'
 import type { RepositoryInfo } from '../../sources/repository-info.js'
 
@@ -69,11 +69,28 @@ export class ReadableIssues {
     return (await Promise.all(lists)).flat().map(({ name }) => name)
   }
 
+  /** The person who signed in. */
+  async me(): Promise<Account> {
+    if (this.#policy.call.identity.isPerson) return this.#forge.account()
+    throw new ValidationError(
+      '"me" is the person who signed in, but this connection uses a key. Give their name in Gitea.',
+    )
+  }
+
+  /** `undefined` if Gitea does not show this account the reviews. */
+  awaitedReviewers({ repository, number }: Issue): Promise<string[] | undefined> {
+    const discussions = new ApiDiscussions(this.#forge.api({ fullName: repository }))
+    return this.#forge
+      .withIssueLimit(() => discussions.awaitedReviewers(number))
+      .catch(fallBackTo(undefined, NotFoundError, AccessDeniedError))
+  }
+
   async *#fromForge(query: IssueQuery): AsyncGenerator<Issue> {
     const { size } = this.#repositories
     if (size === 0) return
-    // Only the search across repositories knows an organisation's labels.
-    if (size > FEW_REPOSITORIES || query.labelSpellings) {
+    // The search across repositories cannot filter by other people, but only it knows an organisation's labels.
+    const isByOthers = (query.author || query.assignee) && !Object.values(query.own ?? {}).includes(true)
+    if (size > (isByOthers ? MAX_ASKED_ONE_BY_ONE : FEW_REPOSITORIES) || query.labelSpellings) {
       if (yield* this.#acrossRepositories(query)) return
       if (size > MAX_ASKED_ONE_BY_ONE) return void this.warnings.add(CUT_SHORT)
     }

@@ -1,4 +1,5 @@
 import { ValidationError } from '../../core/errors.js'
+import { splitLines } from '../../core/line-diff.js'
 import { clip, countLineBreaks } from '../../core/text.js'
 import { checkRange, type LineRange, type Rows } from '../../tools/output.js'
 import type { Piece } from './piece.js'
@@ -40,6 +41,19 @@ export function cutRows(
 }
 
 export function cutLines(text: string, range: LineRange, room: number): Piece {
+  if (!range.isNumbered) return cutPlainLines(text, range, room)
+  // The numbers take room too, so the piece shrinks until it fits with them.
+  for (let plainRoom = room; ; ) {
+    const piece = cutPlainLines(text, range, plainRoom)
+    const numbered = splitLines(piece.text)
+      .map((line, index) => `${(range.start_line ?? 1) + index}: ${line}`)
+      .join('')
+    if (numbered.length <= room) return { ...piece, text: numbered }
+    plainRoom = Math.floor((piece.text.length * room) / numbered.length)
+  }
+}
+
+function cutPlainLines(text: string, range: LineRange, room: number): Piece {
   const { start_line: first = 1, end_line: wantedLast, start_column: column = 1 } = range
   if (first === 1 && column === 1 && wantedLast === undefined && text.length <= room) return { text }
   const total = countLines(text)

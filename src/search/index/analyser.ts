@@ -1,5 +1,6 @@
 import { searchableText } from '../../core/redacted-text.js'
 import type { Redactor } from '../../redaction/redactor.js'
+import { kindsOfExtracted } from '../../redaction/text-kinds.js'
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
 import { composedLines } from '../composed.js'
 import { saysItIsGenerated } from '../file-kinds.js'
@@ -19,13 +20,20 @@ export class Analyser {
     this.#redactor = redactor
   }
 
-  /** `bytes` is the blobs' content, one after another. */
-  analyse(blobs: readonly MissingBlob[], bytes: Uint8Array): AnalysedBlob[] {
+  /** `bytes` is the blobs' content, one after another. `documents` has the extracted text of some, by their keys. */
+  analyse(blobs: readonly MissingBlob[], bytes: Uint8Array, documents?: ReadonlyMap<string, string>): AnalysedBlob[] {
     let end = bytes.byteOffset
     return blobs.map((blob) => {
       end += blob.size
+      const extracted = documents?.get(blob.id)
+      if (extracted !== undefined) return this.#analyseDocument(blob, extracted)
       return this.#analyseOne(blob, Buffer.from(bytes.buffer, end - blob.size, blob.size))
     })
+  }
+
+  #analyseDocument(blob: MissingBlob, extracted: string): AnalysedBlob {
+    const redacted = this.#redactor.redact(extracted, ...kindsOfExtracted(parseBlobKey(blob.id).kind))
+    return { ...blob, state: 'redacted', ...tokensOf(searchableText(redacted)) }
   }
 
   #analyseOne(blob: MissingBlob, bytes: Buffer): AnalysedBlob {
@@ -34,14 +42,17 @@ export class Analyser {
     const content = classify(bytes, { declared, fallbacks: this.#fallbacks })
     if (content.kind === 'binary') return { ...blob, state: 'binary' }
     const text = searchableText(this.#redactor.redact(content.text, kind))
-    return {
-      ...blob,
-      state: content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted',
-      isGenerated: saysItIsGenerated(text),
-      words: wordTokens(text),
-      pieces: [text, composedLines(text)]
-        .flatMap((form) => [...piecesOf(foldedBytes(form))])
-        .map((piece) => ({ trigrams: trigramTokens(piece), filter: gramFilter(piece) })),
-    }
+    const state = content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted'
+    return { ...blob, state, ...tokensOf(text) }
+  }
+}
+
+function tokensOf(text: string): Pick<AnalysedBlob, 'isGenerated' | 'words' | 'pieces'> {
+  return {
+    isGenerated: saysItIsGenerated(text),
+    words: wordTokens(text),
+    pieces: [text, composedLines(text)]
+      .flatMap((form) => [...piecesOf(foldedBytes(form))])
+      .map((piece) => ({ trigrams: trigramTokens(piece), filter: gramFilter(piece) })),
   }
 }

@@ -1,6 +1,7 @@
-// A blob's key in the index is its id, its kind of text, and any encoding that its repository declares for it. The same
-// bytes may be redacted or decoded differently under another path.
+// A blob's key in the index is its id, its kind of text, any format of document, and any encoding that its repository
+// declares for it. The same bytes may be redacted or decoded differently under another path.
 
+import { type DocumentFormat, documentFormatOf } from '../../core/document-formats.js'
 import { DECLARING_FILES, type Declaration, RepositoryEncodings } from '../../core/encodings/in-repository.js'
 import type { TextKind } from '../../redaction/text-kinds.js'
 
@@ -32,12 +33,21 @@ export function blobKeys(
   const { namesAnyCodePage } = encodings
   return (id, path) => {
     const declared = namesAnyCodePage ? encodings.of(path) : undefined
-    return `${id} ${kindOf(path)}${declared ? ` ${declared.encoding} ${declared.source}` : ''}`
+    const format = documentFormatOf(path)
+    return `${id} ${kindOf(path)}${format ? `:${format}` : ''}${declared ? ` ${declared.encoding} ${declared.source}` : ''}`
   }
 }
 
-export function parseBlobKey(key: string): { id: string; kind: TextKind; declared: Declaration | undefined } {
-  const [id = '', kind, encoding, source] = key.split(' ')
+export interface BlobKey {
+  readonly id: string
+  readonly kind: TextKind
+  readonly format: DocumentFormat | undefined
+  readonly declared: Declaration | undefined
+}
+
+export function parseBlobKey(key: string): BlobKey {
+  const [id = '', reading = '', encoding, source] = key.split(' ')
+  const [kind, format] = reading.split(':')
   const declared = encoding ? { encoding, source: source as Declaration['source'] } : undefined
-  return { id, kind: kind as TextKind, declared }
+  return { id, kind: kind as TextKind, format: format as DocumentFormat | undefined, declared }
 }

@@ -67,8 +67,13 @@ export class IndexReader {
     return this.#database.transaction('DEFERRED', check)[0]?.[0] === 'ok'
   }
 
-  /** The files that best fit the terms, best first. */
-  rank(commits: readonly string[], words: QuestionWords, limit: number): Ranked {
+  /** The files that best fit the terms, best first. `denied` has the paths to leave out, by commit. */
+  rank(
+    commits: readonly string[],
+    words: QuestionWords,
+    limit: number,
+    denied: ReadonlyMap<string, readonly string[]> = new Map(),
+  ): Ranked {
     return this.#database.transaction('DEFERRED', () => {
       const byRowId = this.#commitsByRowId(commits)
       // In the caller's order, which settles ties. The index's own order tells what others have searched.
@@ -78,6 +83,7 @@ export class IndexReader {
         commits.flatMap((commit) => rowIds.get(commit) ?? []),
         words,
         limit,
+        [...denied].flatMap(([commit, paths]) => paths.map((path) => [rowIds.get(commit) ?? 0, path] as const)),
       )
       const withCommits = files.map((file) => ({ ...file, commit: byRowId.get(file.commitRowId) ?? '' }))
       return { files: withCommits, weights, indexed: [...byRowId.values()] }

@@ -35,6 +35,7 @@ export interface Scored {
 export type QuestionWords = Pick<Question, 'terms' | 'compounds'>
 
 type Hit = WordScores & { readonly commitRowId: number; readonly pathRowId: number }
+type CommitPath = readonly [commitRowId: number, path: string]
 type HitRow = [commit: number, path: number, count: number, words: number]
 type FileRow = [at: number, path: string, id: string, size: number, isClean: number, generated: number]
 
@@ -51,6 +52,7 @@ const IN_CONTENT = `(SELECT doc, count(*) AS count FROM word_places WHERE term =
 /** The count is 1 for the name, 2 for the folders, and 3 for both. */
 const IN_PATH = `(SELECT doc, sum(DISTINCT iif(col = 'name', 1, 2)) AS count FROM path_word_places WHERE term = ?1 GROUP BY doc) AS hit CROSS JOIN files ON files.path = hit.doc ${OWN_FILES}`
 const FILE_COLUMNS = `wanted.key, paths.path, ${ID_OF_KEY}, size, state = ${BLOB_STATES.indexOf('clean')}, generated`
+const DENIED_FILES = `json_each(?) AS denied CROSS JOIN paths ON paths.path = denied.value ->> 1 CROSS JOIN files ON commit_n = denied.value ->> 0 AND files.path = paths.n CROSS JOIN blobs ON blobs.n = files.blob WHERE state < ${FIRST_SKIPPED_STATE}`
 const WANTED_FILES =
   'json_each(?) AS wanted CROSS JOIN files ON commit_n = wanted.value ->> 0 AND files.path = wanted.value ->> 1 JOIN paths ON paths.n = files.path JOIN blobs ON blobs.n = files.blob'
 
@@ -63,8 +65,9 @@ export function bestFiles(
   commitRowIds: readonly number[],
   words: QuestionWords,
   limit: number,
+  denied: readonly CommitPath[],
 ): Scored {
-  const { hits, weights } = scoreAll(database, JSON.stringify(commitRowIds), words)
+  const { hits, weights } = scoreAll(database, JSON.stringify(commitRowIds), words, denied)
   hits.sort((a, b) => roughScore(b) - roughScore(a))
   const places = new Map(commitRowIds.map((n, at) => [n, at]))
   const place = ({ commitRowId }: ScoredFile): number => places.get(commitRowId) ?? 0
@@ -94,26 +97,36 @@ export function bestFiles(
   }
 }
 
+function keyOf([commitRowId, pathRowId]: HitRow): number {
+  return commitRowId * 2 ** 28 + pathRowId
+}
+
 function scoreAll(
   database: IndexDatabase,
   commits: string,
   { terms, compounds }: QuestionWords,
+  denied: readonly CommitPath[],
 ): { hits: Hit[]; weights: Scored['weights'] } {
   const totals =
     '(SELECT total(text_files) AS files, total(words) AS words FROM commits WHERE n IN (SELECT value FROM json_each(?)))'
-  const [[files = 0, words = 0] = []] = database.rows<[number, number]>('files, words', totals, commits)
+  const [[allFiles = 0, allWords = 0] = []] = database.rows<[number, number]>('files, words', totals, commits)
+  const closed = database.rows<HitRow>('commit_n, files.path, 0, words', DENIED_FILES, JSON.stringify(denied))
+  const [files, words] = [allFiles - closed.length, closed.reduce((left, [, , , length]) => left - length, allWords)]
+  const closedKeys = new Set(closed.map(keyOf))
+  const hitsOf = (from: string, term: string): HitRow[] =>
+    database
+      .rows<HitRow>('commit_n, path, count, words', from, term, commits)
+      .filter((row) => !closedKeys.has(keyOf(row)))
   const rarityOf = ({ length }: readonly HitRow[]): number => Math.log(1 + (files - length + 0.5) / (length + 0.5))
   const hits = new Map<number, Hit>()
-  const hitOf = ([commitRowId, pathRowId]: HitRow): Hit => {
-    const key = commitRowId * 2 ** 28 + pathRowId
+  const hitOf = (row: HitRow): Hit => {
+    const [[commitRowId, pathRowId], key] = [row, keyOf(row)]
     const hit = hits.get(key) ?? { commitRowId, pathRowId, content: 0, coverage: 0, compounds: 0, name: 0, folders: 0 }
     hits.set(key, hit)
     return hit
   }
   const rarities = terms.map((term) => {
-    const [inContent = [], inPath = []] = [IN_CONTENT, IN_PATH].map((from) =>
-      database.rows<HitRow>('commit_n, path, count, words', from, term, commits),
-    )
+    const [inContent, inPath] = [hitsOf(IN_CONTENT, term), hitsOf(IN_PATH, term)]
     const [rarity, pathRarity] = [rarityOf(inContent), rarityOf(inPath)]
     for (const row of inContent) {
       const [hit, [, , count, length]] = [hitOf(row), row]
@@ -129,7 +142,7 @@ function scoreAll(
     return inContent.length > 0 ? rarity : inPath.length > 0 ? pathRarity : 0
   })
   for (const compound of compounds) {
-    const rows = database.rows<HitRow>('commit_n, path, count, words', IN_CONTENT, compound, commits)
+    const rows = hitsOf(IN_CONTENT, compound)
     for (const row of rows) hitOf(row).compounds += rarityOf(rows)
   }
   const whole = rarities.reduce((sum, rarity) => sum + rarity, 0) || 1

@@ -11,6 +11,7 @@ import type { Logger } from '../../core/logger.js'
 import { VERSION } from '../../core/product.js'
 import type { GuardSettings } from '../../core/settings/settings.js'
 import { WorkerClient } from '../../core/worker.js'
+import { Documents } from '../../documents/documents.js'
 import type { MirrorStore } from '../../sources/mirror/mirror-store.js'
 import type { Analyser } from './analyser.js'
 import { type DeclaringFiles, findDeclaringFiles, parseBlobKey } from './blob-keys.js'
@@ -47,6 +48,8 @@ export class IndexStore {
   readonly #analyser: WorkerClient<Analyser>
   readonly #writer: WorkerClient<IndexWriter>
   readonly #quota: IndexQuota
+  /** Its own, so that no read waits behind a repository's worth of documents. */
+  readonly #documents = new Documents()
   #started: Promise<void> | undefined
   readonly #oversizedCommits = new LRUCache<string, true>({ max: 10_000, ttl: OVERSIZED_RETRY_MS })
 
@@ -128,7 +131,7 @@ export class IndexStore {
   }
 
   async close(): Promise<void> {
-    await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop()])
+    await Promise.all([this.#reader.stop(), this.#analyser.stop(), this.#writer.stop(), this.#documents.close()])
   }
 
   #write<T>(cancel: AbortSignal, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
@@ -156,7 +159,8 @@ export class IndexStore {
     this.noteSearched([location.commit])
     if (!(await this.#quota.evictUntilFits(signal))) throw new QuotaExceededError()
     // Ending the threads frees their grown heaps for the search that has been waiting.
-    if (batches.length > MANY_BATCHES) await Promise.all([this.#analyser.stop(), this.#writer.stop()])
+    if (batches.length > MANY_BATCHES)
+      await Promise.all([this.#analyser.stop(), this.#writer.stop(), this.#documents.close()])
   }
 
   async #readDeclaringFiles(gitDir: string, listing: Buffer, signal: AbortSignal): Promise<DeclaringFiles> {
@@ -180,8 +184,9 @@ export class IndexStore {
     let done = 0
     const work = async (): Promise<void> => {
       for (let batch = queue.shift(); batch; batch = queue.shift()) {
-        const content = await this.#readBlobs(gitDir, batch, signal)
-        const analysed = await this.#analyser.ask(signal, 'analyse', batch, content)
+        const contents = await this.#readBlobs(gitDir, batch, signal)
+        const documents = await this.#extractDocuments(batch, contents, signal)
+        const analysed = await this.#analyser.ask(signal, 'analyse', batch, Buffer.concat(contents), documents)
         await this.#writer.ask(signal, 'add', analysed)
         await afterBatch(++done / batches.length)
       }
@@ -196,13 +201,27 @@ export class IndexStore {
     }
   }
 
-  async #readBlobs(gitDir: string, blobs: readonly MissingBlob[], signal: AbortSignal): Promise<Buffer> {
+  async #readBlobs(gitDir: string, blobs: readonly MissingBlob[], signal: AbortSignal): Promise<Buffer[]> {
     const read = async ({ id, size }: MissingBlob): Promise<Buffer> => {
       const content = (await this.#deps.git.read(gitDir, parseBlobKey(id).id, signal))?.content
       if (content?.length !== size) throw gitFailure()
       return content
     }
-    return Buffer.concat(await Promise.all(blobs.map(read)))
+    return Promise.all(blobs.map(read))
+  }
+
+  async #extractDocuments(
+    blobs: readonly MissingBlob[],
+    contents: readonly Buffer[],
+    signal: AbortSignal,
+  ): Promise<Map<string, string>> {
+    const texts = new Map<string, string>()
+    for (const [index, { id }] of blobs.entries()) {
+      const [{ format }, content] = [parseBlobKey(id), contents[index]]
+      const found = format && content && (await this.#documents.extract(format, content, signal))
+      if (found && 'text' in found) texts.set(id, found.text)
+    }
+    return texts
   }
 
   /** Retries the work on a new index if the old one is damaged or was replaced. Other failures are reported as outages. */

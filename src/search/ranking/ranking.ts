@@ -2,7 +2,9 @@ import type { Call } from '../../core/call.js'
 import { fallBackTo, GatewayError } from '../../core/errors.js'
 import type { RedactedFile } from '../../core/redacted-file.js'
 import { type RedactedText, searchableText } from '../../core/redacted-text.js'
+import { interpretGlob } from '../../core/selection.js'
 import type { Tree, TreeEntry } from '../../sources/tree.js'
+import { countIndexedFiles, type FileCountsCache } from '../file-counts.js'
 import type { Ranked } from '../index/reader.js'
 import type { ScoredFile } from '../index/scores.js'
 import type { Indexer } from '../indexer.js'
@@ -14,6 +16,7 @@ import { type Signals, scoreOf, signalsOf } from './signals.js'
 
 export interface RankingDeps {
   readonly indexer: Indexer | undefined
+  readonly fileCounts: FileCountsCache
   readonly lease: LeaseTarget
   /** A ranking reads only through its caller, so it never holds raw content. */
   readonly read: (tree: Tree, file: TreeEntry, isIndexedAsClean: boolean) => Promise<RedactedFile>
@@ -99,23 +102,34 @@ export class Ranking {
     for (const target of targets)
       byCommit.set(target.tree.commit, [...(byCommit.get(target.tree.commit) ?? []), target])
     const wanted = Math.max(CANDIDATES, limit)
-    // Denied files are dropped from the index's answer, and may crowd out the others.
-    for (let asked = wanted + CANDIDATES; ; asked *= 10) {
-      const {
-        files = [],
-        weights = [],
-        indexed = [],
-      } = (await indexer?.store.read((reader) =>
-        reader.ask(call.signal, 'rank', [...byCommit.keys()], { terms, compounds }, asked),
-      )) ?? {}
-      const candidates = files.flatMap((file) =>
-        (byCommit.get(file.commit) ?? [])
-          .filter(({ denied }) => !denied.has(file.path))
-          .map((target): [Target, ScoredFile] => [target, file]),
-      )
-      if (candidates.length >= wanted || files.length < asked)
-        return { candidates: candidates.slice(0, wanted), weights, indexed }
+    const denied = await this.#deniedFiles(byCommit)
+    const commits = [...denied.keys()]
+    const ranked = await indexer?.store.read((reader) =>
+      reader.ask(call.signal, 'rank', commits, { terms, compounds }, wanted, denied),
+    )
+    const { files = [], weights = [], indexed = [] } = ranked ?? {}
+    const candidates = files.flatMap((file) =>
+      (byCommit.get(file.commit) ?? [])
+        .filter(({ denied }) => !denied.has(file.path))
+        .map((target): [Target, ScoredFile] => [target, file]),
+    )
+    return { candidates: candidates.slice(0, wanted), weights, indexed }
+  }
+
+  /** By indexed commit, the paths that none of its targets opens. If they were weighed, the order would tell their words. */
+  async #deniedFiles(byCommit: ReadonlyMap<string, readonly Target[]>): Promise<Map<string, string[]>> {
+    const { indexer, fileCounts, call } = this.#deps
+    const [everything] = interpretGlob(undefined)
+    const denied = new Map<string, string[]>()
+    for (const [commit, [first, ...others]] of byCommit) {
+      const counts = first && (await countIndexedFiles(first, everything, indexer?.store, fileCounts, call.signal))
+      if (counts)
+        denied.set(
+          commit,
+          counts.denied.filter((path) => others.every((other) => other.denied.has(path))),
+        )
     }
+    return denied
   }
 
   /** Each history costs a git command, so only the repositories with the best files get one. */

@@ -2,6 +2,7 @@ import { readFile, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Git } from '../../clients/git.js'
 import type { Call } from '../../core/call.js'
+import { decodeText } from '../../core/decode.js'
 import type { LfsPointer, ObjectStore, TreeAt } from '../host.js'
 import type { FileAt, TreeEntry } from '../tree.js'
 import { MAX_TREE_ENTRIES, treeEntry, treeTooLarge } from '../tree-entries.js'
@@ -24,6 +25,13 @@ export class GitObjects implements ObjectStore {
     const args = ['rev-list', '--max-count=1', commit, '--not', '--exclude=refs/stash', '--all']
     const unreachable = await this.#git.run(this.#gitDir, args, { signal })
     return unreachable?.length === 0 ? commit : undefined
+  }
+
+  async readTagMessage(name: string, { signal }: Call): Promise<string | undefined> {
+    const object = await this.#git.read(this.#gitDir, `refs/tags/${name}`, signal)
+    if (object?.type !== 'tag') return undefined
+    const [, message = ''] = /\n\n(.*)/s.exec(decodeText(object.content)?.text ?? '') ?? []
+    return message.replace(/^-----BEGIN \w+ SIGNATURE-----$.*/ms, '').trim()
   }
 
   async readTree({ name }: TreeAt, recursive: boolean, { signal }: Call): Promise<TreeEntry[] | undefined> {

@@ -1,6 +1,7 @@
 import { type Route, route, withQuery } from '../../clients/gitea.js'
+import { formatTime } from '../../core/dates.js'
 import { ExternalServiceError, NotFoundError, ValidationError } from '../../core/errors.js'
-import type { Comment, Issue, IssueKind, IssueQuery, Label, Pull, Release, Review, Reviews } from '../forge.js'
+import type { Blocker, Comment, Issue, IssueKind, IssueQuery, Label, Pull, Release, Review, Reviews } from '../forge.js'
 import * as schemas from './discussion-schemas.js'
 import { collect } from './pages.js'
 import type { RepositoryApi } from './repository-api.js'
@@ -8,8 +9,11 @@ import type { RepositoryApi } from './repository-api.js'
 export const ISSUE_UNITS = { issues: 'Issues', pulls: 'Pull Requests' } as const
 const NOUNS = { issues: 'issues', pulls: 'pull requests', both: 'issues or pull requests' }
 
-export function withIssueQuery(list: Route, { owner, text, type, state, labelSpellings }: IssueQuery): Route {
-  return withQuery(list, { owner, q: text, type, state, labels: labelSpellings?.join(',') })
+export function withIssueQuery(list: Route, query: IssueQuery): Route {
+  const { owner, text, type, state, labelSpellings, milestone, since } = query
+  const milestones = milestone?.includes(',') ? undefined : milestone
+  const updated = since !== undefined && since > 0 ? formatTime(since) : undefined
+  return withQuery(list, { owner, q: text, type, state, labels: labelSpellings?.join(','), milestones, since: updated })
 }
 
 /** Reads one repository's issues, pull requests and releases. */
@@ -27,7 +31,13 @@ export class ApiDiscussions {
     // This route requires all the labels that it is given, spelled exactly, so it gets one only if that is unambiguous.
     const own = label ? (await this.labels()).filter(({ name }) => name.toLowerCase() === label.toLowerCase()) : []
     const labelSpellings = own.length === 1 ? own.map(({ name }) => name) : []
-    const list = withIssueQuery(route`issues`, { ...query, labelSpellings })
+    // It answers 404 for a name that no account has, such as that of the author of what a deleted account wrote.
+    const people = {
+      created_by: query.author?.toLowerCase() === 'ghost' ? undefined : query.author,
+      assigned_by: query.assignee,
+    }
+    const ofPeople = people.created_by || people.assigned_by ? withQuery(route`issues`, people) : route`issues`
+    const list = withIssueQuery(ofPeople, { ...query, labelSpellings })
     yield* this.#api.eachItem(list, schemas.issues, () => this.#notShown(NOUNS[query.type ?? 'both']))
   }
 
@@ -79,19 +89,37 @@ export class ApiDiscussions {
       if (!lineComments) throw new ExternalServiceError('A review was deleted while it was being read.', 'Try again.')
       return [{ ...review, lineComments }]
     }
-    const summaries = (await this.#api.filteredList(route`pulls/${number}/reviews`, schemas.reviews))?.items
-    if (!summaries) throw this.#notShown(`reviews of #${number}`)
-    const sent = summaries.filter(({ review, isRequest }) => review || isRequest)
-    const latest = new Map(sent.map(({ reviewer, isRequest }) => [reviewer, isRequest]))
-    return {
-      given: (await Promise.all(summaries.map(withLineComments))).flat(),
-      awaited: [...latest].flatMap(([reviewer, isRequest]) => (isRequest ? reviewer : [])),
-    }
+    const summaries = await this.#reviewSummaries(number)
+    return { given: (await Promise.all(summaries.map(withLineComments))).flat(), awaited: awaitedIn(summaries) }
+  }
+
+  async awaitedReviewers(number: number): Promise<string[]> {
+    return awaitedIn(await this.#reviewSummaries(number))
+  }
+
+  /** None if the repository has dependencies switched off. */
+  blockers(number: number): Promise<Blocker[]> {
+    return collect(this.#api.eachItem(route`issues/${number}/dependencies`, schemas.blockers))
+  }
+
+  milestoneTitle(id: number): Promise<string | undefined> {
+    return this.#api.json(route`milestones/${id}`, schemas.milestone)
+  }
+
+  /** Finds only those who can be assigned now. */
+  async assigneeLogin(id: number): Promise<string | undefined> {
+    return (await this.#api.json(route`assignees`, schemas.users))?.find((user) => user.id === id)?.login
   }
 
   releases(): AsyncIterable<Release> {
     this.#api.requireUnit('Releases')
     return this.#api.eachItem(route`releases`, schemas.releases, () => this.#notShown('releases'))
+  }
+
+  async #reviewSummaries(number: number): Promise<schemas.ReviewSummary[]> {
+    const summaries = (await this.#api.filteredList(route`pulls/${number}/reviews`, schemas.reviews))?.items
+    if (!summaries) throw this.#notShown(`reviews of #${number}`)
+    return summaries
   }
 
   #findIssue(number: number): Promise<Issue | undefined> {
@@ -109,4 +137,10 @@ export class ApiDiscussions {
       `Gitea does not show this account the ${what} of ${this.#api.fullName}. An owner can give it access.`,
     )
   }
+}
+
+function awaitedIn(summaries: readonly schemas.ReviewSummary[]): string[] {
+  const sent = summaries.filter(({ review, isRequest }) => review || isRequest)
+  const latest = new Map(sent.map(({ reviewer, isRequest }) => [reviewer, isRequest]))
+  return [...latest].flatMap(([reviewer, isRequest]) => (isRequest ? reviewer : []))
 }

@@ -30,6 +30,10 @@ export class ApiObjects implements ObjectStore {
     return this.#api(call).json(route`git/commits/${id}?stat=false&files=false&verification=false`, schemas.commitId)
   }
 
+  readTagMessage(name: string, call: Call): Promise<string | undefined> {
+    return this.#api(call).json(route`tags/${name.split('/')}`, schemas.tagMessage)
+  }
+
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined> {
     const readPage = async (page: number, paging: Call): Promise<Page<TreeEntry[]> | undefined> => {
       const path = route`git/trees/${tree.name}?recursive=${String(recursive)}&page=${page}`

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Comment, Issue, Label, LineComment, Pull, Release, Review, Topic, WikiPage } from '../forge.js'
+import type { Blocker, Comment, Issue, Label, LineComment, Pull, Release, Review, Topic, WikiPage } from '../forge.js'
 import { listOf } from './schemas.js'
 
 const VERDICTS: Record<string, Review['verdict']> = {
@@ -23,7 +23,7 @@ const authored = z.object({
   created_at: time,
   body: z.string(),
   html_url: z.string().default(''),
-  assets: listOf(z.object({ name: z.string() })),
+  assets: listOf(z.object({ name: z.string(), size: z.number(), uuid: z.string() })),
 })
 
 function anchorOf(url: string): string | undefined {
@@ -31,8 +31,7 @@ function anchorOf(url: string): string | undefined {
 }
 
 function toComment({ user, original_author, created_at, body, html_url, assets }: z.output<typeof authored>): Comment {
-  const attachments = assets.map(({ name }) => name)
-  return { author: original_author || user, time: created_at, body, anchor: anchorOf(html_url), attachments }
+  return { author: original_author || user, time: created_at, body, anchor: anchorOf(html_url), attachments: assets }
 }
 
 const topic = authored.extend({
@@ -71,6 +70,7 @@ export const issue = topic
   .extend({
     id: z.number(),
     comments: z.number(),
+    updated_at: optionalTime,
     pull_request: mergeState.nullish(),
     repository: z.object({ full_name: z.string() }),
   })
@@ -81,10 +81,65 @@ export const issue = topic
       repository: found.repository.full_name,
       isPull: Boolean(found.pull_request),
       commentCount: found.comments,
+      updatedAt: found.updated_at ?? found.created_at,
     }),
   )
 
 export const issues = listOf(issue)
+
+/** For one that the account may not read, Gitea sends an issue with next to no fields. */
+export const blockers = listOf(
+  z
+    .object({
+      number: z.number().default(0),
+      title: z.string().default(''),
+      state: z.string().default(''),
+      pull_request: z.unknown().optional(),
+      repository: z.object({ full_name: z.string() }).nullish(),
+    })
+    .transform(
+      ({ number, title, state, pull_request, repository }): Blocker => ({
+        number,
+        title,
+        isPull: Boolean(pull_request),
+        isOpen: state !== 'closed',
+        repository: repository?.full_name,
+      }),
+    ),
+)
+
+export const timeline = listOf(
+  z
+    .object({
+      type: z.string(),
+      user: login,
+      created_at: time,
+      body: z.string().default(''),
+      ref_action: z.string().default(''),
+      ref_commit_sha: z.string().default(''),
+      ref_issue: z
+        .object({
+          number: z.number(),
+          repository: z.object({ full_name: z.string() }),
+          pull_request: z.object({ merged_at: optionalTime }).nullish(),
+        })
+        .nullish()
+        .catch(undefined),
+    })
+    .nullable(),
+)
+
+export const milestone = z.object({ title: z.string() }).transform(({ title }) => title)
+
+export const users = listOf(z.object({ id: z.number(), login: z.string() }))
+
+export const account = z.object({ login: z.string() })
+
+export const teams = listOf(
+  z
+    .object({ name: z.string(), organization: z.object({ username: z.string() }).nullish() })
+    .transform(({ name, organization }) => `${organization?.username}/${name}`),
+)
 
 export const labels = listOf<Label>(z.object({ id: z.number(), name: z.string() }))
 

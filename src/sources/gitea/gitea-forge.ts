@@ -1,13 +1,13 @@
-import { type GiteaClient, route } from '../../clients/gitea.js'
+import { type GiteaClient, route, withQuery } from '../../clients/gitea.js'
 import { refuseMissingSecondFactor } from '../../clients/gitea-account.js'
 import { Leases } from '../../core/cache.js'
 import type { Call } from '../../core/call.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import { Semaphore } from '../../core/pacing.js'
-import type { Forge, Issue, IssueQuery } from '../forge.js'
+import type { Account, Forge, Issue, IssueQuery } from '../forge.js'
 import { ApiDiscussions, withIssueQuery } from './api-discussions.js'
-import { issues } from './discussion-schemas.js'
-import { eachItem } from './pages.js'
+import { account, issues, teams } from './discussion-schemas.js'
+import { collect, eachItem } from './pages.js'
 import { noneIfInaccessible, RepositoryApi } from './repository-api.js'
 import { repositorySearch } from './schemas.js'
 
@@ -38,13 +38,24 @@ export function giteaForge(client: GiteaClient): (call: Call) => Forge {
       ])
       return [...comments, ...reviews, ...reviews.flatMap(({ lineComments }) => lineComments)].map(({ body }) => body)
     },
+    async account(): Promise<Account> {
+      const found = await client.json(route`api/v1/user`, account, call)
+      if (!found) throw new ExternalServiceError('Gitea does not say whose sign-in this is.', 'Give the name instead.')
+      return { login: found.login, teams: () => collect(eachItem(client, route`api/v1/user/teams`, teams, call)) }
+    },
+    // The API has no route for the content. One byte more than is expected tells another reply from the file.
+    attachment: ({ uuid, size }) => client.download(route`attachments/${uuid}`, size + 1, call),
     api: (repository) => new RepositoryApi(client, repository, call),
   })
 }
 
 async function* searchEverywhere(client: GiteaClient, query: IssueQuery, call: Call): AsyncGenerator<Issue> {
   const wanted = query.labelSpellings?.map((label) => label.toLowerCase()) ?? []
-  const list = withIssueQuery(route`api/v1/repos/issues/search`, query)
+  const { own } = query
+  const roles = { created: own?.author, assigned: own?.assignee, review_requested: own?.reviewer }
+  const asked = Object.fromEntries(Object.entries(roles).filter(([, isAsked]) => isAsked))
+  const search = route`api/v1/repos/issues/search`
+  const list = withIssueQuery(Object.keys(asked).length > 0 ? withQuery(search, asked) : search, query)
   const notFound = (): Error =>
     new ExternalServiceError('Gitea refused to search across repositories.', 'Give owner and repo.')
   let unlabelled = 0

@@ -117,3 +117,8 @@ export const treePage = z.object({ tree: listOf(entry), total_count: z.number() 
 
 /** `content` is left out of a blob larger than Gitea's `DEFAULT_MAX_BLOB_SIZE`. */
 export const blob = z.object({ sha: objectId, content: z.string().nullish() })
+
+/** For a tag that is not annotated, Gitea gives the commit's id and message. */
+export const tagMessage = z
+  .object({ id: z.string(), message: z.string(), commit: z.object({ sha: z.string() }).nullish() })
+  .transform(({ id, message, commit }) => (id === commit?.sha ? undefined : message.trim()))

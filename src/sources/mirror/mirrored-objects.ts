@@ -33,6 +33,10 @@ export class MirroredObjects implements ObjectStore {
     return this.#api.findCommit(id, call)
   }
 
+  async readTagMessage(name: string, call: Call): Promise<string | undefined> {
+    return this.#api.readTagMessage?.(name, call)
+  }
+
   readTree(tree: TreeAt, recursive: boolean, call: Call): Promise<TreeEntry[] | undefined> {
     return this.#read(tree.commit, call, (store) => store.readTree(tree, recursive, call), tree.name.includes(':'))
   }

@@ -1,3 +1,4 @@
+import { z } from 'zod'
 import type { GuardedFile } from '../../access/files.js'
 import { ValidationError } from '../../core/errors.js'
 import { joinPath, normalisePath, splitPath } from '../../core/paths.js'
@@ -12,11 +13,19 @@ export const getFileContents = defineRepositoryTool({
   title: 'Read a file',
   description:
     'Reads a committed file, whole or by lines, as in {"owner":"acme","repo":"api","filepath":"src/main.py","start_line":40}. A long file comes in pieces, each naming the next call. This is the usual way to read code. For uncommitted files or a repository on GitHub use read_file, and for a web link fetch.',
-  input: { filepath, ref, start_line, end_line, start_column },
+  input: {
+    filepath,
+    ref,
+    start_line,
+    end_line,
+    start_column,
+    line_numbers: z.boolean().optional().describe('Put its number before each line.'),
+    as_text: z.boolean().optional().describe('Give the text of a notebook, PDF or Word file.'),
+  },
   async run(args, repository) {
     const tree = await repository.requireTree(args.ref)
     const { revision } = tree
-    const file = await tree.read(args.filepath)
+    const file = await tree.read(args.filepath, { asText: args.as_text })
     const subject = `${repository.info.fullName}/${showControls(file.path)} (ref: ${revision.ref})`
     if (file.kind === 'link') return { kind: 'statement', text: `${subject} is ${describeLink(file)}`, revision }
     if (file.kind === 'submodule') {
@@ -29,7 +38,11 @@ export const getFileContents = defineRepositoryTool({
     const remarks = remarkOnFile(file.facts)
     if (!file.facts.decoding && (start_line ?? end_line ?? start_column))
       remarks.push('A binary file has no lines, so all of it is shown.')
-    const range = { start_line, end_line, start_column }
+    if (args.as_text && !file.facts.decoding)
+      throw new ValidationError(
+        `${subject} is binary. as_text reads .ipynb, .pdf and .docx files; leave it out for others.`,
+      )
+    const range = { start_line, end_line, start_column, isNumbered: args.line_numbers }
     return { kind: 'file', heading: `Contents of ${subject}:`, file, range, revision, remarks }
   },
 })

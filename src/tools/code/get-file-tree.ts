@@ -20,6 +20,7 @@ export const getFileTree = defineRepositoryTool({
       .boolean()
       .optional()
       .describe('Also list what subfolders hold. Default: false, unless glob reaches into them.'),
+    depth: z.int().min(1).optional().describe('Levels of folders to list. Overrides recursive.'),
     path: path.describe('Folder to list. Default: the top.'),
     glob: glob.describe('Only paths that match, counted from path: *.md, **/*.py, src/**/*.{ts,tsx}.'),
     page,
@@ -31,18 +32,19 @@ export const getFileTree = defineRepositoryTool({
     if (!tree) return { ...listing, lines: [], remarks: ['The repository is empty: it has no commits yet.'] }
 
     const reachesDown = /\/|\*\*/.test(args.glob ?? '')
-    const depth = (args.recursive ?? reachesDown) ? Infinity : 1
+    const depth = args.depth ?? ((args.recursive ?? reachesDown) ? Infinity : 1)
     const { folder, entries } = await tree.list(args.path ?? '', { depth })
     if (folder.kind !== 'folder') {
       throw new ValidationError(
         `path "${folder.path}" is a ${KIND_NAMES[folder.kind]}, not a folder. Read it with get_file_contents.`,
       )
     }
-    const lines = linesFor(entries, folder.path, args.glob)
+    const lines = linesFor(entries, folder.path, args.glob, depth)
     const submodules = entries.filter(({ kind }) => kind === 'submodule').map(({ path }) => path)
     const remarks = [
       args.glob && lines.length === 0 && NO_MATCH,
-      reachesDown && args.recursive === false && NOT_RECURSIVE,
+      reachesDown && args.recursive === false && !args.depth && NOT_RECURSIVE,
+      reachesDown && args.depth !== undefined && `glob was matched to depth ${args.depth} only.`,
       ...remarkOnUnlisted('Submodules, whose files are in other repositories', submodules),
     ]
     return { ...listing, lines, revision: tree.revision, remarks }
@@ -54,14 +56,20 @@ const NO_MATCH = 'Nothing matches glob. *.py looks in one folder; **/*.py with r
 /** The last listing of each cached tree, so that its pages do not each format and redact all of it. */
 const listings = new WeakMap<readonly Entry[], { readonly key: string; readonly lines: readonly string[] }>()
 
-function linesFor(entries: readonly Entry[], folder: string, pattern: string | undefined): readonly string[] {
-  const key = JSON.stringify([folder, pattern])
+function linesFor(
+  entries: readonly Entry[],
+  folder: string,
+  pattern: string | undefined,
+  depth: number,
+): readonly string[] {
+  const key = JSON.stringify([folder, pattern, depth])
   const last = listings.get(entries)
   if (last?.key === key) return last.lines
   const matches = pattern === undefined ? () => true : compileListingGlob(pattern)
   const start = joinPath(folder, '').length
   const text = entries
-    .filter((entry) => matches(entry.path.slice(start)))
+    .filter(({ path }) => depth === Infinity || path.slice(start).split('/').length <= depth)
+    .filter(({ path }) => matches(path.slice(start)))
     .map((entry) => showControls(entry.path) + (entry.kind === 'folder' ? '/' : ''))
     .join('\n')
   const lines = text === '' ? [] : [text]

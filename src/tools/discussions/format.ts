@@ -1,5 +1,6 @@
+import type { Relations } from '../../access/issues/relations.js'
 import { formatDay, formatTime } from '../../core/dates.js'
-import { oneLine } from '../../core/text.js'
+import { oneLine, plural } from '../../core/text.js'
 import type { Comment, Topic } from '../../sources/forge.js'
 import type { RepositoryInfo } from '../../sources/repository-info.js'
 import { indent } from '../history/format.js'
@@ -23,6 +24,23 @@ export function describeTopic(topic: Topic, moreFacts: readonly string[] = []): 
   return [...lines, ...moreFacts, '', body, ...describeAttachments(topic), ''].join('\n')
 }
 
+export function describeRelations({ blockers, hiddenBlockers, closing }: Relations, here: string): string[] {
+  const name = (repository: string | undefined, number: number): string =>
+    `${repository === here ? '' : repository}#${number}`
+  const { by, pull, commit } = closing ?? {}
+  const lines = [
+    by && `Closed by: ${by}`,
+    pull && `Closed with: pull request ${name(pull.repository, pull.number)}`,
+    commit && `Closed with: commit ${commit.id}${commit.repository === here ? '' : ` of ${commit.repository}`}`,
+    ...blockers.map(
+      ({ repository, number, title, isOpen }) =>
+        `${isOpen ? 'Blocked by' : 'No longer blocked by'}: ${name(repository, number)} ${title}`,
+    ),
+    hiddenBlockers > 0 && `May be blocked by: ${plural(hiddenBlockers, 'issue')} that cannot be read here`,
+  ]
+  return lines.flatMap((line) => (line ? oneLine(line) : []))
+}
+
 /** Returns one listing item, so that the pipeline redacts the whole text at once. */
 export function describeComment(comment: Comment, did: string = 'commented'): string {
   const body = describeBody(comment)
@@ -38,7 +56,7 @@ export function describeBody(comment: Comment): string[] {
 }
 
 function describeAttachments({ attachments = [] }: Comment): string[] {
-  return attachments.map((name) => `  Attached, not shown: ${oneLine(name)}`)
+  return attachments.map(({ name, size }) => `  Attachment: ${oneLine(name)} (${plural(size, 'byte')})`)
 }
 
 /** Gitea's web page names the original author of migrated content, but its API names only a local account. */

@@ -1,6 +1,7 @@
-import { issueNumber, page } from '../arguments.js'
+import { attachment, issueNumber, page } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
-import { describeComment, describeTopic, remarkOnAuthors } from './format.js'
+import { showAttachment } from './attachment.js'
+import { describeComment, describeRelations, describeTopic, remarkOnAuthors } from './format.js'
 
 export const getIssue = defineRepositoryTool({
   name: 'get_issue',
@@ -8,14 +9,19 @@ export const getIssue = defineRepositoryTool({
   title: 'Read an issue',
   description:
     "Shows an issue with its comments. Use it with a number from list_issues. For a pull request's reviews and diff use get_pull_request.",
-  input: { number: issueNumber, page },
+  input: { number: issueNumber, attachment, page },
   async run(args, repository) {
+    if (args.attachment) return showAttachment(repository, args.number, args.attachment)
     const discussions = repository.discussions()
     const issue = await discussions.issue(args.number)
 
     async function* lines(): AsyncGenerator<string> {
-      yield describeTopic(issue)
-      for (const comment of await discussions.comments(issue.number)) yield describeComment(comment)
+      const [relations, comments] = await Promise.all([
+        discussions.relations(issue),
+        discussions.comments(issue.number),
+      ])
+      yield describeTopic(issue, describeRelations(relations, repository.info.fullName))
+      for (const comment of comments) yield describeComment(comment)
     }
     return {
       kind: 'listing',

@@ -6,7 +6,7 @@ import { NotFoundError, ValidationError } from '../../core/errors.js'
 import { nearest } from '../../core/nearest.js'
 import { oneLine, plural } from '../../core/text.js'
 import type { Issue } from '../../sources/forge.js'
-import { owner, page, query, repo } from '../arguments.js'
+import { dateTime, owner, page, query, readDateTime, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import { MIGRATED_AUTHORS, remarkOnAuthors } from './format.js'
 
@@ -20,26 +20,40 @@ interface IssueSource {
 const HOW_QUERY_MATCHES =
   "In comments, query is found by Gitea's index, which may need the exact phrase in whole words. Reviews are not searched."
 const NOUNS = { issues: 'issues', pulls: 'pull requests', both: 'issues and pull requests' }
-const STATES = { open: 'Open', closed: 'Closed', all: 'All' }
+const STATES = { open: 'Open', closed: 'Closed', merged: 'Merged', all: 'All' }
 
 export const listIssues = defineTool({
   name: 'list_issues',
   toolset: 'discussions',
   title: 'List issues',
   description:
-    'Lists issues and pull requests, newest first, in one repository or all. Use it to filter by state, label or word, as in {"type":"pulls","labels":"bug"}, then read one with get_issue or get_pull_request. For a question in plain words use search.',
+    'Lists issues and pull requests, newest first, in one repository or all. Use it to filter by state, label, person or word, as in {"assignee":"me","labels":"bug"}, then read one with get_issue or get_pull_request. For a question in plain words use search.',
   input: {
     owner: owner.optional().describe('Default: all owners.'),
     repo: repo.optional().describe('Default: all repositories.'),
     query: query.optional().describe('Word or phrase to find.'),
     type: z.enum(['issues', 'pulls']).optional().describe('Default: both.'),
-    state: z.enum(['open', 'closed', 'all']).optional().describe('Default: open.'),
+    state: z.enum(['open', 'closed', 'merged', 'all']).optional().describe('Default: open.'),
     labels: query.optional().describe('Comma list; all have to match.'),
+    author: query.optional().describe('User name, or me.'),
+    assignee: query.optional().describe('User name, or me.'),
+    reviewer: query.optional().describe('Whose review is awaited: a user name, or me.'),
+    milestone: query.optional().describe('Its title.'),
+    since: dateTime.describe('Updated since, such as 2026-01-31 or 2 weeks ago.'),
     page,
   },
-  async run({ owner, repo, type, state = 'open', ...args }, { repositories }) {
+  async run({ owner, repo, state = 'open', ...args }, { repositories }) {
     if (repo && !owner) throw new ValidationError('repo needs owner beside it; list_repositories shows both.')
-    const filter = { text: args.query?.trim(), type, state, labels: args.labels }
+    const { labels, author, assignee, reviewer } = args
+    const isMerged = state === 'merged'
+    if (args.type === 'issues' && (isMerged || reviewer))
+      throw new ValidationError('Only pull requests are merged or reviewed. Leave type out.')
+    const type = isMerged || reviewer ? 'pulls' : args.type
+    const since = readDateTime('since', args.since)
+    const filter: IssueFilter = {
+      ...{ text: args.query?.trim(), type, state: isMerged ? 'closed' : state, isMerged, labels },
+      ...{ author, assignee, reviewer, milestone: args.milestone?.trim(), since: since.moment },
+    }
     const source =
       owner && repo
         ? await ofRepository(await repositories.open({ owner, repo }), filter)
@@ -50,7 +64,7 @@ export const listIssues = defineTool({
       lines: describeList(source, filter),
       noun: NOUNS[type ?? 'issues'],
       perPage: 30,
-      remarks: [...source.remarks, filter.text && HOW_QUERY_MATCHES],
+      remarks: [...source.remarks, since.remark, filter.text && HOW_QUERY_MATCHES],
     }
   },
 })
@@ -89,21 +103,32 @@ async function ofMany(
   }
 }
 
-async function* describeList({ issues, lineOf }: IssueSource, { text }: IssueFilter): AsyncGenerator<string> {
+async function* describeList({ issues, lineOf }: IssueSource, filter: IssueFilter): AsyncGenerator<string> {
   let listed = 0
   for await (const issue of issues) {
     listed += 1
     yield lineOf(issue)
   }
-  if (listed === 0) {
-    // With a query only its hits were looked at, and there may be none.
-    const [unknown] = text ? [] : issues.unseenLabels
-    const guess = unknown && nearest(unknown, issues.seenLabels)
-    const hint = text ? ' Every word has to be there as written; search takes a question.' : ''
-    const advice = guess ? ` Did you mean "${guess}"?` : hint
-    yield oneLine(`None${unknown ? ` has the label "${unknown}"` : ' found'}.${advice}`)
-  }
+  if (listed === 0) yield oneLine(explainNone(issues, filter))
   for (const warning of issues.warnings) yield `[${oneLine(warning)}]`
+}
+
+function explainNone(issues: IssueList, { text, author, assignee, reviewer, milestone, since }: IssueFilter): string {
+  const suggest = (wanted: string, seen: Iterable<string>): string => {
+    const guess = nearest(wanted, seen)
+    return guess && guess !== wanted ? ` Did you mean "${guess}"?` : ''
+  }
+  if (text) return 'None found. Every word has to be there as written; search takes a question.'
+  const hasPerson = [author, assignee, reviewer].some((name) => name && name !== 'me')
+  const advice = [
+    hasPerson && ' A person goes by their user name in Gitea.',
+    milestone && suggest(milestone, issues.seenMilestones),
+  ]
+  // Under another filter only some were looked at, so that a label may exist unseen.
+  const [unknown] = author || assignee || reviewer || milestone || since ? [] : issues.unseenLabels
+  return unknown
+    ? `None has the label "${unknown}".${suggest(unknown, issues.seenLabels)}`
+    : `None found.${advice.filter(Boolean).join('')}`
 }
 
 function issueLine({ number, isPull, state, title, labels, author, time, commentCount }: Issue): string {

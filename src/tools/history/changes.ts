@@ -1,3 +1,4 @@
+import type { FileSummary } from '../../access/change-summary.js'
 import type { Entry } from '../../access/guarded-tree.js'
 import type { ChangedFile, GuardedChanges } from '../../access/history.js'
 import { NotFoundError } from '../../core/errors.js'
@@ -23,11 +24,18 @@ export function isAt(path: string, thing: { readonly path: string } | undefined)
   return thing !== undefined && isAtOrBelow(path, thing.path)
 }
 
-/** Yields the list of files, then each file's diff. Files after the wanted page are not read. */
-export async function* describeChanges(changes: GuardedChanges, files: readonly ChangedFile[]): AsyncGenerator<Text> {
+/** Yields the list of files, then each file's diff. No diff is made for a file after the wanted page. */
+export async function* describeChanges(
+  changes: GuardedChanges,
+  files: readonly ChangedFile[],
+  isFilesOnly: boolean = false,
+): AsyncGenerator<Text> {
   if (changes.isCutOff) return yield 'This is a shallow clone, and its history ends here, so the changes are not known.'
-  yield [`${plural(files.length, 'file')} changed${files.length > 0 ? ':' : '.'}`, ...files.map(summarise)].join('\n')
-  for (const file of files) {
+  const summaries = await changes.summarise(files)
+  yield [`${plural(files.length, 'file')} changed${files.length > 0 ? ':' : '.'}`, ...summaries.map(describeFile)].join(
+    '\n',
+  )
+  for (const { file } of isFilesOnly ? [] : summaries) {
     const diff = await file.diff()
     const body = 'withheld' in diff ? `[Not shown: ${diff.withheld}.]` : diff.hunks()
     if (!body) continue
@@ -43,12 +51,14 @@ function pathOf({ before, after }: ChangedFile): string {
   return (after ?? before)?.path ?? ''
 }
 
-function summarise(file: ChangedFile): string {
+function describeFile({ file, size, isGenerated }: FileSummary<ChangedFile>): string {
   const { before, after } = file
   const isRename = before && after && before.path !== after.path
   const verb = !before ? 'added' : !after ? 'deleted' : isRename ? 'renamed' : 'modified'
   const hasNewMode = before && after && before.executable !== after.executable
   const notes = [
+    size && `+${size.added} -${size.deleted}`,
+    isGenerated && 'generated',
     isRename && file.isSameContent && 'unchanged',
     hasNewMode && (after.executable ? 'now executable' : 'no longer executable'),
     [before, after].some((entry) => entry && entry.kind !== 'file') && KIND_NAMES[(after ?? before)?.kind ?? 'file'],

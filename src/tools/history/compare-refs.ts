@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { GuardedHistory } from '../../access/history.js'
 import { plural } from '../../core/text.js'
-import { diffPath, page, requiredRef } from '../arguments.js'
+import { diffPath, files_only, page, requiredRef } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
 import type { Text } from '../output.js'
 import { changesAt, describeChanges, NO_EDITED_RENAMES } from './changes.js'
@@ -21,6 +21,7 @@ export const compareRefs = defineRepositoryTool({
     head: requiredRef.describe('The newer one.'),
     direct: z.boolean().optional().describe('Diff straight from base.'),
     path: diffPath,
+    files_only,
     page,
   },
   async run(args, repository) {
@@ -38,7 +39,7 @@ export const compareRefs = defineRepositoryTool({
         : 'The two have no commit in common, so the diff is straight from base to head.\n'
       const path = args.path && (await committedSpelling(args.path, headTree, history))
       yield await listAhead(history, base.commit, head.commit, path)
-      yield* describeChanges(changes, files)
+      yield* describeChanges(changes, files, args.files_only)
     }
     return {
       kind: 'listing',

@@ -1,8 +1,7 @@
 import type { GuardedHistory } from '../../access/history.js'
-import { parseMoment } from '../../core/dates.js'
 import { oneLine, showControls } from '../../core/text.js'
 import type { Commit } from '../../sources/history.js'
-import { dateTime, page, path, query, ref } from '../arguments.js'
+import { dateTime, page, path, query, readDateTime, ref } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
 import { commitLine, remarkOnSource } from './format.js'
 import { committedSpelling, hasCommits } from './spelling.js'
@@ -16,8 +15,9 @@ export const listCommits = defineRepositoryTool({
   input: {
     ref,
     path: path.describe('Only commits that changed this file or folder.'),
+    query: query.optional().describe('Words that the message has, all of them.'),
     author: query.optional().describe("Part of the author's name or address."),
-    since: dateTime.describe('Earliest commit date, such as 2026-01-31 or 2026-01-31T12:00Z.'),
+    since: dateTime.describe('Earliest commit date, such as 2026-01-31, 2026-01-31T12:00Z or 2 weeks ago.'),
     until: dateTime.describe('Latest commit date.'),
     page,
   },
@@ -26,12 +26,14 @@ export const listCommits = defineRepositoryTool({
     const { revision } = tree
     const history = await repository.history(revision)
     const committed = args.path && (await committedSpelling(args.path, tree, history))
+    const [since, until] = [readDateTime('since', args.since), readDateTime('until', args.until)]
     const commits = history.commits({
       head: revision.commit,
       path: committed,
       author: args.author && oneLine(args.author),
-      since: args.since === undefined ? undefined : parseMoment(args.since, 'start'),
-      until: args.until === undefined ? undefined : parseMoment(args.until, 'end'),
+      since: since.moment,
+      until: until.moment,
+      words: args.query,
     })
 
     async function* lines(): AsyncGenerator<string> {
@@ -40,7 +42,7 @@ export const listCommits = defineRepositoryTool({
       // A path that never had a commit may be misspelt, and looking it up suggests the right one.
       if (!oldest && committed && !(await hasCommits(history, revision.commit, committed))) await tree.stat(committed)
       if (!oldest) yield 'No commit matches.'
-      else if (committed) yield* earlierName(history, oldest, committed)
+      else if (committed && !args.query) yield* earlierName(history, oldest, committed)
     }
     return {
       kind: 'listing',
@@ -49,7 +51,12 @@ export const listCommits = defineRepositoryTool({
       noun: 'commits',
       perPage: 50,
       revision,
-      remarks: remarkOnSource(history),
+      remarks: [
+        since.remark,
+        until.remark,
+        args.query && committed && 'Commits under an earlier name of the path are not searched.',
+        ...remarkOnSource(history),
+      ],
     }
   },
 })

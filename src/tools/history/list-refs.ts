@@ -1,6 +1,10 @@
+import type { GuardedRepository } from '../../access/repositories.js'
+import { NotFoundError } from '../../core/errors.js'
 import type { NamedRef } from '../../sources/history.js'
-import { page } from '../arguments.js'
+import { page, ref } from '../arguments.js'
 import { defineRepositoryTool } from '../define-tool.js'
+import type { Output } from '../output.js'
+import { indent } from './format.js'
 
 export const listRefs = defineRepositoryTool({
   name: 'list_refs',
@@ -8,8 +12,9 @@ export const listRefs = defineRepositoryTool({
   title: 'List branches and tags',
   description:
     "Lists a repository's branches and tags, each with its commit. Use it to find the ref that other tools take. For a branch's history use list_commits, and for release notes list_releases.",
-  input: { page },
-  async run(_args, repository) {
+  input: { tag: ref.describe('Only this tag, with its message.'), page },
+  async run(args, repository) {
+    if (args.tag) return describeTag(args.tag, repository)
     const { fullName, defaultBranch } = repository.info
     const refs = await repository.refs()
     const isDefault = (ref: NamedRef): boolean => ref.kind === 'branch' && ref.name === defaultBranch
@@ -34,3 +39,12 @@ export const listRefs = defineRepositoryTool({
     }
   },
 })
+
+async function describeTag(name: string, repository: GuardedRepository): Promise<Output> {
+  const { fullName } = repository.info
+  const tag = (await repository.refs([name])).find((each) => each.kind === 'tag' && each.name === name)
+  if (!tag) throw new NotFoundError(`${fullName} has no tag "${name}". Leave tag out to see those it has.`)
+  const message = indent((await repository.tagMessage(name)) ?? '') || 'It has no message.'
+  const lines = [`tag ${name} ${(await tag.commit()) ?? '(not a commit)'}`, message]
+  return { kind: 'listing', heading: `Tag ${name} of ${fullName}:`, lines }
+}

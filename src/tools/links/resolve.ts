@@ -6,6 +6,7 @@ import { parseLink } from '../../core/links.js'
 import type { Toolset } from '../../core/product.js'
 import { blame, commit, commitList, comparison, fileOrFolder, remarkOnQuery } from './code-links.js'
 import { issueOrPull, release, wikiPage } from './discussion-links.js'
+import { milestonePage } from './issue-list-links.js'
 import type { LinkTarget } from './link.js'
 import { unknownPage } from './link.js'
 import { workflowRun } from './run-links.js'
@@ -26,6 +27,7 @@ const SECTIONS = new Map<string, Section>([
   ['tags', ['history', () => ({ tool: 'list_refs' })]],
   ['issues', ['discussions', issueOrPull]],
   ['pulls', ['discussions', issueOrPull]],
+  ['milestone', ['discussions', milestonePage]],
   ['releases', ['discussions', release]],
   ['wiki', ['discussions', wikiPage]],
   ['actions', ['ci', workflowRun]],
@@ -40,6 +42,10 @@ export async function resolveLink(link: string, context: ToolContext): Promise<L
   if (!parsed)
     throw new ValidationError(
       'That link does not lead to the Gitea behind this gateway, and no other address is opened.',
+    )
+  if (parsed.section === 'attachments' || (parsed.name.owner === 'attachments' && parsed.section === ''))
+    throw new ValidationError(
+      'That link is to an attachment, and does not say whose. Give it as attachment to get_issue or get_pull_request.',
     )
   const section = SECTIONS.get(parsed.section)
   if (!section) throw unknownPage()

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { documentFormatOf } from '../../core/document-formats.js'
 import { ValidationError } from '../../core/errors.js'
 import { defineTool } from '../define-tool.js'
 import { resolveLink } from '../links/resolve.js'
@@ -41,11 +42,23 @@ export const fetchDocument = defineTool({
         throw new ValidationError('id is neither an id from search nor a link to this Gitea.')
       const { tool, args, remarks } = await resolveLink(name, context)
       const url = await context.repositories.publicUrl(name)
-      return { ...document, url, tool, remarks, args: { ...args, ...later } }
+      return { ...document, url, tool, remarks, args: { ...args, ...asText(tool, args?.filepath), ...later } }
     }
     const { info } = await context.repositories.open(file)
     const title = `${info.fullName}/${file.filepath}`
     const url = await context.repositories.publicUrl(permalink(info, file.ref, file.filepath))
-    return { ...document, title, url, tool: 'get_file_contents', args: { ...file, ...later }, toolset: 'search' }
+    const tool = 'get_file_contents'
+    return {
+      ...document,
+      title,
+      url,
+      tool,
+      args: { ...file, ...asText(tool, file.filepath), ...later },
+      toolset: 'search',
+    }
   },
 })
+
+function asText(tool: string, filepath: unknown): { as_text?: true } {
+  return tool === 'get_file_contents' && documentFormatOf(String(filepath)) ? { as_text: true } : {}
+}

@@ -28,7 +28,11 @@ export const findReferences = defineTool({
       heading: symbolHeading(outcomeOf(found, source, tests), found, ` ${describeDefinitions(found)}`),
       lines: inTurn([...shown(source), ...(tests.length > 0 ? ['In tests:', ...shown(tests)] : [])]),
       revision: coverage.single?.revision,
-      remarks: gapRemarks(found, args),
+      remarks: [
+        found.inProse > 0 &&
+          `Left out: ${plural(found.inProse, 'mention')} in comments and strings, which search_code shows. A string may be a use, as in a template.`,
+        ...gapRemarks(found, args),
+      ],
     }
   },
 })

@@ -6,6 +6,9 @@ import { defineTool } from '../define-tool.js'
 import { inTurn } from '../output.js'
 import { gapRemarks, symbolHeading } from './symbol-format.js'
 
+const NOT_DEFINITIONS =
+  'Local variables, names that are set at run time, and files of unknown languages are not covered. search_code finds every mention.'
+
 export const findSymbol = defineTool({
   name: 'find_symbol',
   toolset: 'search',
@@ -39,7 +42,7 @@ export const findSymbol = defineTool({
           : symbolHeading(none, found, instead),
       lines: inTurn([...shown.map(({ line }) => line), ...(only?.body ? ['', only.body.text] : [])]),
       revision: coverage.single?.revision,
-      remarks: [only && restOf(only), ...gapRemarks(found, args)],
+      remarks: [only && restOf(only), definitions.length === 0 && NOT_DEFINITIONS, ...gapRemarks(found, args)],
     }
   },
 })

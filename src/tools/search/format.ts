@@ -22,7 +22,11 @@ export function headingOf(found: ScanCoverage, query: CodeQuery, count: Count): 
   return `${outcomeOf(found, query, count)}.${left.length > 0 ? `\nNot searched: ${left.join('; ')}.` : ''}`
 }
 
-function outcomeOf(found: ScanCoverage, { owner, repo, glob }: CodeQuery, { total, files, isExact }: Count): string {
+function outcomeOf(
+  found: ScanCoverage,
+  { owner, repo, glob, path, exclude }: CodeQuery,
+  { total, files, isExact }: Count,
+): string {
   const { progress, searched, unsearched } = found
   const scope = scopeOf(found)
   if (total > 0)
@@ -33,7 +37,8 @@ function outcomeOf(found: ScanCoverage, { owner, repo, glob }: CodeQuery, { tota
   if (searched === 0)
     return `Nothing was searched: ${owner && repo ? `${owner}/${repo} is empty` : 'there is no repository that is not empty'}`
   const which = progress.picked > 0 ? 'no file that can be searched' : 'no file'
-  return `Nothing was searched: ${glob === undefined ? 'there is' : 'the glob picks'} ${which} in ${scope}`
+  const filters = [glob && 'the glob', path && 'path', exclude && 'exclude'].filter(Boolean).join(' with ')
+  return `Nothing was searched: ${filters ? `${filters} picks` : 'there is'} ${which} in ${scope}`
 }
 
 function hasSearchedFiles({ progress }: ScanCoverage): boolean {
@@ -71,6 +76,8 @@ export function remarksOn(found: ScanCoverage, query: CodeQuery, total: number):
   const mayBePattern = total === 0 && !query.regex && hasSearchedFiles(found) && LOOKS_LIKE_PATTERN.test(query.query)
   return [
     globRemark(found, query),
+    query.path && found.progress.picked === 0 && "path counts from the repository's top, and takes no wildcards.",
+    hasList(query.exclude ?? '') && 'exclude is one pattern, so a list in it leaves nothing out. Write it as {a,b}.',
     mayBePattern && 'query was taken as literal text. If it is a regular expression, set regex to true.',
     /\P{ASCII}/u.test(query.query) &&
       found.progress.guessed > 0 &&
@@ -78,12 +85,16 @@ export function remarksOn(found: ScanCoverage, query: CodeQuery, total: number):
   ]
 }
 
+function hasList(glob: string): boolean {
+  return /[,;|]|\s!/.test(glob.replace(/\{[^}]*\}/g, ''))
+}
+
 function globRemark(
   { progress: { selection, picked }, searched }: ScanCoverage,
   { glob }: CodeQuery,
 ): string | undefined {
   if (glob === undefined || searched === 0) return undefined
-  if (glob.startsWith('!') && /[,;|]|\s!/.test(glob.replace(/\{[^}]*\}/g, '')))
+  if (glob.startsWith('!') && hasList(glob))
     return 'glob is one pattern, so a list in it leaves nothing out. Write the choices as !{a,b}.'
   if (selection.readAs)
     return `From the top the glob picks no file, so it was read as ${showControls(selection.readAs)}.`

@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { MatchedFile } from '../../access/search.js'
 import { ExternalServiceError } from '../../core/errors.js'
 import { showControls } from '../../core/text.js'
-import { glob, owner, page, query, ref, repo } from '../arguments.js'
+import { glob, owner, page, path, query, ref, repo } from '../arguments.js'
 import { defineTool } from '../define-tool.js'
 import type { Text } from '../output.js'
 import { describeUnsearched, headingOf, remarksOn } from './format.js'
@@ -23,6 +23,9 @@ export const searchCode = defineTool({
     repo: repo.optional(),
     ref,
     glob: glob.describe('Only paths that match, such as **/*.py or src. A leading ! leaves them out.'),
+    path: path.describe('Only this file or folder.'),
+    exclude: glob.describe('A glob to leave out, such as {vendor,*_test.go}.'),
+    files_only: z.boolean().optional().describe('Only the paths, with counts.'),
     regex: z.boolean().optional().describe('Read query as an RE2 regular expression.'),
     case_sensitive: z.boolean().optional().describe('Default: false.'),
     context: z.int().min(0).max(20).optional().describe('Lines to show around each match.'),
@@ -55,7 +58,12 @@ export const searchCode = defineTool({
       }
       for await (const file of files()) {
         yield* lateGaps()
+        if (args.files_only) {
+          yield `${file.name()} (${file.count})`
+          continue
+        }
         if (args.context && file !== counted[0]) yield '--'
+        if (file.isDocument) yield `[${file.name()}: these are lines of get_file_contents with as_text.]`
         yield* file.show()
       }
       yield* lateGaps()
