@@ -68,7 +68,7 @@ export const end_line = position.describe('Last line to show.')
 export const start_column = position.describe('Character of start_line to begin at, from 1. For very long lines.')
 
 export const id = z.int().min(1)
-export const attachment = query.optional().describe('Name of an attachment, to read it instead.')
+export const attachment = query.optional().describe('Read this attached file instead.')
 export const issueNumber = id.describe('From list_issues.')
 
 export const glob = checked((text) => {

@@ -12,7 +12,7 @@ import { fingerprintOf } from '../../src/keys/key.js'
 import { BAD_POSTS, sendBadPost } from '../support/bad-posts.js'
 import { startServe } from '../support/command.js'
 import { baseEnv, KEY, localEnv, mirroredEnv, OTHER_KEY, readEntries } from '../support/gateway.js'
-import { hold, startProxy } from '../support/proxy.js'
+import { hold, startProxy, whenFetching } from '../support/proxy.js'
 import { startRedis } from '../support/redis.js'
 import { scratch, until } from '../support/scratch.js'
 import { openStream } from '../support/sse.js'
@@ -111,7 +111,7 @@ test('one replica at a time clones a repository', async (context) => {
   const [proxy, held] = [await startProxy(), hold()]
   const { redis, a, b } = await startReplicas(context, mirroredEnv(proxy.url))
   const client = redis.client()
-  proxy.fault = (request, response, pass) => (request.method === 'POST' ? held.fault(request, response, pass) : pass())
+  proxy.fault = whenFetching(/./, held.fault)
   const blame = callOf('get_blame', { owner: 'acme', repo: 'story', filepath: 'side.txt' })
   const answers = [a, b].map(async (replica) => (await post(replica, `/mcp?api_key=${KEY}`, blame)).text())
   await until(

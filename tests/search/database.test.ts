@@ -38,8 +38,8 @@ async function openIndex() {
   const writer = new WorkerClient('search/index/writer-worker.js', { path, maxFileBytes: 9 })
   onTestFinished(() => Promise.all([reader.stop(), writer.stop()]))
   const use = async (id) => {
-    await writer.ask(signal, 'add', [{ id, size: 1, state: 'clean', words: 'word', pieces: ['piece'] }])
-    await reader.ask(signal, 'rank', ['a'], ['word'], 1)
+    await writer.ask(signal, 'add', [{ id, size: 1, state: 'clean', words: 'word', pieces: [{ trigrams: 'piece' }] }])
+    await reader.ask(signal, 'rank', ['a'], { terms: ['word'], compounds: [] }, 1)
   }
   await use('first')
   return { folder, path, reader, writer, use }

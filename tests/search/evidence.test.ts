@@ -1,5 +1,6 @@
 // What search shows of each result, and what it weighs beside a file's words.
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
+import * as signals from '../../src/search/ranking/signals.js'
 import { mirroredEnv, useGateway } from '../support/gateway.js'
 import { SECRETS } from '../support/sample-secrets.js'
 import { appTree, serve } from '../support/served.js'
@@ -69,4 +70,25 @@ test('repo: narrows files and issues, and a closed repository looks like a missi
   for (const name of ['acme/story', 'acme/nothing'])
     expect((await call('search', { query: `repo:${name} retry` })).text).toContain(`${name} does not exist`)
   expect((await call('search', { query: 'repo:a/b/c retry' })).text).toContain('repo: takes OWNER/NAME')
+})
+
+test('the order does not tell what a denied file holds', async () => {
+  const files = {
+    'docs/harbour.txt': 'harbour '.repeat(9),
+    'a.txt': 'harbour quay',
+    'b.js': 'harbour()',
+    'tests/c.js': 'harbour(harbour)',
+  }
+  const scores = vi.spyOn(signals, 'scoreOf')
+  const scoresWith = async (text) => {
+    scores.mockClear()
+    await (await asking([['Start', { ...files, 'closed/plan.txt': text }]], { DENIED_PATHS: 'closed/' })).paths(
+      'harbour zebrafish',
+    )
+    return scores.mock.results.map(({ value }) => value)
+  }
+  const expected = await scoresWith('an okapi')
+  expect(expected).toHaveLength(8)
+  expect(await scoresWith('a zebrafish in the harbour')).toEqual(expected)
+  scores.mockRestore()
 })

@@ -102,6 +102,7 @@ describe.each([
       id: expect.any(String),
       title: `${owner}/backend/src/billing/retry.py`,
       url: `${url}/src/billing/retry.py`,
+      text: '1: def retry_invoice(invoice, attempts=3):',
     })
     expect((await gateway.call('fetch', { id: first.id })).structuredContent).toMatchObject({
       ...first,
@@ -186,13 +187,14 @@ test('a commit costs only its new blobs', async () => {
   await gateway.call('search', { query: 'alpha' })
   tree.commit('Change', { b: 'delta', moved: 'gamma' })
   const read = vi.spyOn(Git.prototype, 'read')
+  await gateway.call('search', { query: 'nowhere' })
+  expect(read.mock.calls.map(([, id]) => id)).toEqual([tree.git('rev-parse', 'HEAD:b')])
+  read.mockRestore()
   expect(titles(await gateway.call('search', { query: 'beta gamma delta' })).sort()).toEqual([
     'local/app/b',
     'local/app/c',
     'local/app/moved',
   ])
-  expect(read.mock.calls.map(([, id]) => id)).toEqual([tree.git('rev-parse', 'HEAD:b')])
-  read.mockRestore()
   expect((await gateway.call('search_code', { query: 'beta' })).text).toMatch(/^No matches/)
 })
 

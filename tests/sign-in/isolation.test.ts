@@ -3,6 +3,7 @@ import { readdirSync, utimesSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, inject, test } from 'vitest'
+import { Semaphore } from '../../src/core/pacing.js'
 import { skippingClock } from '../support/clock.js'
 import { KEY, mirroredEnv, useGateway } from '../support/gateway.js'
 import { BOT, createToken, giteaAdmin } from '../support/gitea-admin.js'
@@ -142,9 +143,12 @@ test('as rights change, everybody gets what a gateway of their own gives, and on
       if (name.repo !== REPOS[at] && !(await opens(''))) closed.push(name.repo)
     }
     const calls = callsOn(repositories[at], repositories[(at + 1) % REPOS.length])
+    // More at once would pass a person's share of the running calls.
+    const turns = new Semaphore(24)
     await Promise.all(
       calls.map(async ([tool, args]) => {
-        const [result, alone] = await Promise.all([connector.call(tool, args), own.call(tool, args)])
+        const ask = () => Promise.all([connector.call(tool, args), own.call(tool, args)])
+        const [result, alone] = await turns.run(new AbortController().signal, ask)
         const [text, where] = [JSON.stringify(result.content), `${user} ${tool} ${JSON.stringify(args)}`]
         // On a busy machine, either may run out of time, and says so.
         if (!/took over \d+ s/.test(text + JSON.stringify(alone.content)))

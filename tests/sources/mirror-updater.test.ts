@@ -54,7 +54,7 @@ describe("the clone's own size decides", () => {
     expect(readdirSync(join(cache, 'work'))).toEqual([])
     await first.stop()
 
-    proxy.requests.length = 0
+    proxy.fetches.length = 0
     const second = await start(proxy, cache, LIMIT)
     expect(await second.blame(large)).toContain('larger than CACHE_MAX_BYTES')
     expect((await second.call('get_file_contents', { ...large.name, filepath: 'a' })).text).toMatch(/\n\na\n$/)

@@ -86,6 +86,19 @@ describe('get_outline', () => {
       },
     ],
     ['TypeScript', { 'web/a.ts': "import {\n  b,\n} from '../store/b.js'\n", 'store/b.ts': "import 'web'\n" }],
+    [
+      'a list in Python',
+      { 'web/a.py': 'import os\nfrom . import a\nfrom .. import (\n  x,\n  store,\n)\n', 'store/__init__.py': '' },
+    ],
+    [
+      'braces in Rust',
+      {
+        'Cargo.toml': 'name = "m"\n',
+        'web/a.rs': 'use {std::{io, fs}, st::{b::B}};',
+        'store/Cargo.toml': 'name = "st"\n',
+        'store/src/b.rs': '',
+      },
+    ],
     ['an alias', { 'web/a.tsx': "import b from '@/store/b'\n", 'store/b.ts': '' }],
     [
       'a workspace',
@@ -234,4 +247,50 @@ describe.each(MODES)('the guards, %s', (mode) => {
     }
     expect(await symbol(SECRETS.github)).toMatch(/^No definition/)
   })
+})
+
+test.each([
+  ['a.ts', 'export const { wanted } = make()'],
+  ['a.ts', 'class A { constructor(private readonly wanted: string) {} }'],
+  ['a.js', 'module.exports.wanted = wrap(1)'],
+  ['a.py', '(other, wanted) = 1, 2'],
+  ['A.java', 'record A(int wanted) {}'],
+  ['a.php', '<?php define("wanted", 1);'],
+  ['a.php', '<?php class A { function __construct(private int $wanted) {} }'],
+])('%s: %s is a definition', async (path, text) => {
+  expect(await (await served({ [path]: text })).symbol('wanted')).toMatch(/^Found 1 definition/)
+})
+
+test.each([
+  ['a.ts', 'el', 'const $el = 1\nconst el = 2\nf($el)\nf(el)\n'],
+  ['a.ts', '$el', 'const $el = 1\nconst el = 2\nf(el)\nf($el)\n'],
+  ['a.rb', 'save', 'def save; end\ndef save!; end\nsave!\nsave\n'],
+  ['a.rb', 'name=', 'def name=(v); end\nx.name\nx.name == 1\nx.name = 1\n'],
+  ['a.sh', 'build', 'build() { :; }\nbuild-all() { :; }\nbuild-all\nbuild\n'],
+])('%s: %s is not taken for a name like it', async (path, name, text) => {
+  expect(await (await served({ [path]: text })).uses(name)).toMatch(
+    /is used on 1 line .*1 definition has this name.*level\): 4: /s,
+  )
+})
+
+test('a mention in a string is counted, since it may be a use', async () => {
+  const { call } = await served({ 'a.rs': 'const WIDTH: u8 = 1;\nfn f() { println!("{WIDTH}"); }\n' })
+  expect((await call('find_references', { name: 'WIDTH' })).remarks).toContain(
+    'Left out: 1 mention in comments and strings',
+  )
+})
+
+test('a name with a masked part is shown as masked, and never suggested', async () => {
+  const text = 'def load_falcon_data():\n  helper()\ndef falcon_start():\n  helper()\n'
+  const { uses, symbol } = await served({ 'a.py': text }, { MASK_PATTERNS: 'falcon' })
+  expect(await uses('helper')).toMatch(/load_\[REDACTED\]_data: 2.*\[REDACTED\]_start: 4/s)
+  expect(await symbol('load')).not.toContain('Near names')
+})
+
+test('the overview of a folder names a package outside it', async () => {
+  const { outline } = await served({
+    'web/x/A.cs': 'using M.Store;\nnamespace M.Web;\n',
+    'store/B.cs': 'namespace M.Store;\n',
+  })
+  expect(await outline('web')).toContain('-> store/')
 })

@@ -19,8 +19,8 @@ export const getFileContents = defineRepositoryTool({
     start_line,
     end_line,
     start_column,
-    line_numbers: z.boolean().optional().describe('Put its number before each line.'),
-    as_text: z.boolean().optional().describe('Give the text of a notebook, PDF or Word file.'),
+    line_numbers: z.boolean().optional().describe('Number the lines.'),
+    as_text: z.boolean().optional().describe('The text of a notebook, PDF or Word file.'),
   },
   async run(args, repository) {
     const tree = await repository.requireTree(args.ref)

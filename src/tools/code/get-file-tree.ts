@@ -20,7 +20,7 @@ export const getFileTree = defineRepositoryTool({
       .boolean()
       .optional()
       .describe('Also list what subfolders hold. Default: false, unless glob reaches into them.'),
-    depth: z.int().min(1).optional().describe('Levels of folders to list. Overrides recursive.'),
+    depth: z.int().min(1).optional().describe('Levels to list. Overrides recursive.'),
     path: path.describe('Folder to list. Default: the top.'),
     glob: glob.describe('Only paths that match, counted from path: *.md, **/*.py, src/**/*.{ts,tsx}.'),
     page,

@@ -37,9 +37,9 @@ export const listIssues = defineTool({
     labels: query.optional().describe('Comma list; all have to match.'),
     author: query.optional().describe('User name, or me.'),
     assignee: query.optional().describe('User name, or me.'),
-    reviewer: query.optional().describe('Whose review is awaited: a user name, or me.'),
+    reviewer: query.optional().describe('Whose review is awaited, or me.'),
     milestone: query.optional().describe('Its title.'),
-    since: dateTime.describe('Updated since, such as 2026-01-31 or 2 weeks ago.'),
+    since: dateTime.describe('Updated since: 2026-01-31, 2 weeks ago.'),
     page,
   },
   async run({ owner, repo, state = 'open', ...args }, { repositories }) {

@@ -15,7 +15,7 @@ export const listCommits = defineRepositoryTool({
   input: {
     ref,
     path: path.describe('Only commits that changed this file or folder.'),
-    query: query.optional().describe('Words that the message has, all of them.'),
+    query: query.optional().describe('Words of the message.'),
     author: query.optional().describe("Part of the author's name or address."),
     since: dateTime.describe('Earliest commit date, such as 2026-01-31, 2026-01-31T12:00Z or 2 weeks ago.'),
     until: dateTime.describe('Latest commit date.'),

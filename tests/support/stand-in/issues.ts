@@ -10,22 +10,28 @@ export const commentUrl = (state, { html_url }) => `${html_url}#issuecomment-${+
 
 export function addIssue(state, repository, request, pull) {
   const { issues } = repository.forge
-  const { title, body = '', labels: labelIds = [], closed, due_date } = request.body
+  const { title, body = '', labels: labelIds = [], closed, due_date, assignees, milestone } = request.body
   const number = issues.length + 1
   issues.push({
     ...{ id: ++state.lastIssueId, number, title, body, state: closed ? 'closed' : 'open', ...writtenBy(request) },
-    ...{ labels: labelIds.map((id) => state.labels[id - 1]), assignees: null, milestone: null, talk: [], pull },
+    ...{
+      labels: labelIds.map((id) => state.labels[id - 1]),
+      assignees: assignees?.map((login) => ({ login })) ?? null,
+      talk: [],
+      pull,
+    },
+    ...{ milestone: state.milestones[milestone - 1] ?? null, events: [], blockers: [] },
     ...{ due_date, closed_at: closed ? new Date().toISOString() : null },
     html_url: `${state.url}/${repository.full_name}/${pull ? 'pulls' : 'issues'}/${number}`,
   })
   return { number }
 }
 
-export function describeIssue({ full_name }, { talk, pull, ...fields }) {
+export function describeIssue({ full_name }, { talk, pull, events, blockers, ...fields }) {
   return {
     ...fields,
     comments: talk.length,
-    pull_request: pull ? { merged: pull.merged } : null,
+    pull_request: pull ? { merged: pull.merged, merged_at: pull.merged ? fields.closed_at : null } : null,
     repository: { full_name },
   }
 }
@@ -69,7 +75,12 @@ export function issueRoutes(app, state) {
   on('POST', '/issues', (repository, request) => addIssue(state, repository, request))
   on('POST', '/issues/:number/comments', (repository, request) => {
     const issue = findIssue(repository, request)
-    issue.talk.push({ ...request.body, ...writtenBy(request), html_url: commentUrl(state, issue) })
+    issue.talk.push({
+      id: state.lastCommentId + 1,
+      ...request.body,
+      ...writtenBy(request),
+      html_url: commentUrl(state, issue),
+    })
     return issue.talk.at(-1)
   })
 

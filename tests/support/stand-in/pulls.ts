@@ -2,6 +2,7 @@ import { unmarked } from '../../../src/core/redacted-text.js'
 import { linesUpTo } from '../../../src/core/unified-diff.js'
 import { ADMIN } from '../gitea-admin.js'
 import { addIssue, commentUrl, describeIssue, findIssue } from './issues.js'
+import { closeIssuesOf } from './relations.js'
 import { git, gitText, pageOf, routesOf, writtenBy } from './repositories.js'
 
 async function fetchHead(repository, number, pull) {
@@ -52,6 +53,7 @@ export function pullRoutes(app, state) {
     const { user, created_at } = writtenBy(request)
     Object.assign(issue.pull, { merged: true, merged_by: user, merge_commit_sha: sha, base: { ...base, sha } })
     Object.assign(issue, { state: 'closed', closed_at: created_at })
+    closeIssuesOf(repository, issue, request)
     return {}
   })
 

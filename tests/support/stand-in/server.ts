@@ -12,13 +12,14 @@ import { issueRoutes } from './issues.js'
 import { oauthRoutes } from './oauth.js'
 import { publicationRoutes } from './publications.js'
 import { pullRoutes } from './pulls.js'
+import { relationRoutes } from './relations.js'
 import { fail, repositoryRoutes } from './repositories.js'
 
 const SCOPED_AREAS = {
   user: /^\/api\/v1\/user/,
   admin: /^\/api\/v1\/admin/,
   notification: /^\/api\/v1\/notifications/,
-  issue: /^\/api\/v1\/repos\/([^/]+\/[^/]+\/)?(issues|labels)/,
+  issue: /^\/api\/v1\/repos\/([^/]+\/[^/]+\/)?(issues|labels|milestones)|^\/attachments/,
 }
 
 export async function startStandIn() {
@@ -32,6 +33,7 @@ export async function startStandIn() {
     visibilities: new Map(),
     teams: [],
     labels: [],
+    milestones: [],
     runs: [],
     jobs: [],
     users: [],
@@ -72,6 +74,7 @@ export async function startStandIn() {
 
   for (const routes of [adminRoutes, repositoryRoutes, codeRoutes, historyRoutes, gitRoutes]) routes(app, state)
   for (const routes of [issueRoutes, pullRoutes, publicationRoutes, actionRoutes, oauthRoutes]) routes(app, state)
+  relationRoutes(app, state)
   accountRoutes(app)
   state.url = await app.listen({ host: '127.0.0.1', port: 0 })
   return { url: state.url, stop: () => app.close() }

@@ -132,6 +132,7 @@ test('searchIssues ranks for a question in plain words, open and closed', async 
       title: 'Invoices are charged twice',
       url: `${sample.url}/${fullName}/issues/1`,
       isPull: false,
+      text: expect.any(Function),
     },
     expect.objectContaining({ number: 2 }),
   ])

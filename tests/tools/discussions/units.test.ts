@@ -78,19 +78,19 @@ describe.each([
     'fetch of %s is refused',
     async (path) => {
       expect((await gateway.call('fetch', { id: `${sample.url}/${owner}/${path}` })).text).toMatch(
-        /^Error: .*does not (show|let) the bot/,
+        /^Error: .*does not (show|let) this account/,
       )
     },
   )
 
   test('a list of one kind says that the other is closed', async () => {
     expect((await gateway.call('list_issues', { owner, repo: 'pulls' })).remarks).toContain(
-      'does not show the bot the issues',
+      'does not show this account the issues',
     )
   })
 
   test('a closed wiki does not read as empty', async () => {
-    expect((await gateway.call('get_wiki_page', { owner, repo: 'code' })).text).toContain('closed to the bot')
+    expect((await gateway.call('get_wiki_page', { owner, repo: 'code' })).text).toContain('closed to this account')
   })
 
   test('an unknown owner is an error', async () => {

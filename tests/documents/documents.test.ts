@@ -1,0 +1,121 @@
+import { describe, expect, onTestFinished, test } from 'vitest'
+import { Documents } from '../../src/documents/documents.js'
+import { notebookOf, paragraph, pdfOf, wordOf } from '../support/documents.js'
+import { SECRETS } from '../support/sample-secrets.js'
+import { appTree, MODES, serve } from '../support/served.js'
+
+const { signal } = new AbortController()
+const bodyOf = ({ text }) => text.slice(text.indexOf('\n\n') + 2)
+const row = (...cells) => `<w:tr>${cells.map((cell) => `<w:tc>${paragraph(cell)}</w:tc>`).join('')}</w:tr>`
+
+const FILES = {
+  'spec.pdf': pdfOf(['Refunds take a fortnight', Buffer.from(' '), `token ${SECRETS.github}`]),
+  'plan.docx': wordOf(`${paragraph('Harbour &lt;b&gt; &amp; quay')}<w:tbl>${row('Key', SECRETS.github)}</w:tbl>`),
+  'sums.ipynb': notebookOf(
+    { cell_type: 'markdown', source: ['# Zürich\n', 'Totals'] },
+    {
+      cell_type: 'code',
+      source: 'plot()',
+      outputs: [
+        {
+          output_type: 'stream',
+          name: 'stdout',
+          text: [`${SECRETS.github.slice(0, 9)}\x1b[31m${SECRETS.github.slice(9)}`],
+        },
+        { output_type: 'display_data', data: { 'image/png': 'iVBOR'.repeat(9000), 'text/plain': '<Figure>' } },
+        { output_type: 'error', ename: 'KeyError', evalue: 'x', traceback: [] },
+      ],
+    },
+  ).replace('ü', '\\u00fc'),
+}
+const TEXTS = {
+  'spec.pdf':
+    '[Page 1]\nRefunds take a fortnight\n\n[Page 2: no text; it may be a scan]\n\n[Page 3]\ntoken [REDACTED:github-token]\n',
+  'plan.docx': 'Harbour <b> & quay\n| Key | [REDACTED:github-token] |\n',
+  'sums.ipynb':
+    '[Cell 1: markdown]\n# Zürich\nTotals\n\n[Cell 2: code]\nplot()\n\n[Output]\n[REDACTED:github-token]\n\n' +
+    '[Output; not shown: image/png]\n<Figure>\n\n[Error]\nKeyError: x\n',
+}
+
+async function served(files, mode = 'local', settings = {}) {
+  const tree = appTree()
+  tree.commit('Start', files)
+  const app = await serve(mode, tree, settings)
+  const read = (filepath, more) =>
+    app.gateway.call('get_file_contents', { ...app.name, filepath, as_text: true, ...more })
+  return { ...app, read }
+}
+
+describe.each(MODES)('%s', (mode) => {
+  test('a document is read as its text, masked and audited, and search_code finds its words', async () => {
+    const { read, gateway, grep, fullName } = await served(FILES, mode)
+    for (const [path, text] of Object.entries(TEXTS)) {
+      expect(bodyOf(await read(path))).toBe(text)
+      expect(gateway.entries().at(-1)).toMatchObject({ served: [{ paths: [path] }], masked_secrets: 1 })
+    }
+    expect(await grep('fortnight')).toContain(`as_text.]\n${fullName}/spec.pdf:2: Refunds take a fortnight`)
+    expect(await grep('& quay')).toContain('plan.docx:1: ')
+    expect(await grep('zürich')).toContain('sums.ipynb:2: ')
+    expect(await grep(SECRETS.github.slice(4, 16))).toMatch(/^No matches/)
+  })
+})
+
+test('search finds the words of a document, and fetch opens its text', async () => {
+  const { gateway } = await served(FILES)
+  const [found] = (await gateway.call('search', { query: 'how long do refunds take' })).structuredContent.results
+  expect(found.text).toBe('2: Refunds take a fortnight')
+  expect((await gateway.call('fetch', { id: found.id })).structuredContent.text).toBe(TEXTS['spec.pdf'])
+})
+
+test('a plain read gives the bytes as before, and points to as_text', async () => {
+  const large = Buffer.concat([FILES['spec.pdf'], Buffer.alloc(90_000, '\n')])
+  const { read } = await served({
+    'a.ipynb': notebookOf(),
+    'large.pdf': large,
+    'a.txt': 'a\n',
+    'a.bin': '\0\x01\0\0\x02',
+  })
+  const notebook = await read('a.ipynb', { as_text: undefined })
+  expect([bodyOf(notebook), notebook.remarks]).toEqual([notebookOf(), expect.stringContaining('as_text')])
+  expect((await read('large.pdf', { as_text: undefined })).text).toMatch(/^Error: .*as_text/)
+  expect(bodyOf(await read('a.txt'))).toBe('a\n')
+  expect((await read('a.bin')).text).toMatch(/^Error: .*is binary/)
+})
+
+test('a denied document has no text', async () => {
+  const { read, grep } = await served(FILES, 'local', { DENIED_PATHS: '*.pdf' })
+  expect((await read('spec.pdf')).text).toMatch(/^Error: .*denied/)
+  expect(await grep('fortnight')).toMatch(/^No matches/)
+})
+
+test('a document that cannot be read is refused with the cause, and counted as not searched', async () => {
+  const hex = (length) => `<${'41'.repeat(length)}>`
+  const encrypted = `/ID [${hex(16)} ${hex(16)}] /Encrypt << /Filter /Standard /V 1 /R 2 /P -4 /O ${hex(32)} /U ${hex(32)} >>`
+  const japanese =
+    '/Subtype /Type0 /BaseFont /Mincho /Encoding /90ms-RKSJ-H /DescendantFonts [<< /Type /Font /Subtype /CIDFontType0 /BaseFont /Mincho /FontDescriptor << /FontName /Mincho >> >>]'
+  const cases = {
+    'scan.pdf': [pdfOf([Buffer.from(' ')]), 'may be a scan'],
+    'locked.pdf': [pdfOf(['a'], { trailer: encrypted }), 'encrypted'],
+    'cut.pdf': [FILES['spec.pdf'].subarray(0, 40), 'damaged'],
+    'font.pdf': [pdfOf(['abc'], { font: japanese }), 'character map'],
+    'long.pdf': [pdfOf(Array(2001).fill('a')), 'more than 2000 pages'],
+    'huge.pdf': [Buffer.alloc(2 ** 20 + 1), 'MAX_FILE_SIZE_BYTES'],
+    'locked.docx': [Buffer.from('d0cf11e0a1b11ae10000000000000000', 'hex'), 'encrypted'],
+    'cut.docx': [FILES['plan.docx'].subarray(0, 60), 'damaged'],
+    'packed.docx': [wordOf(paragraph('a'), { 'a.bin': new Uint8Array(33 * 2 ** 20) }), 'unpacks to more than'],
+    'cut.ipynb': ['{"cells": [', 'damaged'],
+  }
+  const { read, grep } = await served(Object.fromEntries(Object.entries(cases).map(([path, [bytes]]) => [path, bytes])))
+  for (const [path, [, cause]] of Object.entries(cases))
+    expect((await read(path)).text, path).toMatch(RegExp(`^Error: .*${cause}`))
+  expect(await grep('cells')).toMatch(/^Found 1 match.*\nNot searched: 8 files of binary data; 1 file too large/)
+})
+
+test.each([
+  [{ deadlineMs: 1 }, /more than 0.001 s/],
+  [{ maxGrowthBytes: -Infinity }, /too much memory/],
+])('past the limit %o the work is stopped', async (limits, cause) => {
+  const documents = new Documents(limits)
+  onTestFinished(() => documents.close())
+  expect((await documents.extract('pdf', pdfOf(Array(1500).fill('a')), signal)).whyNot).toMatch(cause)
+})
