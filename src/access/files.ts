@@ -216,6 +216,8 @@ export async function readForScan(
   const content = await load(policy, tree, entry)
   const kinds = kindsOf(policy, tree, entry)
   const isRefused = content.kind === 'binary' && policy.redactor.holdsSecret(content.bytes, ...kinds)
+  const extracted = content.kind === 'binary' ? await extract(policy, entry.path, content, kinds[0]) : undefined
+  if (extracted && 'redacted' in extracted) return { ...extracted, isRefused }
   return { ...factsOf(content), redacted: redact(policy, content, kinds), isRefused }
 }
 

@@ -1,4 +1,3 @@
-// Later versions of unpdf do not run on Node 20.
 import { getDocumentProxy, getResolvedPDFJS } from 'unpdf'
 import { type Extraction, MAX_TEXT_CHARS, NO_TEXT, TOO_MUCH_TEXT } from './extraction.js'
 

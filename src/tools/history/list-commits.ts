@@ -1,4 +1,5 @@
 import type { GuardedHistory } from '../../access/history.js'
+import { formatDay } from '../../core/dates.js'
 import { oneLine, showControls } from '../../core/text.js'
 import type { Commit } from '../../sources/history.js'
 import { dateTime, page, path, query, readDateTime, ref } from '../arguments.js'
@@ -41,7 +42,7 @@ export const listCommits = defineRepositoryTool({
       for await (oldest of commits) yield commitLine(oldest)
       // A path that never had a commit may be misspelt, and looking it up suggests the right one.
       if (!oldest && committed && !(await hasCommits(history, revision.commit, committed))) await tree.stat(committed)
-      if (!oldest) yield 'No commit matches.'
+      if (!oldest) yield `No commit matches.${await newestIfEarlier(history, revision.commit, since.moment)}`
       else if (committed && !args.query) yield* earlierName(history, oldest, committed)
     }
     return {
@@ -60,6 +61,11 @@ export const listCommits = defineRepositoryTool({
     }
   },
 })
+
+async function newestIfEarlier(history: GuardedHistory, head: string, since: number | undefined): Promise<string> {
+  const time = since === undefined ? Infinity : (await history.commit(head)).committer.time
+  return time < (since ?? 0) ? ` The last one is of ${formatDay(time)}.` : ''
+}
 
 async function* earlierName(
   history: GuardedHistory,

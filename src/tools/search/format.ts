@@ -76,7 +76,10 @@ export function remarksOn(found: ScanCoverage, query: CodeQuery, total: number):
   const mayBePattern = total === 0 && !query.regex && hasSearchedFiles(found) && LOOKS_LIKE_PATTERN.test(query.query)
   return [
     globRemark(found, query),
-    query.path && found.progress.picked === 0 && "path counts from the repository's top, and takes no wildcards.",
+    query.path &&
+      found.searched > 0 &&
+      found.progress.picked === 0 &&
+      "path counts from the repository's top, and takes no wildcards.",
     hasList(query.exclude ?? '') && 'exclude is one pattern, so a list in it leaves nothing out. Write it as {a,b}.',
     mayBePattern && 'query was taken as literal text. If it is a regular expression, set regex to true.',
     /\P{ASCII}/u.test(query.query) &&

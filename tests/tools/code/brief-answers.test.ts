@@ -116,6 +116,9 @@ describe.each(MODES)('%s', (mode) => {
     }, mode)
     expect(await body('list_commits', { query: 'rounding TOTALS' })).toMatch(/^\w+ \S+ Dev: Fix totals$/)
     expect(await body('list_commits', { query: SECRETS.github.slice(4, 12) })).toBe('No commit matches.')
+    expect(await body('list_commits', { since: '2026-02-01' })).toBe(
+      'No commit matches. The last one is of 2026-01-07.',
+    )
     const { text, remarks } = await call('list_commits', { since: '99 years ago' })
     expect([text.match(/ Dev: /g).length, remarks]).toEqual([
       2,
