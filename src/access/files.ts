@@ -9,6 +9,7 @@ import { markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary, readCodePoints, showControls } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
 import type { Policy } from '../policy/guards.js'
+import { asDisplayed, withoutTerminalCodes } from '../redaction/displayed-text.js'
 import { kindsOfExtracted, type TextKind } from '../redaction/text-kinds.js'
 import { saysItIsGenerated } from '../search/file-kinds.js'
 import type { DeniedPaths } from '../search/targets.js'
@@ -140,7 +141,11 @@ export async function readAttachment(
 ): Promise<GuardedFile> {
   if (policy.paths.denies(name, undefined)) refuse(name, {})
   const kind = policy.kindOf(name)
-  return guardContent(policy, { kind: 'file', path: name }, location, await download(), [kind, kind], true)
+  const raw = await download()
+  const content = raw.kind === 'text' ? { ...raw, text: withoutTerminalCodes(raw.text, policy.redactor) } : raw
+  // There is no other way to read an attachment, so a damaged notebook is given as it is.
+  const asText = raw.kind === 'binary' || 'redacted' in ((await extract(policy, name, content, kind)) ?? {})
+  return guardContent(policy, { kind: 'file', path: name }, location, content, [kind, kind], asText)
 }
 
 async function guardContent(
@@ -183,7 +188,7 @@ async function extract(
     ...factsOf(content),
     decoding: { encoding: 'UTF-8', guessed: false },
     document: { format, isExtracted: true },
-    redacted: redactor.redactOnce(found, () => found.text, ...kindsOfExtracted(kind)),
+    redacted: redactor.redactOnce(found, () => asDisplayed(found.text, format, redactor), ...kindsOfExtracted(kind)),
   }
 }
 

@@ -21,7 +21,7 @@ export interface ScanCoverage extends Coverage {
   /** Some of these grow as files are read. */
   readonly progress: Pick<
     Scan,
-    'picked' | 'guessed' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
+    'picked' | 'guessed' | 'documents' | 'skipped' | 'submodules' | 'selection' | 'bytesRead' | 'stoppedAt'
   >
   /** Set for a search in one repository. */
   readonly single: { readonly repository: string; readonly revision: Revision } | undefined

@@ -7,7 +7,7 @@ const TOO_LONG = `[A line of over ${MAX_LOG_LINE} characters is left out.]`
 /** The pattern starts at the preceding line feed, which is quicker to find than the start of a line. */
 const TIME_STAMP = /\n\ufeff?\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,9})?Z ?/g
 /** Matches colours and cursor moves, titles and links, character sets, and all controls but tab and line ends. */
-const TERMINAL_CODE = new RegExp(
+export const TERMINAL_CODE = new RegExp(
   [
     '\\x1b\\[[0-?]{0,64}[ -/]{0,4}[@-~]',
     '\\x1b\\][^\\x07\\x1b\\n]{0,2048}(?:\\x07|\\x1b\\\\)',

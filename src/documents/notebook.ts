@@ -1,4 +1,3 @@
-import { stripVTControlCharacters } from 'node:util'
 import { z } from 'zod'
 import type { Extraction } from './extraction.js'
 
@@ -31,7 +30,7 @@ export function notebookText(bytes: Uint8Array): Extraction {
     `[Cell ${index + 1}: ${cell_type}]\n${source ?? input ?? ''}`.trimEnd(),
     ...outputs.map((each) => describeOutput(each).trimEnd()),
   ])
-  return { text: `${parts.join('\n\n').replace(EMBEDDED, '$1[left out]') || '[No cells]'}\n` }
+  return { text: `${parts.join('\n\n').replace(/\r\n?/g, '\n').replace(EMBEDDED, '$1[left out]') || '[No cells]'}\n` }
 }
 
 function parseJson(bytes: Uint8Array): unknown {
@@ -43,16 +42,12 @@ function parseJson(bytes: Uint8Array): unknown {
 }
 
 function describeOutput({ text, data, ename, evalue, traceback = [], ...others }: z.output<typeof output>): string {
-  if (ename !== undefined) return `[Error]\n${withoutColours(traceback.join('\n') || `${ename}: ${evalue}`)}`
+  if (ename !== undefined) return `[Error]\n${traceback.join('\n') || `${ename}: ${evalue}`}`
   const kinds = Object.keys(data ?? others).filter((kind) => !NOT_DATA.includes(kind) && kind !== 'name')
-  // The plain form of Markdown is only the name of its class.
-  const shown = ['text/markdown', 'text/plain'].find((kind) => kinds.includes(kind))
-  const body = text ?? lines.safeParse(shown && data?.[shown]).data ?? ''
+  // The plain form of Markdown or JSON is only the name of its class.
+  const shown = ['text/markdown', 'application/json', 'text/plain'].find((kind) => kinds.includes(kind))
+  const value = shown && data?.[shown]
+  const body = text ?? (shown === 'application/json' ? JSON.stringify(value) : lines.safeParse(value).data) ?? ''
   const leftOut = kinds.filter((kind) => ![shown, 'text/plain', 'stream'].includes(kind))
-  return `[Output${leftOut.length > 0 ? `; not shown: ${leftOut.join(', ')}` : ''}]\n${withoutColours(body)}`
-}
-
-/** A colour code in the middle of a secret would hide it from the redactor. */
-function withoutColours(text: string): string {
-  return stripVTControlCharacters(text).replace(/\r\n?/g, '\n')
+  return `[Output${leftOut.length > 0 ? `; not shown: ${leftOut.join(', ')}` : ''}]\n${body}`
 }

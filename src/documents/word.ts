@@ -46,6 +46,8 @@ function toText(html: string): string {
       cellDepth += closes ? -1 : 1
       return closes ? '|' : ' '
     }
+    if (name === 's') return '~~'
+    if (name === 'sup' || name === 'sub') return closes ? ')' : `${name === 'sup' ? '^' : '_'}(`
     if (name === 'img') return '[Picture]'
     if (!/^(h\d|p|li|[uod]l|d[dt]|tr|br|table)$/.test(name)) return ''
     if (cellDepth > 0) return closes || name === 'br' ? ' ' : ''
@@ -54,6 +56,8 @@ function toText(html: string): string {
     return { li: '- ', tr: '|' }[name] ?? ''
   }
   return html
+    .replace(/<sup>(<a href="#[^<]*<\/a>)<\/sup>/g, '$1')
+    .replace(/<a href="(https?:[^"]*)"[^>]*>((?:(?!<\/?a\b).){0,2000})<\/a>/g, '$2 ($1)')
     .replace(/<(\/?)(\w+)[^>]*>/g, replaceTag)
     .replace(/&(amp|lt|gt|quot);/g, (_entity, name: string) => ENTITIES[name] ?? '')
     .replace(/\n{3,}/g, '\n\n')

@@ -77,7 +77,7 @@ export function redactAndRecord(raw: string, { redactor, trace }: Pick<RenderOpt
 async function renderBody(output: Output, options: RenderOptions): Promise<Body> {
   if (output.kind === 'statement') return { body: redactAndRecord(output.text, options) }
   if (output.kind === 'picture') return renderPicture(output, options)
-  if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output.file, options)
+  if (output.kind === 'file' && !output.file.facts.decoding) return renderBinary(output, options)
 
   const { text, shown, next, digests } = await cutPiece(
     output,
@@ -122,8 +122,10 @@ function renderPicture({ bytes }: Picture, { supportsImages }: RenderOptions): B
   return { body: data, remark: `A PNG of ${bytes.length} bytes, as base64.` }
 }
 
-function renderBinary(file: FileOutput['file'], options: RenderOptions): Body {
+function renderBinary({ file, isPictureOnly }: FileOutput, options: RenderOptions): Body {
   const bytes = file.bytes()
+  if (isPictureOnly && !imageTypeOf(bytes))
+    throw new ValidationError('The file is binary. Only text, pictures, notebooks, PDF and Word files can be opened.')
   const mimeType = options.supportsImages && imageTypeOf(bytes)
   if (mimeType) {
     const image: Block = { type: 'image', data: bytes.toString('base64'), mimeType }

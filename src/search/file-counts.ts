@@ -1,5 +1,6 @@
 import { setImmediate as yieldToEventLoop } from 'node:timers/promises'
 import type { LRUCache } from 'lru-cache'
+import { documentFormatOf } from '../core/document-formats.js'
 import type { Selection } from '../core/selection.js'
 import type { BlobState } from './index/database.js'
 import type { IndexedFile } from './index/reader.js'
@@ -14,6 +15,8 @@ export interface FileCounts {
   readonly picked: number
   /** How many of them are decoded with a guessed encoding. */
   readonly guessed: number
+  /** How many are searched as their extracted text. */
+  readonly documents: number
   readonly skipped: ReadonlyMap<SkipReason, number>
   readonly submodules: readonly string[]
   readonly denied: readonly string[]
@@ -31,6 +34,7 @@ export async function countFiles(
   const counts = {
     picked: 0,
     guessed: 0,
+    documents: 0,
     skipped: new Map<SkipReason, number>(),
     submodules: [] as string[],
     denied: [] as string[],
@@ -42,6 +46,7 @@ export async function countFiles(
     } else if (picks(path)) {
       counts.picked += 1
       const why = denies(path) ? 'denied' : state
+      if (!why && documentFormatOf(path)) counts.documents += 1
       if (why === 'denied') counts.denied.push(path)
       if (why === 'guessed') counts.guessed += 1
       else if (why) counts.skipped.set(why, (counts.skipped.get(why) ?? 0) + 1)

@@ -1,4 +1,5 @@
 import type { Call } from '../core/call.js'
+import { documentFormatOf } from '../core/document-formats.js'
 import { ExternalServiceError, problemOf } from '../core/errors.js'
 import type { RedactedFile } from '../core/redacted-file.js'
 import { searchableText } from '../core/redacted-text.js'
@@ -63,6 +64,10 @@ export class Scan<Found extends LineMatches = LineMatches> {
   /** How many files the filter picks. */
   get picked(): number {
     return [...this.#counts.values()].reduce((sum, { picked }) => sum + picked, 0)
+  }
+
+  get documents(): number {
+    return [...this.#counts.values()].reduce((sum, { documents }) => sum + documents, 0)
   }
 
   get guessed(): number {
@@ -246,7 +251,7 @@ export class Scan<Found extends LineMatches = LineMatches> {
       const entry: TreeEntry = { path, id, kind: 'file', size: size < 0 ? undefined : size }
       const file = await this.#deps.read(target.tree, entry, isClean === 1)
       if (file.decoding && !file.lfs) return file
-      this.#skip(file.lfs ? 'in Git LFS' : 'binary')
+      this.#skip(file.lfs ? 'in Git LFS' : documentFormatOf(path) ? 'unreadable' : 'binary')
     } catch (error) {
       if (error instanceof FileTooLargeError) this.#skip('too large')
       // Its mirror goes when access does, and the error would name the file.

@@ -44,6 +44,8 @@ export interface FileOutput {
   readonly heading: string
   readonly file: GuardedFile
   readonly range: LineRange | CharacterRange
+  /** Refuses any other binary file: nothing can be masked in an archive, and its base64 tells a model nothing. */
+  readonly isPictureOnly?: boolean
 }
 
 /** Text about numbered lines. It is paged with the argument `start_line`. */

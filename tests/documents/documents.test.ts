@@ -108,7 +108,9 @@ test('a document that cannot be read is refused with the cause, and counted as n
   const { read, grep } = await served(Object.fromEntries(Object.entries(cases).map(([path, [bytes]]) => [path, bytes])))
   for (const [path, [, cause]] of Object.entries(cases))
     expect((await read(path)).text, path).toMatch(RegExp(`^Error: .*${cause}`))
-  expect(await grep('cells')).toMatch(/^Found 1 match.*\nNot searched: 8 files of binary data; 1 file too large/)
+  expect(await grep('cells')).toMatch(
+    /^Found 1 match.*\nNot searched: 1 file too large; 8 documents whose text cannot be read/,
+  )
 })
 
 test.each([
@@ -118,4 +120,35 @@ test.each([
   const documents = new Documents(limits)
   onTestFinished(() => documents.close())
   expect((await documents.extract('pdf', pdfOf(Array(1500).fill('a')), signal)).whyNot).toMatch(cause)
+})
+
+test('neither a terminal code nor the end of a line in a PDF hides a token', async () => {
+  const { github } = SECRETS
+  const text = [`\x1b[1mkey\x1b[0m${github}`, `\x1b${github}`, `\x1b[${github}`].join('\n')
+  const wrapped = `BT /F 8 Tf 10 700 Td (see ${github.slice(0, 20)}) Tj 0 -12 Td (${github.slice(20)} here) Tj ET`
+  const { read, grep } = await served({
+    'a.ipynb': notebookOf({ cell_type: 'code', source: '', outputs: [{ output_type: 'stream', text }] }),
+    'a.pdf': pdfOf([Buffer.from(wrapped)]),
+  })
+  expect(bodyOf(await read('a.ipynb')).match(/\[REDACTED:github-token\]$/gm)).toHaveLength(3)
+  expect(bodyOf(await read('a.pdf'))).toBe('[Page 1]\nsee [REDACTED:github-token] here\n')
+  expect(await grep(github.slice(22))).toMatch(/^No matches/)
+})
+
+test('struck and raised text in Word does not run into its neighbours', async () => {
+  const run = (text, style = '') => `<w:r><w:rPr>${style}</w:rPr><w:t>${text}</w:t></w:r>`
+  const body = `<w:p>${run('30', '<w:strike/>')}${run('10')}${run('6', '<w:vertAlign w:val="superscript"/>')}</w:p>`
+  expect(bodyOf(await (await served({ 'a.docx': wordOf(body) })).read('a.docx'))).toBe('~~30~~10^(6)\n')
+})
+
+test('a search says what it leaves out of documents, and fetch opens what it finds', async () => {
+  const files = { 'a.ipynb': notebookOf({ cell_type: 'code', source: 'x' }), 'b.ipynb': '<<<<<<< HEAD\nwalrus\n' }
+  const { gateway, name, fullName, env } = await served(files, 'mirrored')
+  const fetched = async (id) => (await gateway.call('fetch', { id })).structuredContent.text
+  expect((await gateway.call('search_code', { ...name, query: 'nbformat' })).remarks).toContain(
+    'only what as_text gives',
+  )
+  const [found] = (await gateway.call('search', { query: 'walrus' })).structuredContent.results
+  expect(await fetched(found.id)).toBe(files['b.ipynb'])
+  expect(await fetched(`${env.GITEA_URL}/${fullName}/src/branch/main/a.ipynb#L2`)).toBe(' "nbformat": 4,\n')
 })

@@ -55,7 +55,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
         'Before that it was named "old/name.txt"',
       )
       expect((await call('list_commits', { path: 'poem.tx' })).text).toContain('Did you mean "poem.txt"?')
-      expect((await call('list_commits', { since: 'last week' })).text).toContain('since must be a date')
+      expect((await call('list_commits', { since: 'soon' })).text).toContain('since must be a date')
     })
 
     test('pages hold 50, and join up', async () => {
@@ -79,7 +79,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
         'Signature: Unsigned',
         ...ci,
         ...['', '    Mend a verse', '', '    It did not scan.', ''],
-        ...['2 files changed:', 'added ab.txt', 'modified poem.txt', ''],
+        ...['2 files changed:', 'added ab.txt (+1 -0)', 'modified poem.txt (+1 -1)', ''],
         ...['--- /dev/null', '+++ b/ab.txt', '@@ -0,0 +1 @@', '+b', ''],
         ...['--- a/poem.txt', '+++ b/poem.txt', '@@ -7,7 +7,7 @@ Title'],
         ...[
@@ -102,7 +102,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
     test('a rename, a binary file, a mode and UTF-16 read sensibly', async () => {
       const { text } = await call('get_commit', { ref: story.shuffle })
       expect(text).toContain(
-        'modified logo.png\nrenamed old/name.txt -> new/name.txt (unchanged)\nmodified run.sh (now executable)\nmodified win.ps1\n',
+        'modified logo.png\nrenamed old/name.txt -> new/name.txt (unchanged)\nmodified run.sh (now executable)\nmodified win.ps1 (+1 -1)\n',
       )
       expect(text).toContain('+++ b/logo.png\n[Not shown: the file is binary.]')
       expect(text).toContain('-one\r\n+two\r')
@@ -110,7 +110,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
 
     test('a rename with an edit is found by git, and owned up to without it', async () => {
       const { text, remarks } = await call('get_commit', { ref: story.reworded })
-      expect(text).toContain(hasGit ? 'renamed draft.txt -> final.txt\n' : 'deleted draft.txt\nadded final.txt\n')
+      expect(text).toMatch(hasGit ? /renamed draft.txt -> final.txt \(/ : /deleted draft.txt \(.*\nadded final.txt \(/)
       expect(text).toContain('+end\n\\ No newline at end of file')
       expect(remarks.includes('shows as deleted and added')).toBe(!hasGit)
     })
@@ -136,7 +136,9 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
 
     test('a submodule shows its commit, and a file over the limit is named', async () => {
       const show = async (path) => (await call('get_commit', { repo: 'backend', ref: 'main', path })).text
-      expect(await show('vendor')).toMatch(/added vendor\/shared \(submodule\)[\s\S]*\+Subproject commit [0-9a-f]{40}/)
+      expect(await show('vendor')).toMatch(
+        /added vendor\/shared \(\+1 -0, generated or vendored, submodule\)[\s\S]*\+Subproject commit [0-9a-f]{40}/,
+      )
       expect(await show('text/over-limit.log')).toContain('larger than MAX_FILE_SIZE_BYTES')
     })
   })
@@ -146,7 +148,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
       const result = await call('compare_refs', { base: story.reworded, head: 'side' })
       expect(body(result)).toMatch(
         new RegExp(
-          `^Merge base: ${story.edit}\n\n1 commit ahead:\n${story.side} .*\n\n1 file changed:\nadded side.txt\n`,
+          `^Merge base: ${story.edit}\n\n1 commit ahead:\n${story.side} .*\n\n1 file changed:\nadded side.txt .*\n`,
         ),
       )
       expect(result.remarks).toContain(`Commit of base: ${story.reworded}\nCommit of head: ${story.side}`)
@@ -169,7 +171,7 @@ describe.each(SOURCES)('$source', ({ owner, hasGit, start }) => {
       const served = gateway.entries().at(-1).served[0].paths
       expect(joined).toBe(body(await gateway.rest('compare_refs', args)))
       expect(joined.match(/^\+step/gm)).toHaveLength(69 * 60)
-      expect(results[0].text).toMatch(/69 files changed:[\s\S]*added steps\/79.txt\n\n---/)
+      expect(results[0].text).toMatch(/69 files changed:[\s\S]*added steps\/79.txt .*\n\n---/)
       expect(results[0].text).toContain(`"head":"${story.lastStep}"`)
       expect(results[1].text.length).toBeGreaterThan(29_000)
       const onLastPage = new Set(results.at(-1).text.match(/(?<=^\+step )\d+/gm))

@@ -1,4 +1,5 @@
 import { searchableText } from '../../core/redacted-text.js'
+import { asDisplayed } from '../../redaction/displayed-text.js'
 import type { Redactor } from '../../redaction/redactor.js'
 import { kindsOfExtracted } from '../../redaction/text-kinds.js'
 import { classify, parseLfsPointer } from '../../sources/file-content.js'
@@ -32,15 +33,16 @@ export class Analyser {
   }
 
   #analyseDocument(blob: MissingBlob, extracted: string): AnalysedBlob {
-    const redacted = this.#redactor.redact(extracted, ...kindsOfExtracted(parseBlobKey(blob.id).kind))
+    const { kind, format = 'notebook' } = parseBlobKey(blob.id)
+    const redacted = this.#redactor.redact(asDisplayed(extracted, format, this.#redactor), ...kindsOfExtracted(kind))
     return { ...blob, state: 'redacted', ...tokensOf(searchableText(redacted)) }
   }
 
   #analyseOne(blob: MissingBlob, bytes: Buffer): AnalysedBlob {
     if (parseLfsPointer(bytes)) return { ...blob, state: 'in Git LFS' }
-    const { kind, declared } = parseBlobKey(blob.id)
+    const { kind, format, declared } = parseBlobKey(blob.id)
     const content = classify(bytes, { declared, fallbacks: this.#fallbacks })
-    if (content.kind === 'binary') return { ...blob, state: 'binary' }
+    if (content.kind === 'binary') return { ...blob, state: format ? 'unreadable' : 'binary' }
     const text = searchableText(this.#redactor.redact(content.text, kind))
     const state = content.guessed && !content.source ? 'guessed' : text === content.text ? 'clean' : 'redacted'
     return { ...blob, state, ...tokensOf(text) }

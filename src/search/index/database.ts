@@ -8,7 +8,7 @@ export const LAYOUT = 6
 
 /**
  * The first three states are searched. Redaction leaves `clean` text as it is, and changes `redacted` text. It may
- * change `guessed` text, whose encoding is a guess. The index stores a state's position in this list.
+ * change `guessed` text, whose encoding is a guess. `unreadable` is a document without text. The index stores a state's position in this list.
  */
 export const BLOB_STATES = [
   'clean',
@@ -19,6 +19,7 @@ export const BLOB_STATES = [
   'in Git LFS',
   'link',
   'submodule',
+  'unreadable',
 ] as const
 export type BlobState = (typeof BLOB_STATES)[number]
 export const FIRST_SKIPPED_STATE = BLOB_STATES.indexOf('binary')

@@ -58,7 +58,7 @@ function describeFile({ file, size, isGenerated }: FileSummary<ChangedFile>): st
   const hasNewMode = before && after && before.executable !== after.executable
   const notes = [
     size && `+${size.added} -${size.deleted}`,
-    isGenerated && 'generated',
+    isGenerated && 'generated or vendored',
     isRename && file.isSameContent && 'unchanged',
     hasNewMode && (after.executable ? 'now executable' : 'no longer executable'),
     [before, after].some((entry) => entry && entry.kind !== 'file') && KIND_NAMES[(after ?? before)?.kind ?? 'file'],

@@ -1,7 +1,8 @@
 import { z } from 'zod'
+import type { ToolContext } from '../../access/context.js'
 import { documentFormatOf } from '../../core/document-formats.js'
-import { ValidationError } from '../../core/errors.js'
-import { defineTool } from '../define-tool.js'
+import { fallBackTo, ValidationError } from '../../core/errors.js'
+import { type Arguments, defineTool } from '../define-tool.js'
 import { resolveLink } from '../links/resolve.js'
 import { parseFileId, permalink } from './file-id.js'
 
@@ -42,7 +43,13 @@ export const fetchDocument = defineTool({
         throw new ValidationError('id is neither an id from search nor a link to this Gitea.')
       const { tool, args, remarks } = await resolveLink(name, context)
       const url = await context.repositories.publicUrl(name)
-      return { ...document, url, tool, remarks, args: { ...args, ...asText(tool, args?.filepath), ...later } }
+      return {
+        ...document,
+        url,
+        tool,
+        remarks,
+        args: { ...args, ...(tool === 'get_file_contents' && (await asText(args ?? {}, context))), ...later },
+      }
     }
     const { info } = await context.repositories.open(file)
     const title = `${info.fullName}/${file.filepath}`
@@ -53,12 +60,18 @@ export const fetchDocument = defineTool({
       title,
       url,
       tool,
-      args: { ...file, ...asText(tool, file.filepath), ...later },
+      args: { ...file, ...(await asText({ ...file }, context)), ...later },
       toolset: 'search',
     }
   },
 })
 
-function asText(tool: string, filepath: unknown): { as_text?: true } {
-  return tool === 'get_file_contents' && documentFormatOf(String(filepath)) ? { as_text: true } : {}
+/** A link's line is one of the file itself. A notebook that is damaged is searched as it is, and so opened that way. */
+async function asText(args: Arguments, { repositories }: ToolContext): Promise<{ as_text?: true }> {
+  const { owner, repo, ref, filepath, start_line } = args as Partial<Record<string, string>>
+  const format = documentFormatOf(filepath ?? '')
+  if (!owner || !repo || !filepath || !format || start_line !== undefined) return {}
+  if (format !== 'notebook') return { as_text: true }
+  const tree = await (await repositories.open({ owner, repo })).requireTree(ref)
+  return tree.read(filepath, { asText: true }).then(() => ({ as_text: true }), fallBackTo({}, ValidationError))
 }

@@ -68,6 +68,7 @@ export function leftOut(
 
 function describeSkipped(why: SkipReason, count: number): string {
   if (why === 'link') return plural(count, 'symbolic link')
+  if (why === 'unreadable') return `${plural(count, 'document')} whose text cannot be read`
   if (why === 'denied') return `${plural(count, 'file')} on the deny list`
   return `${plural(count, 'file')} ${why === 'binary' ? 'of binary data' : why}`
 }
@@ -81,6 +82,9 @@ export function remarksOn(found: ScanCoverage, query: CodeQuery, total: number):
       found.progress.picked === 0 &&
       "path counts from the repository's top, and takes no wildcards.",
     hasList(query.exclude ?? '') && 'exclude is one pattern, so a list in it leaves nothing out. Write it as {a,b}.',
+    total === 0 &&
+      found.progress.documents > 0 &&
+      `Of ${plural(found.progress.documents, 'document')}, only what as_text gives was searched: no metadata, HTML outputs, headers or form entries.`,
     mayBePattern && 'query was taken as literal text. If it is a regular expression, set regex to true.',
     /\P{ASCII}/u.test(query.query) &&
       found.progress.guessed > 0 &&

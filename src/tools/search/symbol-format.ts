@@ -9,7 +9,7 @@ export function symbolHeading(outcome: string, { coverage }: SymbolSearch, more:
   const { stoppedAt } = coverage.progress
   // No definition hides in these.
   const left = [
-    ...leftOut(coverage, ['binary', 'link']),
+    ...leftOut(coverage, ['binary', 'link', 'unreadable']),
     ...(stoppedAt === undefined ? [] : [`${showControls(stoppedAt)} and what follows it, as time ran out`]),
   ]
   return `${outcome} in ${scopeOf(coverage)}.${more}${left.length > 0 ? `\nNot searched: ${left.join('; ')}.` : ''}`

@@ -68,9 +68,9 @@ describe.each(MODES)('%s', (mode) => {
       'added .env',
       'added db/own.sql (+1 -0)',
       'modified z.ts (+2 -1)',
-      'added b.go (+1 -0, generated)',
-      'added a.lock (+1 -0, generated)',
-      'added db/q.sql (+1 -0, generated)',
+      'added b.go (+1 -0, generated or vendored)',
+      'added a.lock (+1 -0, generated or vendored)',
+      'added db/q.sql (+1 -0, generated or vendored)',
     ])
     expect(await body('get_commit', { ref: 'main', files_only: true })).not.toContain('+++')
     const diffs = [...(await body('get_commit', { ref: 'main' })).matchAll(/^\+\+\+ b\/(.*)/gm)].map(([, path]) => path)

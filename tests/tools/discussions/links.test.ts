@@ -36,7 +36,7 @@ test.each([
   'labels=-1',
   'labels=0',
   'assignee=2',
-  'poster=dev',
+  'poster=7',
   'type=assigned',
   'sort=oldest',
   'page=2',

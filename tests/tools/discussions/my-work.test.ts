@@ -46,9 +46,9 @@ beforeAll(async () => {
   await post('issues/4/dependencies', { ...app.name, index: 1 })
   await post('issues/4/dependencies', { ...other.name, index: 1 })
 
-  await attach(app, 1, 'run.log', `token ${SECRETS.github}\n${LOG}`)
+  await attach(app, 1, 'run.log', `token \x1b[31m\x1b[Kghp_\x1b[m\x1b[K${SECRETS.github.slice(4)}\n${LOG}`)
   await attach(app, 1, 'shot.png', PNG)
-  await attach(app, 1, 'keys.zip', Buffer.from('PK\x03\x04\0\0\0\0\0\0'))
+  await attach(app, 1, 'keys.gif', Buffer.from('PK\x03\x04\0\0\0\0\0\0'))
   await attach(app, 4, 'spec.pdf', pdfOf(['Refunds']))
   const comment = await post('issues/1/comments', { body: 'Again' })
   await attach(app, `comments/${comment.id}`, 'run.log', 'second run')
@@ -141,7 +141,7 @@ test('attachments are listed, and open as masked text, as a picture, or not at a
     data: PNG.toString('base64'),
   })
   expect((await call('get_pull_request', { number: 4, attachment: 'spec.pdf' })).text).toContain('[Page 1]\nRefunds')
-  expect((await call('get_issue', { number: 1, attachment: 'keys.zip' })).text).toMatch(/^Error: .*is binary/)
+  expect((await call('get_issue', { number: 1, attachment: 'keys.gif' })).text).toMatch(/^Error: .*is binary/)
   expect((await call('get_issue', { number: 1, attachment: 'shot.pn' })).text).toContain('Did you mean "shot.png"?')
 })
 

@@ -88,7 +88,7 @@ describe.each([
 
   test.each(['fork', 'gone', 'merged'])('the one called %s still shows its diff', async (label) => {
     const { text } = await call('get_pull_request', { number: PULLS[label] })
-    expect(text).toContain(`1 file changed:\nadded ${label}.txt\n`)
+    expect(text).toContain(`1 file changed:\nadded ${label}.txt (+1 -0)\n`)
     expect(text).toContain(`+from ${label}`)
     expect(text).toContain(`Branches: ${label}${label === 'fork' ? ' (of a fork)' : ''} into main`)
     expect(text.includes('State: merged')).toBe(label === 'merged')
