@@ -18,7 +18,7 @@ export interface DiffSize {
 }
 
 export type FileDiff = GuardedDiff | Withheld
-export type Quote = { readonly lines: GuardedText } | (Withheld & { readonly hasMoved?: boolean })
+export type Quote = { lines(): GuardedText } | (Withheld & { readonly hasMoved?: boolean })
 
 type RecordSent = (text: string, marks: readonly Mark[]) => GuardedText
 
@@ -36,9 +36,12 @@ export class GuardedDiff {
     this.#recordSent = recordSent
   }
 
-  /** `undefined` if no line changed. */
-  hunks(): GuardedText | undefined {
-    return this.#hunks.length > 0 ? this.#send(this.#hunks) : undefined
+  get isEmpty(): boolean {
+    return this.#hunks.length === 0
+  }
+
+  hunks(): GuardedText {
+    return this.#send(this.#hunks)
   }
 
   /** The lines that lead up to a review's comment. */
@@ -50,7 +53,7 @@ export class GuardedDiff {
     const commented = rawHunk.split('\n').findLast((text) => /^[ +-]/.test(text))
     if (commented !== undefined && last.marks.length === 0 && commented.slice(1).trim() !== last.text.slice(1).trim())
       return { withheld: 'the line has changed since', hasMoved: true }
-    return { lines: this.#send(lines) }
+    return { lines: () => this.#send(lines) }
   }
 
   /** Maps a line number of the old side to the new side. `undefined` if the line was changed or removed. */

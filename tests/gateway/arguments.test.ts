@@ -55,7 +55,7 @@ test('an alias that contradicts the published name loses, and is named', async (
 test('an unknown argument is named with those that there are, on every kind of result', async () => {
   const remark = 'Ignored, with no effect on this result: "sort".'
   const listed = await gateway.rest('list_refs', { ...backend, sort: 'date' })
-  expect(listed.remarks).toBe(`${remark} The tool's arguments are owner, repo, page.`)
+  expect(listed.remarks).toBe(`${remark} The tool's arguments are owner, repo, tag, page.`)
   expect((await gateway.call('list_refs', { sort: 'date' })).text).toContain(remark)
   expect((await gateway.call('search', { query: 'rotate', sort: 'date' })).content.at(-1).text).toContain(remark)
   const fetched = await gateway.call('fetch', { id: `${url}/acme/backend/tags`, sort: 'date' })

@@ -77,7 +77,7 @@ describe('with real tools', () => {
     [{ owner: '..' }, 'owner is not a valid name'],
     [{ repo: '../../user' }, 'repo must be one name'],
     [{ ref: '--upload-pack=x' }, 'ref must not start with "-"'],
-    [{ ref: 'main~1' }, 'ref must be a branch, a tag or a commit id'],
+    [{ ref: 'main@{1}' }, 'ref must be a branch, a tag or a commit id'],
     [{ ref: 1.1 }, 'ref must be a string'],
     [{ start_line: 'one', end_line: 0 }, 'start_line must be a whole number; end_line must be at least 1'],
   ])('%j is refused by name, and audited, without asking Gitea', async (change, problem) => {

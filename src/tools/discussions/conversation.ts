@@ -30,7 +30,7 @@ export async function* describeConversation(
     const inOrder = entry.lineComments.toSorted(
       (a, b) => compareText(a.path, b.path) || a.line - b.line || compareText(a.side, b.side),
     )
-    for (const comment of inOrder) if (!path || isAt(path, comment)) yield* await describeLineComment(comment)
+    for (const comment of inOrder) if (!path || isAt(path, comment)) yield* describeLineComment(comment)
   }
 }
 
@@ -56,10 +56,11 @@ function describeLineStatus(lineStatus: LineStatus): string {
   return { same: '', changed: ' (outdated)', unknown: ' (may be outdated)' }[lineStatus]
 }
 
-async function describeLineComment(comment: GuardedLineComment): Promise<Text[]> {
+async function* describeLineComment(comment: GuardedLineComment): AsyncGenerator<Text> {
   const { path, line, side, isResolved } = comment
   const quote = await comment.quote()
   const location = `${showControls(path)}:${line}${side === 'old' ? ' (old side)' : ''}${describeLineStatus('withheld' in quote && quote.hasMoved ? 'unknown' : await comment.lineStatus())}${isResolved ? ' (resolved)' : ''}`
-  const quoted = 'lines' in quote ? quote.lines.withPrefix('  | ') : `  [Code not shown: ${quote.withheld}.]`
-  return [`${describeByline(comment, `on ${location}`)}:`, quoted, [...describeBody(comment), ''].join('\n')]
+  yield `${describeByline(comment, `on ${location}`)}:`
+  yield 'lines' in quote ? quote.lines().withPrefix('  | ') : `  [Code not shown: ${quote.withheld}.]`
+  yield [...describeBody(comment), ''].join('\n')
 }

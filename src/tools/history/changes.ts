@@ -37,13 +37,13 @@ export async function* describeChanges(
   )
   for (const { file } of isFilesOnly ? [] : summaries) {
     const diff = await file.diff()
-    const body = 'withheld' in diff ? `[Not shown: ${diff.withheld}.]` : diff.hunks()
-    if (!body) continue
+    if ('isEmpty' in diff && diff.isEmpty) continue
     const name = (entry: Entry | undefined, side: string): string =>
       entry ? `${side}/${showControls(entry.path)}` : '/dev/null'
     const note = 'note' in diff && diff.note ? `\n[${diff.note}]` : ''
     yield `\n--- ${name(file.before, 'a')}\n+++ ${name(file.after, 'b')}${note}`
-    yield body
+    // Taking the hunks here, and not before the names, audits the file on every page that holds some of them.
+    yield 'withheld' in diff ? `[Not shown: ${diff.withheld}.]` : diff.hunks()
   }
 }
 

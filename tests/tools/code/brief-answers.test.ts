@@ -127,6 +127,14 @@ describe.each(MODES)('%s', (mode) => {
   })
 })
 
+test('a diff that fills several pages is audited on each', async () => {
+  const { call, gateway } = await served((tree) => tree.commit('Start', { a: lines(9000, (n) => `line ${n}`) }))
+  for (const page of [1, 2, 3]) {
+    expect((await call('get_commit', { ref: 'main', page })).text).toContain('+line')
+    expect(gateway.entries().at(-1).served).toEqual([{ repository: 'local/app', paths: ['a'] }])
+  }
+})
+
 test('going back from a ref takes the history toolset', async () => {
   const { call } = await served((tree) => ['old', 'new'].map((a) => tree.commit(a, { a })), 'local', {
     TOOLSETS: 'code,search',

@@ -32,7 +32,7 @@ test('where nothing is open, the closed ones show, as on the page', async () => 
 })
 
 test.each([
-  'milestone=1',
+  'milestone=99999',
   'labels=-1',
   'labels=0',
   'assignee=2',
