@@ -2,7 +2,7 @@ import { fallBackTo, GatewayError } from '../core/errors.js'
 import type { PathMatcher } from '../core/glob.js'
 import { parseGitignore } from '../core/ignore-pattern.js'
 import type { Policy } from '../policy/guards.js'
-import { isVendored } from '../search/file-kinds.js'
+import { isVendored, roleOf } from '../search/file-kinds.js'
 import type { CommitTree } from '../sources/commit-tree.js'
 import type { DiffSize } from './file-diff.js'
 import { readForSearch } from './files.js'
@@ -27,6 +27,7 @@ const MAX_COUNTED_BY_API = 100
 const MAX_COUNTED_CHARS = 16 * 1024 * 1024
 const MAX_PATTERNS = 200
 const FILES_AT_ONCE = 8
+const DATA = /\.(sql|csv|tsv|svg|snap)$/i
 const MARKED = /^\s*([^\s#!]\S*)\s(?:.*\s)?([-!]?)linguist-(?:generated|vendored)(=false)?(?:=true)?(?:\s|$)/
 
 /** The limits do not depend on time, so that every page of a diff has the same list. */
@@ -37,9 +38,8 @@ export async function summariseChanges<File extends Measurable>(
   policy: Policy,
 ): Promise<FileSummary<File>[]> {
   const isMarked = files.length > 1 ? await markedAsGenerated(tree, policy) : () => false
-  const isNamed = ({ before, after }: File): boolean =>
-    [isVendored, isMarked].some((is) => is((after ?? before)?.path ?? ''))
-  const ordered = generatedLast(files.map((file) => ({ file, size: undefined, isGenerated: isNamed(file) })))
+  const isNamed = (file: File): boolean => isVendored(pathOf(file)) || isMarked(pathOf(file))
+  const ordered = inReadingOrder(files.map((file) => ({ file, size: undefined, isGenerated: isNamed(file) })))
   const limit = Math.min(ordered.length, isOnDisk ? MAX_COUNTED_FILES : MAX_COUNTED_BY_API)
   const counted: FileSummary<File>[] = []
   let [chars, hasFailed] = [0, false]
@@ -59,11 +59,20 @@ export async function summariseChanges<File extends Measurable>(
   if (hasFailed) policy.call.trace.remarks.add('A file could not be read, so some files lack their count of lines.')
   else if (counted.length < files.length)
     policy.call.trace.remarks.add(`Lines are counted for ${counted.length} of the files. With path, others are.`)
-  return generatedLast([...counted, ...ordered.slice(counted.length)])
+  return inReadingOrder([...counted, ...ordered.slice(counted.length)])
 }
 
-function generatedLast<File>(summaries: readonly FileSummary<File>[]): FileSummary<File>[] {
-  return summaries.toSorted((left, right) => Number(left.isGenerated) - Number(right.isGenerated))
+/** Migrations, translations and data come between: there are often many, and a reviewer starts with the source. */
+function inReadingOrder<File extends Measurable>(summaries: readonly FileSummary<File>[]): FileSummary<File>[] {
+  const isBulk = (path: string): boolean => DATA.test(path) || ['example', 'translation'].includes(roleOf(path))
+  return summaries
+    .map((summary) => ({ summary, lateness: summary.isGenerated ? 2 : Number(isBulk(pathOf(summary.file))) }))
+    .sort((left, right) => left.lateness - right.lateness)
+    .map(({ summary }) => summary)
+}
+
+function pathOf({ before, after }: Measurable): string {
+  return (after ?? before)?.path ?? ''
 }
 
 /** Reads the top `.gitattributes`. It decides only the order, so one that cannot be read marks nothing. */

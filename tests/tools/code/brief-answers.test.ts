@@ -66,15 +66,15 @@ describe.each(MODES)('%s', (mode) => {
     const brief = await body('compare_refs', { base: 'main^', head: 'main', files_only: true })
     expect(brief.split('6 files changed:\n')[1].split('\n')).toEqual([
       'added .env',
-      'added db/own.sql (+1 -0)',
       'modified z.ts (+2 -1)',
+      'added db/own.sql (+1 -0)',
       'added b.go (+1 -0, generated or vendored)',
       'added a.lock (+1 -0, generated or vendored)',
       'added db/q.sql (+1 -0, generated or vendored)',
     ])
     expect(await body('get_commit', { ref: 'main', files_only: true })).not.toContain('+++')
     const diffs = [...(await body('get_commit', { ref: 'main' })).matchAll(/^\+\+\+ b\/(.*)/gm)].map(([, path]) => path)
-    expect(diffs).toEqual(['.env', 'db/own.sql', 'z.ts', 'b.go', 'a.lock', 'db/q.sql'])
+    expect(diffs).toEqual(['.env', 'z.ts', 'db/own.sql', 'b.go', 'a.lock', 'db/q.sql'])
   })
 
   test('a ref goes back as it does in git, and a tag has its message', async () => {
