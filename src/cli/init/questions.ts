@@ -25,7 +25,11 @@ export class Questions {
   constructor() {
     if (!process.stdin.isTTY) return
     const output = new Writable({
-      write: (chunk, _encoding, done) => (this.#isMuted ? done() : void process.stdout.write(chunk, done)),
+      // It must not wait for the write, or a prompt would still be queued when its secret answer mutes the output.
+      write: (chunk, _encoding, done): void => {
+        if (!this.#isMuted) process.stdout.write(chunk)
+        done()
+      },
     })
     this.#terminal = createInterface({ input: process.stdin, output, terminal: true, historySize: 0 })
     this.#lines = this.#terminal[Symbol.asyncIterator]()
