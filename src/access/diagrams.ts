@@ -4,7 +4,7 @@ import { drawWithWarnings, type Picture, type Renderer } from '../diagrams/rende
 import { pictureName, savePicture } from '../diagrams/save.js'
 import type { Policy } from '../policy/guards.js'
 import type { Sources } from '../sources/registry.js'
-import { denialOf } from './files.js'
+import { denialOf } from './denials.js'
 
 export { MAX_SOURCE_CHARS } from '../diagrams/renderer.js'
 

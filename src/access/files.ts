@@ -4,16 +4,13 @@ import { documentFormatOf } from '../core/document-formats.js'
 import { AccessDeniedError, fallBackTo, ValidationError } from '../core/errors.js'
 import { diffLines, splitLines } from '../core/line-diff.js'
 import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
-import type { Mark, RedactedText } from '../core/redacted-text.js'
-import { markCursor, unmarked } from '../core/redacted-text.js'
-import { characterBoundary, readCodePoints, showControls } from '../core/text.js'
+import type { Mark } from '../core/redacted-text.js'
+import { unmarked } from '../core/redacted-text.js'
+import { readCodePoints, showControls } from '../core/text.js'
 import { unifiedDiff } from '../core/unified-diff.js'
 import type { Policy } from '../policy/guards.js'
-import { asDisplayed, withoutTerminalCodes } from '../redaction/displayed-text.js'
-import { kindsOfExtracted, type TextKind } from '../redaction/text-kinds.js'
+import { withoutTerminalCodes } from '../redaction/displayed-text.js'
 import { saysItIsGenerated } from '../search/file-kinds.js'
-import type { DeniedPaths } from '../search/targets.js'
-import type { CommitTree } from '../sources/commit-tree.js'
 import { comparableSides, plainText } from '../sources/diff-sides.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { FileChange } from '../sources/history.js'
@@ -21,10 +18,12 @@ import type { ResolveOptions } from '../sources/resolve-path.js'
 import { resolvePath } from '../sources/resolve-path.js'
 import type { FileContent, FileLocation, Tree, TreeEntry } from '../sources/tree.js'
 import { READ_RAW } from '../sources/tree.js'
+import { denialOf, refuse, refuseBeforeResolving } from './denials.js'
 import type { DiffSize, FileDiff } from './file-diff.js'
 import { GuardedDiff } from './file-diff.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
+import { extract, factsOf, type Kinds, kindsOf, redact, UNSAFE_TAIL_CHARS } from './redact-content.js'
 
 /** A path that has no content to read. */
 export interface NotAFile {
@@ -41,11 +40,6 @@ export interface ReadOptions extends ResolveOptions {
   readonly asText?: boolean
 }
 
-type Named = Pick<TreeEntry, 'path' | 'kind'>
-type Kinds = readonly [TextKind, TextKind]
-
-/** Half a secret may stand unrecognised where reading stopped, so this much of the end is never sent. */
-const UNSAFE_TAIL_CHARS = 32 * 1024
 const MAX_BYTES_PER_CHAR = 4
 
 /**
@@ -89,24 +83,6 @@ export type { GuardedFile }
 
 export function isGuardedFile(value: unknown): value is GuardedFile {
   return value instanceof GuardedFile
-}
-
-export interface PathDenial {
-  /** The ignore file that denies the path, unless the operator's list does. */
-  readonly ignoreFile?: string
-}
-
-/** Throws if an ignore file that may bear on the path cannot be applied. */
-export async function denialOf(policy: Policy, tree: Tree, path: string): Promise<PathDenial | undefined> {
-  if (isListed(policy, tree, path)) return {}
-  const ignoreFile = await policy.ignoreFiles.excludedBy(tree, path)
-  return ignoreFile === undefined ? undefined : { ignoreFile }
-}
-
-/** Gives the answers of `denialOf` for all of a commit's paths, without a wait for each. */
-export async function deniedPaths(policy: Policy, tree: CommitTree): Promise<DeniedPaths> {
-  const { key, excludedBy } = await policy.ignoreFiles.rulesFor(tree)
-  return { key, has: (path) => isListed(policy, tree, path) || excludedBy(path) !== undefined }
 }
 
 export async function readPath(
@@ -170,26 +146,6 @@ async function guardContent(
   const document = format && { format, isExtracted: extracted !== undefined }
   const facts = { ...factsOf(content), ...(extracted && { decoding: extracted.decoding }), document }
   return new GuardedFile(kind, path, facts, bytes, () => recordSent(policy, location, text, marks))
-}
-
-/** `undefined` if the file is no document. */
-async function extract(
-  { documents, redactor, call }: Policy,
-  path: string,
-  content: FileContent,
-  kind: TextKind,
-): Promise<RedactedFile | { readonly whyNot: string } | undefined> {
-  const format = content.lfs?.whyMissing ? undefined : documentFormatOf(path)
-  if (!format) return undefined
-  const bytes = content.kind === 'binary' ? content.bytes : Buffer.from(content.text)
-  const found = await documents.extract(format, bytes, call.signal)
-  if ('whyNot' in found) return found
-  return {
-    ...factsOf(content),
-    decoding: { encoding: 'UTF-8', guessed: false },
-    document: { format, isExtracted: true },
-    redacted: redactor.redactOnce(found, () => asDisplayed(found.text, format, redactor), ...kindsOfExtracted(kind)),
-  }
 }
 
 /** `isIndexedAsClean`: the index found nothing to redact in this blob at this path, which spares most of the work. */
@@ -291,55 +247,4 @@ async function loadSides(
 async function load(policy: Policy, tree: Tree, entry: TreeEntry, prefixBytes?: number): Promise<FileContent> {
   refuse(entry.path, await denialOf(policy, tree, entry.path))
   return tree[READ_RAW](entry, prefixBytes)
-}
-
-/** A link or a rename gives a file a second name. Whatever is a secret under either name is redacted. */
-function kindsOf({ kindOf }: Policy, tree: Tree, entry: Named | undefined, other: Named | undefined = entry): Kinds {
-  // The text of a link or a submodule is a path or an id, whatever its own name is.
-  const kindFor = (named: Named | undefined): TextKind =>
-    named?.kind === 'file' ? kindOf(tree.locate(named.path).path) : 'prose'
-  const kind = kindFor(entry)
-  return [kind, other === entry ? kind : kindFor(other)]
-}
-
-function redact({ redactor }: Policy, content: FileContent, kinds: Kinds): RedactedText {
-  if (content.kind === 'binary') return unmarked('')
-  const { text, marks } = redactor.redactOnce(content, () => content.text, ...kinds)
-  if (!content.isPartial) return { text, marks }
-  const end = characterBoundary(text, Math.max(0, text.length - UNSAFE_TAIL_CHARS))
-  return { text: text.slice(0, end), marks: markCursor(marks)(0, end) }
-}
-
-function factsOf(content: FileContent): FileFacts {
-  const { size, lfs, isPartial = false } = content
-  const decoding =
-    content.kind === 'text'
-      ? { encoding: content.encoding, guessed: content.guessed, source: content.source }
-      : undefined
-  return { size, isPartial, decoding, lfs: lfs && { whyMissing: lfs.whyMissing } }
-}
-
-/** A pattern that is anchored to the top applies at the tree's top, and at the top of each repository in it. */
-function isListed({ paths }: Policy, tree: Tree, path: string): boolean {
-  return paths.denies(path, tree.folder) || (!tree.repository && paths.denies(tree.locate(path).path, undefined))
-}
-
-/** Working files that git ignores are never listed, so even whether a denied one exists is not told. */
-async function refuseBeforeResolving(policy: Policy, tree: Tree, path: string): Promise<void> {
-  // The repository that holds it is not asked for yet, since that would tell a closed repository from a missing one.
-  if (policy.paths.denies(path, tree.folder)) refuse(path, {})
-  if (tree.repository || policy.ignoreFiles.areOff) return
-  // For the same reason, ignore files are read only once the first folder is known to be there and open.
-  const [first = ''] = path.split('/', 1)
-  if (first !== path && !(await tree.find(tree.top, first))) return
-  const ignoreFile = await policy.ignoreFiles.excludedBy(tree, path)
-  if (ignoreFile !== undefined) refuse(path, { ignoreFile })
-}
-
-function refuse(path: string, denial: PathDenial | undefined): void {
-  if (!denial) return
-  const message = denial.ignoreFile
-    ? `"${path}" is denied by the ignore file "${showControls(denial.ignoreFile)}", so its content is not shown.`
-    : `"${path}" is on the list of denied paths, so its content is not shown. The operator can except it in DENIED_PATHS_EXCEPT.`
-  throw new AccessDeniedError(message, 'path_denied')
 }

@@ -8,7 +8,8 @@ import type { Policy } from '../policy/guards.js'
 import type { CommitTree } from '../sources/commit-tree.js'
 import { FileTooLargeError } from '../sources/file-content.js'
 import type { TreeEntry } from '../sources/tree.js'
-import { denialOf, deniedPaths, readForScan } from './files.js'
+import { denialOf, deniedPaths } from './denials.js'
+import { readForScan } from './files.js'
 
 export interface Finding {
   readonly action: 'masked' | 'denied' | 'unchecked'

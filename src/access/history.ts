@@ -9,9 +9,10 @@ import { isByAuthor } from '../sources/history.js'
 import type { Repository } from '../sources/repository.js'
 import type { Revision, TreeEntry } from '../sources/tree.js'
 import { type FileSummary, summariseChanges } from './change-summary.js'
+import { denialOf } from './denials.js'
 import type { DiffSize, FileDiff } from './file-diff.js'
 import type { GuardedFile } from './files.js'
-import { denialOf, measureDiff, readDiff } from './files.js'
+import { measureDiff, readDiff } from './files.js'
 import type { Entry } from './guarded-tree.js'
 
 /** An added file has no `before`, a deleted one no `after`, and a renamed one two paths. */

@@ -11,7 +11,8 @@ import { declaresModule, type FileImports, hasNamespaces, importsOf } from '../s
 import { languageNameOf, languageOf } from '../symbols/languages.js'
 import { type FolderSummary, isEntryPoint, isManifest, partsOf, summarise, tally } from '../symbols/overview.js'
 import { ImportResolver } from '../symbols/resolve-import.js'
-import { deniedPaths, readForSearch } from './files.js'
+import { deniedPaths } from './denials.js'
+import { readForSearch } from './files.js'
 
 export type ImportsCache = LRUCache<string, FileImports>
 

@@ -9,7 +9,7 @@ import { chooseRepositories, INDEX_WAIT_MS, indexRequestFor } from '../search/ta
 import type { Repository } from '../sources/repository.js'
 import type { RepositoryInfo } from '../sources/repository-info.js'
 import type { Source } from '../sources/source.js'
-import { deniedPaths } from './files.js'
+import { deniedPaths } from './denials.js'
 import { isInScope, openAllowed } from './repositories.js'
 import { openTree } from './revisions.js'
 
