@@ -17,8 +17,8 @@ import { oneCommit } from '../support/work-tree.js'
 const sample = inject('sample')
 const admin = giteaAdmin(sample)
 const REPOS = ['amber', 'birch', 'cedar']
-/** Each unit, and a route that Gitea opens only to those who have it. */
-const UNITS = { code: 'git/refs', issues: 'issues/1', pulls: 'pulls/2', releases: 'releases', wiki: 'wiki/pages' }
+/** Each unit, and a route that Gitea opens only to those who have it. That of `pulls/2` needs the code too. */
+const UNITS = { code: 'git/refs', issues: 'issues/1', pulls: 'issues/2', releases: 'releases', wiki: 'wiki/pages' }
 const ROUNDS = Number(process.env.ISOLATION_ROUNDS ?? 4)
 
 /** Every part of the repository holds a word of its own, such as `ambercodeword`, which no call names. */
