@@ -1,5 +1,6 @@
 // What search shows of each result, and what it weighs beside a file's words.
 import { expect, test, vi } from 'vitest'
+import { IndexStore } from '../../src/search/index/store.js'
 import * as signals from '../../src/search/ranking/signals.js'
 import { mirroredEnv, useGateway } from '../support/gateway.js'
 import { SECRETS } from '../support/sample-secrets.js'
@@ -91,4 +92,12 @@ test('the order does not tell what a denied file holds', async () => {
   expect(expected).toHaveLength(8)
   expect(await scoresWith('a zebrafish in the harbour')).toEqual(expected)
   scores.mockRestore()
+})
+
+test('a commit that leaves the index in the middle of a search is indexed again', async () => {
+  const { paths } = await asking([['Start', { 'a.txt': 'harbour' }]])
+  // The first question to the index is which commits it lacks.
+  const read = vi.spyOn(IndexStore.prototype, 'read').mockResolvedValueOnce([])
+  expect(await paths('harbour')).toEqual(['a.txt'])
+  read.mockRestore()
 })

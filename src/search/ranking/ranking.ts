@@ -54,7 +54,7 @@ export class Ranking {
   }
 
   /** Every file in the result is of a repository that has its own lease. */
-  async best(targets: readonly Target[], question: Question, limit: number): Promise<Best> {
+  async best(targets: readonly Target[], question: Question, limit: number, mayRetry: boolean = true): Promise<Best> {
     const statuses = await this.#awaitIndex(targets)
     const { candidates, weights, indexed } = await this.#pick(targets, question, limit)
     const byHistory = inOrder(await this.#weighHistory(candidates, question))
@@ -68,9 +68,11 @@ export class Ranking {
       files.map(({ target }) => target),
       this.#deps.lease,
     )
-    if (current) return this.best(current, question, limit)
+    if (current) return this.best(current, question, limit, mayRetry)
     const isIndexed = new Set(indexed)
     const unindexed = targets.filter(({ tree }) => !isIndexed.has(tree.commit))
+    // Pruning may have dropped a commit since it was found in the index.
+    if (mayRetry && unindexed.some((target) => !statuses.has(target))) return this.best(targets, question, limit, false)
     return {
       files,
       searched: targets.length - unindexed.length,
