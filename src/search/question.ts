@@ -6,6 +6,8 @@ export interface Question {
   readonly terms: readonly string[]
   /** Two neighbouring words as one identifier, as `deviceId` is for "device id". */
   readonly compounds: readonly string[]
+  /** The part of the project that it opens with, as in `auth: …`, `[auth] …` or `fix(auth): …`, in lower case. */
+  readonly area: string | undefined
   /** The words that have no term: hashes, single letters, and those past the limit. */
   readonly ignored: readonly string[]
 }
@@ -15,6 +17,7 @@ const MAX_TERMS = 64
 const MAX_COMPOUNDS = 16
 /** These say what the asker wants done, and nothing about where. They count only in a question that has no other words. */
 const REQUEST_WORDS = /\b(fix(es|ed)?|bug(fix)?|feat|chore)\b(?![_.]\w)/gi
+const AREA = /^(?:\w{1,20}\(([^)]{2,30})\)!?:|\[([^\]]{2,30})\]|([\w/. -]{2,30}):)/
 
 export function readQuestion(text: string): Question {
   const subject = text.replace(REQUEST_WORDS, ';')
@@ -31,5 +34,12 @@ export function readQuestion(text: string): Question {
   const compounds = new Set(
     pairs.flatMap((pair) => wordTokens(pair.toLowerCase()).trim() || []).filter((term) => !all.includes(term)),
   )
-  return { text, terms: all.slice(0, MAX_TERMS), compounds: [...compounds].slice(0, MAX_COMPOUNDS), ignored }
+  const area = AREA.exec(text)?.slice(1).find(Boolean)?.toLowerCase()
+  return {
+    text,
+    area: area?.search(REQUEST_WORDS) === -1 ? area : undefined,
+    terms: all.slice(0, MAX_TERMS),
+    compounds: [...compounds].slice(0, MAX_COMPOUNDS),
+    ignored,
+  }
 }

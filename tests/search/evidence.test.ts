@@ -101,3 +101,13 @@ test('a commit that leaves the index in the middle of a search is indexed again'
   expect(await paths('harbour')).toEqual(['a.txt'])
   read.mockRestore()
 })
+
+test.each([
+  ['cart: wrong till total', 'cart/a.js'],
+  ['till: wrong cart total', 'till/a.js'],
+  ['[till] wrong cart total', 'till/a.js'],
+  ['fix(till): wrong cart total', 'till/a.js'],
+])('a question that opens with a part of the project prefers its files: %s', async (question, first) => {
+  const { paths } = await asking([['Start', { 'cart/a.js': 'total\n', 'till/a.js': 'total\n' }]])
+  expect((await paths(question))[0]).toBe(first)
+})

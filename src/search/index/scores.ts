@@ -8,8 +8,6 @@ import { BLOB_STATES, FIRST_SKIPPED_STATE, type IndexDatabase } from './database
 export interface WordScores {
   /** BM25. */
   content: number
-  /** The terms that it holds at all. */
-  coverage: number
   /** The compounds that it holds. */
   compounds: number
   name: number
@@ -121,7 +119,7 @@ function scoreAll(
   const hits = new Map<number, Hit>()
   const hitOf = (row: HitRow): Hit => {
     const [[commitRowId, pathRowId], key] = [row, keyOf(row)]
-    const hit = hits.get(key) ?? { commitRowId, pathRowId, content: 0, coverage: 0, compounds: 0, name: 0, folders: 0 }
+    const hit = hits.get(key) ?? { commitRowId, pathRowId, content: 0, compounds: 0, name: 0, folders: 0 }
     hits.set(key, hit)
     return hit
   }
@@ -131,7 +129,6 @@ function scoreAll(
     for (const row of inContent) {
       const [hit, [, , count, length]] = [hitOf(row), row]
       hit.content += (rarity * count * (K1 + 1)) / (count + K1 * (1 - B + (B * length * files) / words))
-      hit.coverage += rarity
     }
     for (const row of inPath) {
       const [hit, [, , where]] = [hitOf(row), row]
@@ -147,6 +144,6 @@ function scoreAll(
   }
   const whole = rarities.reduce((sum, rarity) => sum + rarity, 0) || 1
   for (const hit of hits.values())
-    for (const part of ['content', 'coverage', 'compounds', 'name', 'folders'] as const) hit[part] /= whole
+    for (const part of ['content', 'compounds', 'name', 'folders'] as const) hit[part] /= whole
   return { hits: [...hits.values()], weights: terms.map((term, at) => [term, (rarities[at] ?? 0) / whole]) }
 }

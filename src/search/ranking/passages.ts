@@ -6,8 +6,7 @@ export interface TextScores {
   /** The most that a few neighbouring lines hold, and one line. */
   readonly passage: number
   readonly line: number
-  /** The terms in the names that it defines, or in its headings, and in the best one. */
-  readonly names: number
+  /** The most that one name which it defines holds, or one heading. */
   readonly bestName: number
 }
 
@@ -25,7 +24,7 @@ interface HitLine {
   readonly name: string | undefined
 }
 
-export const NO_TEXT: TextScores = { passage: 0, line: 0, names: 0, bestName: 0 }
+export const NO_TEXT: TextScores = { passage: 0, line: 0, bestName: 0 }
 
 const PASSAGE_LINES = 12
 const SHOWN_LINES = 3
@@ -93,7 +92,6 @@ export function passageFinder(weights: ReadonlyMap<string, number>): (text: stri
     return {
       passage: best.weight,
       line: hits.reduce((most, { weight }) => Math.max(most, weight), 0),
-      names: weightOf(new Set(named.flat())),
       bestName: named.reduce((most, terms) => Math.max(most, weightOf(terms)), 0),
       lines: best.lines
         .toSorted((a, b) => merit(b) - merit(a))

@@ -135,26 +135,22 @@ export class Ranking {
   }
 
   /** Each history costs a git command, so only the repositories with the best files get one. */
-  async #weighHistory(candidates: readonly [Target, ScoredFile][], { text, terms }: Question): Promise<Judged[]> {
+  async #weighHistory(candidates: readonly [Target, ScoredFile][], question: Question): Promise<Judged[]> {
     const leading = [...new Set(candidates.map(([target]) => target))].slice(0, HISTORIES)
     const scorers = new Map(
       await Promise.all(
-        leading.map(async (target) => [target, (await this.#deps.changeLog(target))?.scorer(terms)] as const),
+        leading.map(async (target) => [target, (await this.#deps.changeLog(target))?.scorer(question.terms)] as const),
       ),
     )
     return candidates.map(([target, file]) => {
       const history = scorers.get(target)?.(file.path) ?? NO_HISTORY
-      const signals = signalsOf(text, terms, file, history, NO_TEXT)
+      const signals = signalsOf(question, file, history, NO_TEXT)
       return { target, file, history, signals, score: scoreOf(signals) }
     })
   }
 
   /** A file that cannot be read just now keeps its place, without its lines. */
-  async #weighText(
-    judged: Judged,
-    { text, terms }: Question,
-    findPassages: (text: string) => Passages,
-  ): Promise<Judged> {
+  async #weighText(judged: Judged, question: Question, findPassages: (text: string) => Passages): Promise<Judged> {
     const { target, file, history } = judged
     const entry = { path: file.path, id: file.id, size: file.size, kind: 'file' } as const
     const redacted = (
@@ -162,7 +158,7 @@ export class Ranking {
     )?.redacted
     if (!redacted) return judged
     const passages = findPassages(searchableText(redacted))
-    const signals = signalsOf(text, terms, file, history, passages)
+    const signals = signalsOf(question, file, history, passages)
     return { ...judged, signals, score: scoreOf(signals), evidence: { redacted, lines: passages.lines } }
   }
 }

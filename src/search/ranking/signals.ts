@@ -1,5 +1,6 @@
 import { roleOf } from '../file-kinds.js'
 import type { ScoredFile } from '../index/scores.js'
+import type { Question } from '../question.js'
 import { wordTokens } from '../words.js'
 import type { HistoryScores } from './change-log.js'
 import type { TextScores } from './passages.js'
@@ -7,30 +8,29 @@ import type { TextScores } from './passages.js'
 /** These were fitted on some of the repositories of the ranking benchmark, which reports on others. */
 export const WEIGHTS = {
   // The words in the index.
-  content: 2.9,
-  coverage: 1.3,
-  compounds: 2.4,
-  name: 2.3,
-  folders: 6.3,
-  wholeName: 1.9,
-  size: 0.4,
+  content: 3,
+  compounds: 1.6,
+  name: 1.6,
+  folders: 4.5,
+  wholeName: 1.5,
+  area: 2.1,
+  size: 0.3,
   // Its earlier commits.
-  bestSubject: 2.2,
-  subjects: 3,
-  recency: 0.7,
+  bestSubject: 2.3,
+  subjects: 2.4,
+  recency: 0.6,
   // Its text.
-  passage: 2.4,
-  line: 3.1,
-  names: 1.8,
-  bestName: 2,
+  passage: 1.8,
+  line: 2.6,
+  bestName: 2.5,
   // Its role.
-  test: -1,
+  test: -1.6,
   translation: -2.2,
   record: -2.1,
-  example: -1.6,
-  document: -0.3,
+  example: -2,
+  document: -0.4,
   data: -3.4,
-  askedForRole: 2.6,
+  askedForRole: 2.4,
 }
 
 export type Signals = Readonly<Record<keyof typeof WEIGHTS, number>>
@@ -47,8 +47,7 @@ const ROLE_WORDS = {
 }
 
 export function signalsOf(
-  question: string,
-  terms: readonly string[],
+  { text: question, terms, area }: Question,
   file: ScoredFile,
   history: HistoryScores,
   text: TextScores,
@@ -57,11 +56,12 @@ export function signalsOf(
   const nameTerms = wordTokens(file.path.replace(/^.*\/|\.[^./]*$/g, '').replace(/(?<=[a-z])(?=[A-Z])|_/g, ' '))
     .split(' ')
     .filter(Boolean)
-  const { content, coverage, compounds, name, folders } = file
-  const { passage, line, names, bestName } = text
+  const { content, compounds, name, folders } = file
+  const { passage, line, bestName } = text
   return {
-    ...{ content, coverage, compounds, name, folders, ...history, passage, line, names, bestName },
+    ...{ content, compounds, name, folders, ...history, passage, line, bestName },
     wholeName: nameTerms.filter((term) => terms.includes(term)).length / Math.max(1, nameTerms.length),
+    area: Number(area !== undefined && file.path.toLowerCase().includes(area)),
     size: Math.log(Math.min(Math.max(file.size, 1000), 60_000) / 1000),
     test: Number(role === 'test'),
     translation: Number(role === 'translation'),
