@@ -1,5 +1,4 @@
-import { setMaxListeners } from 'node:events'
-import { withDeadline } from '../core/abort.js'
+import { untilAborted } from '../core/abort.js'
 import { ExternalServiceError, GatewayError, NotFoundError, problemOf, ValidationError } from '../core/errors.js'
 import { nameOf } from '../core/links.js'
 import type { Policy } from '../policy/guards.js'
@@ -61,13 +60,14 @@ export class SearchTargets {
       .filter((info) => !isChosen.has(info))
       .map(({ fullName }) => [fullName, 'past INDEX_MAX_REPOS; name it to search it'])
     const vouched = chosen.length > 1 ? await survey.vouchFor(chosen) : undefined
-    const opened = chosen.map((info) => {
+    const open = (info: RepositoryInfo): Promise<Target | undefined> => {
       const repository = vouched?.get(info)
-      const open = (): Promise<Target | undefined> =>
-        repository ? this.#targetIn(repository, undefined, false) : this.#openLeased(info.fullName)
-      return this.#orLeaveOut(info.fullName, INDEX_WAIT_MS, open)
-    })
-    return (await Promise.all(opened)).flatMap((target) => target ?? [])
+      return repository ? this.#targetIn(repository, undefined, false) : this.#openLeased(info.fullName)
+    }
+    const opened = await this.#until(INDEX_WAIT_MS, (timeUp) =>
+      Promise.all(chosen.map((info) => this.#orLeaveOut(info.fullName, open(info), timeUp))),
+    )
+    return opened.flatMap((target) => target ?? [])
   }
 
   /** The target under a lease of its own, which may show another commit. `undefined` if it can no longer be read. */
@@ -75,7 +75,8 @@ export class SearchTargets {
     if (target.isLeased) return Promise.resolve(target)
     const { fullName } = target.info
     const leased =
-      this.#leased.get(target) ?? this.#orLeaveOut(fullName, LATEST_LEASE_MS, () => this.#openLeased(fullName))
+      this.#leased.get(target) ??
+      this.#until(LATEST_LEASE_MS, (timeUp) => this.#orLeaveOut(fullName, this.#openLeased(fullName), timeUp))
     this.#leased.set(target, leased)
     return leased
   }
@@ -107,19 +108,28 @@ export class SearchTargets {
     return { info: repository.info, tree, denied: await deniedPaths(this.#policy, tree), isLeased, gitDir }
   }
 
-  /** One slow or failing repository must not hold up the others. `untilMs` counts from the start of the call. */
+  /** `untilMs` counts from the start of the call. One timer serves all repositories: one each costs more than opening. */
+  async #until<T>(untilMs: number, work: (timeUp: Promise<never>) => Promise<T>): Promise<T> {
+    const { signal, startedAt } = this.#policy.call
+    signal.throwIfAborted()
+    let timer: NodeJS.Timeout | undefined
+    const timeUp = new Promise<never>((_, reject) => {
+      const late = (): void => reject(new ExternalServiceError('it did not answer in time'))
+      timer = setTimeout(late, startedAt + untilMs - performance.now())
+    })
+    return untilAborted(work(timeUp), signal).finally(() => clearTimeout(timer))
+  }
+
+  /** One slow or failing repository must not hold up the others. */
   async #orLeaveOut(
     fullName: string,
-    untilMs: number,
-    open: () => Promise<Target | undefined>,
+    opening: Promise<Target | undefined>,
+    timeUp: Promise<never>,
   ): Promise<Target | undefined> {
-    const { signal, startedAt } = this.#policy.call
-    const late = (): Error => new ExternalServiceError('it did not answer in time')
-    setMaxListeners(0, signal)
     try {
-      return await withDeadline(signal, startedAt + untilMs - performance.now(), late, open)
+      return await Promise.race([opening, timeUp])
     } catch (error) {
-      if (!(error instanceof GatewayError) || signal.aborted) throw error
+      if (!(error instanceof GatewayError) || this.#policy.call.signal.aborted) throw error
       // A repository that has just been closed must not be named.
       if (error.kind !== 'not_found') this.#failed.push([fullName, problemOf(error)])
       return undefined

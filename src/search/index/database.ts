@@ -112,6 +112,12 @@ export class IndexDatabase {
     return JSON.parse((found[0] as { json: string }).json)
   }
 
+  /** For rows with a blob, which JSON could carry only as twice as much text. */
+  blobs(sql: string, ...values: Value[]): [key: number, blob: Uint8Array][] {
+    const found = this.#statement(sql).raw(true).all(values) as [number, ArrayBuffer][]
+    return found.map(([key, blob]) => [key, new Uint8Array(blob)])
+  }
+
   #closeIfReplaced(): void {
     if (this.#open && inodeOf(this.#path) !== this.#open.inode) this.#close()
   }

@@ -141,9 +141,8 @@ export class IndexReader {
     const ruledOut = new Set<number>()
     for (let done = 0; done < pieces.length && ruledOut.size >= done * (1 - COMMON_SHARE); done += FILTERS_AT_ONCE) {
       const some = JSON.stringify(pieces.slice(done, done + FILTERS_AT_ONCE))
-      const from = 'piece_filters WHERE n IN (SELECT value FROM json_each(?))'
-      for (const [n, filter] of this.#database.rows<[number, string]>('n, hex(filter)', from, some))
-        if (!mayMatch(Buffer.from(filter, 'hex'))) ruledOut.add(n)
+      const sql = 'SELECT n, filter FROM piece_filters WHERE n IN (SELECT value FROM json_each(?))'
+      for (const [n, filter] of this.#database.blobs(sql, some)) if (!mayMatch(filter)) ruledOut.add(n)
     }
     return pieces.filter((n) => !ruledOut.has(n))
   }
