@@ -23,7 +23,7 @@ import type { DiffSize, FileDiff } from './file-diff.js'
 import { GuardedDiff } from './file-diff.js'
 import type { GuardedText } from './guarded-text.js'
 import { recordSent } from './guarded-text.js'
-import { extract, factsOf, type Kinds, kindsOf, redact, UNSAFE_TAIL_CHARS } from './redact-content.js'
+import { extract, factsOf, holdsSecret, type Kinds, kindsOf, redact, UNSAFE_TAIL_CHARS } from './redact-content.js'
 
 /** A path that has no content to read. */
 export interface NotAFile {
@@ -137,7 +137,7 @@ async function guardContent(
   if (extracted && 'whyNot' in extracted)
     throw new ValidationError(`"${showControls(path)}" cannot be read as text: ${extracted.whyNot}.`)
   const bytes = !extracted && content.kind === 'binary' ? content.bytes : undefined
-  if (bytes && policy.redactor.holdsSecret(bytes, ...kinds))
+  if (bytes && (await holdsSecret(policy, path, content, kinds)))
     throw new AccessDeniedError(
       `The file is binary and holds a secret, which cannot be masked in it.${format ? ' get_file_contents with as_text gives its text.' : ''}`,
       'binary_holds_secret',
@@ -176,7 +176,7 @@ export async function readForScan(
 ): Promise<RedactedFile & { readonly isRefused: boolean }> {
   const content = await load(policy, tree, entry)
   const kinds = kindsOf(policy, tree, entry)
-  const isRefused = content.kind === 'binary' && policy.redactor.holdsSecret(content.bytes, ...kinds)
+  const isRefused = await holdsSecret(policy, entry.path, content, kinds)
   const extracted = content.kind === 'binary' ? await extract(policy, entry.path, content, kinds[0]) : undefined
   if (extracted && 'redacted' in extracted) return { ...extracted, isRefused }
   return { ...factsOf(content), redacted: redact(policy, content, kinds), isRefused }

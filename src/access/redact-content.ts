@@ -3,7 +3,7 @@
 import { documentFormatOf } from '../core/document-formats.js'
 import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
 import type { RedactedText } from '../core/redacted-text.js'
-import { markCursor, unmarked } from '../core/redacted-text.js'
+import { countSecrets, markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary } from '../core/text.js'
 import type { Policy } from '../policy/guards.js'
 import { asDisplayed } from '../redaction/displayed-text.js'
@@ -65,4 +65,12 @@ export async function extract(
     document: { format, isExtracted: true },
     redacted: redactor.redactOnce(found, () => asDisplayed(found.text, format, redactor), ...kindsOfExtracted(kind)),
   }
+}
+
+/** Whether a binary file holds a secret. A document is compressed, so its bytes alone would not show one. */
+export async function holdsSecret(policy: Policy, path: string, content: FileContent, kinds: Kinds): Promise<boolean> {
+  if (content.kind !== 'binary') return false
+  if (policy.redactor.holdsSecret(content.bytes, ...kinds)) return true
+  const extracted = await extract(policy, path, content, kinds[0])
+  return extracted !== undefined && 'redacted' in extracted && countSecrets(extracted.redacted.marks) > 0
 }

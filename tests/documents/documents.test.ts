@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { Documents } from '../../src/documents/documents.js'
 import { notebookOf, paragraph, pdfOf, wordOf } from '../support/documents.js'
@@ -133,6 +134,31 @@ test('neither a terminal code nor the end of a line in a PDF hides a token', asy
   expect(bodyOf(await read('a.ipynb')).match(/\[REDACTED:github-token\]$/gm)).toHaveLength(3)
   expect(bodyOf(await read('a.pdf'))).toBe('[Page 1]\nsee [REDACTED:github-token] here\n')
   expect(await grep(github.slice(22))).toMatch(/^No matches/)
+})
+
+test('a token over several lines of a PDF is masked whole, and other lines stay apart', async () => {
+  const part = (value) => Buffer.from(JSON.stringify(value)).toString('base64url')
+  const signature = createHash('sha512').update('signature').digest('base64url')
+  const jwt = `${part({ alg: 'RS256', typ: 'JWT' })}.${part({ sub: 'harbour', iat: 1700000000 })}.${signature}`
+  const page = (...lines) => Buffer.from(`BT /F 4 Tf 10 700 Td (${lines.join(') Tj 0 -8 Td (')}) Tj ET`)
+  const widths = [25, 40, 60, 110]
+  const { read } = await served({
+    'a.pdf': pdfOf(widths.map((width) => page('Send', ...jwt.match(RegExp(`.{1,${width}}`, 'g')), 'Then wait'))),
+    'b.pdf': pdfOf([page('Versions', '2024.10.1', 'parseInvoiceHeader', SECRETS.github, 'end')]),
+  })
+  expect(bodyOf(await read('a.pdf'))).toBe(
+    widths.map((_, at) => `[Page ${at + 1}]\nSend\n[REDACTED:jwt]\nThen wait\n`).join('\n'),
+  )
+  expect(bodyOf(await read('b.pdf'))).toBe(
+    '[Page 1]\nVersions\n2024.10.1\nparseInvoiceHeader\n[REDACTED:github-token]\nend\n',
+  )
+})
+
+test('the bytes of a document are refused if its text holds a secret', async () => {
+  const { read } = await served({ ...FILES, 'clean.docx': wordOf(paragraph('Harbour')) })
+  expect(Buffer.from(FILES['plan.docx']).includes(SECRETS.github)).toBe(false)
+  expect((await read('plan.docx', { as_text: undefined })).text).toMatch(/^Error: .*holds a secret.*as_text/)
+  expect((await read('clean.docx', { as_text: undefined })).text).toContain('UEsDB')
 })
 
 test('struck and raised text in Word does not run into its neighbours', async () => {
