@@ -26,6 +26,7 @@ export async function addOrganisation(sample) {
     const label = await api('POST', `/repos/${fullName}/labels`, { name: `tag-${repo}`, color: '#ee0701' })
     await api('POST', `/repos/${fullName}/issues`, { title: `Issue of ${repo}`, body: word, labels: [label.id] })
     await openPull(api, fullName, { title: `Pull of ${repo}`, body: word, head: 'work' })
+    return team
   }
 
   return { owner, addWithUnits }

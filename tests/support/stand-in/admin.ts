@@ -17,7 +17,7 @@ export function adminRoutes(app, state) {
   app.post('/api/v1/admin/users', () => ({}))
   app.post('/api/v1/orgs', ({ body }) => ({ id: state.visibilities.set(body.username, body.visibility).size }))
   app.post('/api/v1/orgs/:owner/teams', ({ body, params }) => ({
-    id: state.teams.push({ owner: params.owner, units: body.units, members: [] }),
+    id: state.teams.push({ owner: params.owner, name: body.name, units: body.units, members: [] }),
   }))
   app.patch('/api/v1/teams/:team', ({ params, body }) =>
     Object.assign(state.teams[params.team - 1], { units: body.units }),

@@ -97,8 +97,12 @@ export function pullRoutes(app, state) {
   on('POST', '/pulls/:number/requested_reviewers', (repository, request) => {
     const { reviews } = findIssue(repository, request).pull
     const asked = { state: 'REQUEST_REVIEW', body: '', commit_id: '', dismissed: false, comments_count: 0 }
-    for (const login of request.body.reviewers)
-      reviews.push({ ...asked, id: reviews.length + 1, user: { login }, submitted_at: new Date().toISOString() })
+    const { reviewers = [], team_reviewers: teams = [] } = request.body
+    for (const who of [
+      ...reviewers.map((login) => ({ user: { login } })),
+      ...teams.map((name) => ({ user: null, team: { name } })),
+    ])
+      reviews.push({ ...asked, id: reviews.length + 1, ...who, submitted_at: new Date().toISOString() })
     return []
   })
 

@@ -26,7 +26,14 @@ export function relationRoutes(app, state) {
   on('POST', '/milestones', (_repository, { body }) => ({ id: state.milestones.push(body) }))
   on('GET', '/milestones/:id', (_repository, { params }) => state.milestones[params.id - 1])
   on('GET', '/assignees', ({ readers }) => [...readers].map((login) => ({ id: state.idOf(login), login })))
-  app.get('/api/v1/user/teams', () => [])
+  app.get('/api/v1/user/teams', ({ login, query }, reply) => {
+    const own = state.teams.filter(({ members }) => members.includes(login.user))
+    return pageOf(
+      own.map(({ owner, name }) => ({ name, organization: { name: owner, username: owner } })),
+      query,
+      reply,
+    )
+  })
 
   on('POST', '/issues/:number/dependencies', (repository, request) => {
     const { owner, repo, index } = request.body

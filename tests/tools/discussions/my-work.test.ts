@@ -7,6 +7,7 @@ import { lines, PNG } from '../../support/sample-files.js'
 import { SECRETS } from '../../support/sample-secrets.js'
 import { until } from '../../support/scratch.js'
 import { addPerson, Connector, useSignIn } from '../../support/sign-in.js'
+import { addOrganisation } from '../../support/teams.js'
 import { oneCommit } from '../../support/work-tree.js'
 
 const sample = inject('sample')
@@ -86,6 +87,17 @@ test('me is the person who signed in, and with a key nobody', async () => {
     expect(numbers(await connector.call('list_issues', { [role]: 'me' })), role).toEqual(expected)
   const id = `${sample.url}/${app.fullName}/pulls?type=review_requested&state=all`
   expect(numbers((await connector.call('fetch', { id })).structuredContent)).toEqual([4])
+})
+
+test('a review that is asked of a team waits for its members', async () => {
+  const { owner, addWithUnits } = await addOrganisation(sample)
+  const [team, member] = [await addWithUnits('shop', ['code', 'pulls'], 'a'), await addPerson()]
+  await api('PUT', `/teams/${team.id}/members/${member}`, {})
+  await api('POST', `/repos/${owner}/shop/pulls/2/requested_reviewers`, { team_reviewers: ['shop'] })
+  const connector = await Connector.signedIn(await useSignIn(), member)
+  const list = (reviewer) => connector.call('list_issues', { owner, repo: 'shop', reviewer })
+  for (const reviewer of ['me', 'team shop']) expect(numbers(await list(reviewer)), reviewer).toEqual([2])
+  expect((await list(ADMIN)).text).toMatch(/None found.*wait for a team/s)
 })
 
 test('a link carries its filters, or says that it does not', async () => {
