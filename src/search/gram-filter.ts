@@ -13,34 +13,38 @@ const MIN_FILTER_BYTES = 64
 const MIN_PIECE_BYTES = 2048
 const LINE_FEED = 10
 
-const BITS_SET = Uint8Array.from({ length: 256 }, (_, byte) => byte.toString(2).replaceAll('0', '').length)
-
 /** `undefined` for a piece that needs none. */
 export function gramFilter(folded: Uint8Array): Uint8Array | undefined {
   if (folded.length < MIN_PIECE_BYTES) return undefined
-  let filter: Uint8Array = new Uint8Array(Math.min(MAX_FILTER_BYTES, 2 ** Math.ceil(Math.log2(folded.length / 4))))
-  for (const hash of gramHashes(folded)) {
-    const at = (hash >>> 3) & (filter.length - 1)
+  const filter = new Uint8Array(Math.min(MAX_FILTER_BYTES, 2 ** Math.ceil(Math.log2(folded.length / 4))))
+  const mask = filter.length - 1
+  eachGramHash(folded, (hash) => {
+    const at = (hash >>> 3) & mask
     filter[at] = (filter[at] as number) | (1 << (hash & 7))
-  }
+  })
   // The size is a power of two, so laying one half over the other gives the filter of half the size.
-  while (filter.length > MIN_FILTER_BYTES) {
-    const halved = filter.slice(0, filter.length / 2)
+  const words = new Int32Array(filter.buffer)
+  let { length } = words
+  for (let half = length / 2; half * 4 >= MIN_FILTER_BYTES; length = half, half /= 2) {
     let bitsSet = 0
-    for (let at = 0; at < halved.length; at += 1) {
-      halved[at] = (halved[at] as number) | (filter[at + halved.length] as number)
-      bitsSet += BITS_SET[halved[at] as number] as number
-    }
-    if (bitsSet > halved.length * 4) break
-    filter = halved
+    for (let at = 0; at < half; at += 1) bitsSet += countBits((words[at] as number) | (words[at + half] as number))
+    if (bitsSet > half * 16) break
+    for (let at = 0; at < half; at += 1) words[at] = (words[at] as number) | (words[at + half] as number)
   }
-  return filter
+  return filter.slice(0, length * 4)
+}
+
+function countBits(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555)
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333)
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24
 }
 
 /** Returns a test that is false only for the filter of a piece in which no line can match. */
 export function filterTest(required: RequiredLiterals): (filter: Uint8Array) => boolean {
   if (typeof required === 'string') {
-    const hashes = gramHashes(foldedBytes(required))
+    const hashes: number[] = []
+    eachGramHash(foldedBytes(required), (hash) => hashes.push(hash))
     return (filter) =>
       hashes.every((hash) => (filter[(hash >>> 3) & (filter.length - 1)] as number) & (1 << (hash & 7)))
   }
@@ -48,15 +52,13 @@ export function filterTest(required: RequiredLiterals): (filter: Uint8Array) => 
   return (filter) => ('all' in required ? tests.every((test) => test(filter)) : tests.some((test) => test(filter)))
 }
 
-function gramHashes(folded: Uint8Array): Uint32Array {
-  const hashes = new Uint32Array(folded.length)
-  let [gram, run, count] = [0, 0, 0]
+function eachGramHash(folded: Uint8Array, take: (hash: number) => void): void {
+  let [gram, run] = [0, 0]
   for (let at = 0; at < folded.length; at += 1) {
     const byte = folded[at] as number
     // The low five bits are the same for a capital and its small letter.
     gram = ((gram << BITS_PER_BYTE) | (byte & 31)) & GRAM_MASK
     run = byte === LINE_FEED ? 0 : run + 1
-    if (run >= GRAM_BYTES) hashes[count++] = Math.imul(gram, 0x9e3779b1) >>> 14
+    if (run >= GRAM_BYTES) take(Math.imul(gram, 0x9e3779b1) >>> 14)
   }
-  return hashes.subarray(0, count)
 }
