@@ -112,6 +112,12 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
       ).text,
     )
 
+  // The first fault stops Gitea, so the accounts must exist by then.
+  const accounts = [
+    { user: await addPerson('acme/story'), open: 'acme/story', closed: 'acme/backend' },
+    { user: await addPerson('acme/backend'), open: 'acme/backend', closed: 'acme/story' },
+  ]
+
   let running = true
   const judge = (isRight, { text }, name) => {
     if (isRight) counts.right += 1
@@ -130,12 +136,7 @@ test(`${SECONDS} s of faults`, { timeout: (SECONDS + 300) * 1000 }, async (conte
     }
   }
   const visits = { signIns: 0, reads: 0, unavailable: 0 }
-  const people = [
-    ['acme/story', 'acme/backend'],
-    ['acme/backend', 'acme/story'],
-  ].map(async ([open, closed]) =>
-    comeAndGo({ user: await addPerson(open), open, closed, replicas, visits, judge, isRunning: () => running }),
-  )
+  const people = accounts.map((account) => comeAndGo({ ...account, replicas, visits, judge, isRunning: () => running }))
   const callers = Promise.all([...people, ...Array.from({ length: CALLERS }, caller)])
   callers.catch(() => {})
   const faults = Object.values(faultsFor({ sample, proxy, redis, replicas, cache, auditLog: env.AUDIT_LOG_PATH }))
