@@ -5,6 +5,7 @@ import type { FileFacts, RedactedFile } from '../core/redacted-file.js'
 import type { RedactedText } from '../core/redacted-text.js'
 import { countSecrets, markCursor, unmarked } from '../core/redacted-text.js'
 import { characterBoundary } from '../core/text.js'
+import type { Scope } from '../documents/extraction.js'
 import type { Policy } from '../policy/guards.js'
 import { asDisplayed } from '../redaction/displayed-text.js'
 import { kindsOfExtracted, type TextKind } from '../redaction/text-kinds.js'
@@ -53,11 +54,12 @@ export async function extract(
   path: string,
   content: FileContent,
   kind: TextKind,
+  scope: Scope = 'text',
 ): Promise<RedactedFile | { readonly whyNot: string } | undefined> {
   const format = content.lfs?.whyMissing ? undefined : documentFormatOf(path)
   if (!format) return undefined
   const bytes = content.kind === 'binary' ? content.bytes : Buffer.from(content.text)
-  const found = await documents.extract(format, bytes, call.signal)
+  const found = await documents.extract(format, bytes, call.signal, scope)
   if ('whyNot' in found) return found
   return {
     ...factsOf(content),
@@ -71,6 +73,9 @@ export async function extract(
 export async function holdsSecret(policy: Policy, path: string, content: FileContent, kinds: Kinds): Promise<boolean> {
   if (content.kind !== 'binary') return false
   if (policy.redactor.holdsSecret(content.bytes, ...kinds)) return true
-  const extracted = await extract(policy, path, content, kinds[0])
-  return extracted !== undefined && 'redacted' in extracted && countSecrets(extracted.redacted.marks) > 0
+  for (const scope of ['text', 'extras'] as const) {
+    const extracted = await extract(policy, path, content, kinds[0], scope)
+    if (extracted && 'redacted' in extracted && countSecrets(extracted.redacted.marks) > 0) return true
+  }
+  return false
 }

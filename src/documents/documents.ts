@@ -5,7 +5,7 @@ import type { DocumentFormat } from '../core/document-formats.js'
 import { errorCode } from '../core/errors.js'
 import { Semaphore } from '../core/pacing.js'
 import { WorkerClient } from '../core/worker.js'
-import type { Extraction } from './extraction.js'
+import type { Extraction, Scope } from './extraction.js'
 import type { Extractor } from './extractor.js'
 
 export interface DocumentLimits {
@@ -35,10 +35,15 @@ export class Documents {
     this.#limits = { ...LIMITS, ...limits }
   }
 
-  async extract(format: DocumentFormat, bytes: Buffer, signal: AbortSignal): Promise<Extraction> {
-    const key = `${format} ${createHash('sha256').update(bytes).digest('hex')}`
+  async extract(
+    format: DocumentFormat,
+    bytes: Buffer,
+    signal: AbortSignal,
+    scope: Scope = 'text',
+  ): Promise<Extraction> {
+    const key = `${format} ${scope} ${createHash('sha256').update(bytes).digest('hex')}`
     const extractOnce = async (): Promise<Extraction> => {
-      const found = this.#cache.get(key) ?? (await this.#withinLimits(format, bytes, signal))
+      const found = this.#cache.get(key) ?? (await this.#withinLimits(format, bytes, signal, scope))
       this.#cache.set(key, found, { ttl: 'text' in found ? 0 : FAILURE_TTL_MS })
       return found
     }
@@ -49,10 +54,10 @@ export class Documents {
     return this.#worker.stop()
   }
 
-  async #withinLimits(format: DocumentFormat, bytes: Buffer, signal: AbortSignal): Promise<Extraction> {
+  async #withinLimits(format: DocumentFormat, bytes: Buffer, signal: AbortSignal, scope: Scope): Promise<Extraction> {
     const { deadlineMs, maxGrowthBytes } = this.#limits
     const [stopAt, maxBytes] = [performance.now() + deadlineMs, process.memoryUsage.rss() + maxGrowthBytes]
-    const work = this.#worker.ask(signal, 'extract', format, new Uint8Array(bytes))
+    const work = this.#worker.ask(signal, 'extract', format, new Uint8Array(bytes), scope)
     let isDone = false
     try {
       while (!(await finishesWithin(work, CHECK_EVERY_MS, signal))) {

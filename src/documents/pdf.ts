@@ -1,13 +1,23 @@
 import { getDocumentProxy, getResolvedPDFJS } from 'unpdf'
-import { type Extraction, MAX_TEXT_CHARS, NO_TEXT, TOO_MUCH_TEXT } from './extraction.js'
+import { type Extraction, MAX_TEXT_CHARS, NO_TEXT, notShown, TOO_MUCH_TEXT } from './extraction.js'
+import { type Annotation, describeAnnotations, entryOf } from './pdf-annotations.js'
 
 type Pdf = Awaited<ReturnType<typeof getDocumentProxy>>
 
 const MAX_PAGES = 2000
+const TOO_LONG = { whyNot: `it has more than ${MAX_PAGES} pages` }
 
 const LACKS_MAP = '[Some text is missing: a font needs a character map that the file does not hold.]\n'
 
-export async function pdfText(bytes: Uint8Array): Promise<Extraction> {
+export function pdfText(bytes: Uint8Array): Promise<Extraction> {
+  return withPdf(bytes, readPages)
+}
+
+export function pdfExtras(bytes: Uint8Array): Promise<Extraction> {
+  return withPdf(bytes, readExtras)
+}
+
+async function withPdf(bytes: Uint8Array, read: (pdf: Pdf) => Promise<Extraction>): Promise<Extraction> {
   // A failure to load the library is not the file's fault.
   await getResolvedPDFJS()
   let lacksMap = false
@@ -21,7 +31,9 @@ export async function pdfText(bytes: Uint8Array): Promise<Extraction> {
   try {
     // Warnings would go to standard output, which stdio mode keeps for MCP.
     const pdf = await getDocumentProxy(bytes, { verbosity: 0, stopAtErrors: true, BinaryDataFactory })
-    const found = await readPages(pdf).finally(() => pdf.loadingTask.destroy())
+    const found = await (pdf.numPages > MAX_PAGES ? Promise.resolve(TOO_LONG) : read(pdf)).finally(() =>
+      pdf.loadingTask.destroy(),
+    )
     if (!lacksMap) return found
     return 'text' in found
       ? { text: LACKS_MAP + found.text }
@@ -33,19 +45,55 @@ export async function pdfText(bytes: Uint8Array): Promise<Extraction> {
 }
 
 async function readPages(pdf: Pdf): Promise<Extraction> {
-  if (pdf.numPages > MAX_PAGES) return { whyNot: `it has more than ${MAX_PAGES} pages` }
   const pages: string[] = []
-  let [length, unreadable] = [0, 0]
+  let [length, unreadable, attached] = [0, 0, (await attachmentsOf(pdf)).length]
   for (let number = 1; number <= pdf.numPages; number += 1) {
     const text = await readPage(pdf, number).catch(() => undefined)
+    const annotations = await annotationsOf(pdf, number)
+    const lines = [text || [], describeAnnotations(annotations)]
+      .flat()
+      .map((line) => `${line}\n`)
+      .join('')
     if (text === undefined) unreadable += 1
-    length += text?.length ?? 0
+    attached += annotations.filter(({ file }) => file).length
+    length += lines.length
     if (length > MAX_TEXT_CHARS) return TOO_MUCH_TEXT
-    const lack = text === undefined ? 'damaged' : 'no text; it may be a scan'
-    pages.push(text ? `[Page ${number}]\n${text}\n` : `[Page ${number}: ${lack}]\n`)
+    const lack = text === undefined ? ': damaged' : ': no text; it may be a scan'
+    pages.push(`[Page ${number}${text ? '' : lack}]\n${lines}`)
   }
-  if (length > 0) return { text: pages.join('\n') }
+  if (length > 0) return { text: notShown({ 'attached file': attached }) + pages.join('\n') }
   return unreadable > 0 ? { whyNot: 'it is damaged' } : NO_TEXT
+}
+
+/** What the pages do not show: properties, bookmarks, scripts, the targets of links, and attached files. */
+async function readExtras(pdf: Pdf): Promise<Extraction> {
+  const { info, metadata } = await pdf.getMetadata().catch(() => ({}))
+  const found: unknown[] = [info, Object.fromEntries(metadata ?? []), await attachmentsOf(pdf)]
+  found.push(await pdf.getOutline().catch(() => null), await pdf.getJSActions().catch(() => null))
+  for (let number = 1; number <= pdf.numPages; number += 1)
+    for (const each of await annotationsOf(pdf, number))
+      found.push(each.unsafeUrl, each.file, { [each.password ? 'password' : '']: entryOf(each) })
+  return { text: linesOf(found).join('\n') }
+}
+
+/** A value keeps its name, since only that gives a password away. */
+function linesOf(value: unknown, name: string = ''): string[] {
+  if (value instanceof Uint8Array) return [new TextDecoder().decode(value)]
+  if (typeof value === 'string') return value ? [name ? `${name}: ${value}` : value] : []
+  if (typeof value !== 'object' || value === null) return []
+  return Object.entries(value).flatMap(([key, inner]) => linesOf(inner, Array.isArray(value) ? name : key))
+}
+
+async function attachmentsOf(pdf: Pdf): Promise<unknown[]> {
+  return Object.values((await pdf.getAttachments().catch(() => null)) ?? {})
+}
+
+async function annotationsOf(pdf: Pdf, number: number): Promise<Annotation[]> {
+  try {
+    return await (await pdf.getPage(number)).getAnnotations()
+  } catch {
+    return []
+  }
 }
 
 async function readPage(pdf: Pdf, number: number): Promise<string> {

@@ -1,41 +1,36 @@
-import { unzipSync } from 'fflate'
 import mammoth from 'mammoth'
 import { type Extraction, NO_TEXT } from './extraction.js'
+import { describeDropped, everythingIn, headersAndFooters, type Parts, TOO_LARGE, unpack } from './word-parts.js'
 
-const MAX_UNPACKED_BYTES = 32 * 1024 * 1024
 /** Word wraps an encrypted file in the container that `.doc` uses. */
 const OLE_SIGNATURE = 'd0cf11e0'
 const ENTITIES: Readonly<Record<string, string>> = { amp: '&', lt: '<', gt: '>', quot: '"' }
 /** Mammoth drops comments unless they are mapped. */
 const STYLES = ['comment-reference => sup']
 
-export async function wordText(bytes: Uint8Array): Promise<Extraction> {
-  const buffer = Buffer.from(bytes)
-  if (buffer.toString('hex', 0, 4) === OLE_SIGNATURE)
+export function wordText(bytes: Uint8Array): Promise<Extraction> {
+  return withParts(bytes, async (parts) => {
+    const convertImage = mammoth.images.imgElement(async () => ({ src: '' }))
+    const { value } = await mammoth.convertToHtml({ buffer: Buffer.from(bytes) }, { convertImage, styleMap: STYLES })
+    const blocks = [describeDropped(parts).trim(), toText(value), headersAndFooters(parts).join('\n')]
+    const text = blocks.filter(Boolean).join('\n\n')
+    return text.replaceAll('[Picture]', '').trim() ? { text: `${text}\n` } : NO_TEXT
+  })
+}
+
+export function wordExtras(bytes: Uint8Array): Promise<Extraction> {
+  return withParts(bytes, async (parts) => ({ text: everythingIn(parts) }))
+}
+
+async function withParts(bytes: Uint8Array, read: (parts: Parts) => Promise<Extraction>): Promise<Extraction> {
+  if (Buffer.from(bytes.subarray(0, 4)).toString('hex') === OLE_SIGNATURE)
     return { whyNot: 'it is encrypted with a password, or in the old .doc format' }
   try {
-    if (unpackedSize(bytes) > MAX_UNPACKED_BYTES)
-      return { whyNot: `it unpacks to more than ${MAX_UNPACKED_BYTES} bytes` }
-    const convertImage = mammoth.images.imgElement(async () => ({ src: '' }))
-    const { value } = await mammoth.convertToHtml({ buffer }, { convertImage, styleMap: STYLES })
-    const text = toText(value)
-    if (text.replaceAll('[Picture]', '').trim()) return { text: `${text}\n` }
-    return NO_TEXT
+    const parts = unpack(bytes)
+    return parts ? await read(parts) : TOO_LARGE
   } catch {
     return { whyNot: 'it is damaged, or not a Word file' }
   }
-}
-
-/** As the archive states it. One that lies is stopped by the limit on memory. */
-function unpackedSize(bytes: Uint8Array): number {
-  let size = 0
-  unzipSync(bytes, {
-    filter({ originalSize }): boolean {
-      size += originalSize
-      return false
-    },
-  })
-  return size
 }
 
 /** Mammoth writes few tags and escapes all text, so no HTML parser is needed. A table's row becomes one line. */

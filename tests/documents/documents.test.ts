@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { Documents } from '../../src/documents/documents.js'
-import { notebookOf, paragraph, pdfOf, wordOf } from '../support/documents.js'
+import { notebookOf, paragraph, partOf, pdfOf, wordOf } from '../support/documents.js'
 import { SECRETS } from '../support/sample-secrets.js'
 import { appTree, MODES, serve } from '../support/served.js'
 
@@ -159,6 +159,71 @@ test('the bytes of a document are refused if its text holds a secret', async () 
   expect(Buffer.from(FILES['plan.docx']).includes(SECRETS.github)).toBe(false)
   expect((await read('plan.docx', { as_text: undefined })).text).toMatch(/^Error: .*holds a secret.*as_text/)
   expect((await read('clean.docx', { as_text: undefined })).text).toContain('UEsDB')
+})
+
+test('the bytes of a document are refused for a secret that its text does not show', async () => {
+  const filesWith = (token, password) => {
+    const word = (name, root, xml) => wordOf(paragraph('Harbour'), { [name]: partOf(root, xml) })
+    const halves = `<w:r><w:t>${token.slice(0, 9)}</w:t></w:r><w:r><w:t>${token.slice(9)}</w:t></w:r>`
+    const changed = `<w:del><w:r><w:delText>${password}</w:delText></w:r></w:del><w:ins><w:r><w:t>***</w:t></w:r></w:ins>`
+    // In hexadecimal, so that the file's own bytes do not give it away.
+    const hex = (text) => `<${Buffer.from(text).toString('hex')}>`
+    const pdf = (options) => pdfOf([Buffer.alloc(200, ' ')], options)
+    return {
+      'header.docx': word('word/header1.xml', 'w:hdr', `<w:p>${halves}</w:p>`),
+      'deleted.docx': wordOf(`<w:p><w:r><w:t>DB_PASSWORD=</w:t></w:r>${changed}</w:p>`),
+      'title.docx': word('docProps/core.xml', 'core', `<title>a</title><subject>${token}</subject><by>b</by>`),
+      'named.docx': word('docProps/custom.xml', 'all', `<property name="password"><s>${password}</s></property>`),
+      'link.docx': word('word/_rels/a.xml.rels', 'all', `<link Target="https://a.test/?q=${token}"/>`),
+      'cut.docx': word('customXml/item1.xml', 'a', `<b>${token} </c`),
+      'title.pdf': pdf({ trailer: `/Info << /Title ${hex(token)} >>` }),
+      'named.pdf': pdf({ trailer: `/Info << /Password ${hex(password)} >>` }),
+      'comment.pdf': pdf({ annotations: [`/Subtype /Text /Contents ${hex(token)}`] }),
+      'link.pdf': pdf({ annotations: [`/Subtype /Link /A << /S /URI /URI ${hex(`https://a.test/?q=${token}`)} >>`] }),
+      'form.pdf': pdf({ annotations: [`/Subtype /Widget /FT /Tx /Ff 8192 /T (Box) /V ${hex(password)}`] }),
+    }
+  }
+  for (const [files, expected] of [
+    [filesWith(SECRETS.github, 'Kq7vT2-mXw9zLp'), /^Error: .*holds a secret/],
+    [filesWith('harbour-and-quay', ''), /UEsDB|JVBER/],
+  ]) {
+    const { read } = await served(files)
+    for (const path of Object.keys(files))
+      expect.soft((await read(path, { as_text: undefined })).text, path).toMatch(expected)
+  }
+})
+
+test('a PDF gives its comments and what was entered in its form', async () => {
+  const annotations = [
+    '/Subtype /Widget /FT /Tx /T (Port) /V (Bergen)',
+    '/Subtype /Widget /FT /Tx /T (Empty)',
+    '/Subtype /Widget /FT /Tx /Ff 8192 /T (Code) /V (walrus)',
+    '/Subtype /Widget /FT /Ch /T (Size) /Opt [[(1) (Small)] [(2) (Large)]] /V (2)',
+    `/Subtype /Text /Contents (Wrong: use ${SECRETS.github})`,
+    '/Subtype /FileAttachment /FS << /F (a.txt) /EF << /F 5 0 R >> >>',
+  ]
+  const { read, grep } = await served({ 'a.pdf': pdfOf(['Port:'], { annotations }) })
+  expect(bodyOf(await read('a.pdf'))).toBe(
+    '[Not shown: 1 attached file]\n[Page 1]\nPort:\n[Form] Port: Bergen\n[Form] Code: [not shown, as in the form]\n' +
+      '[Form] Size: Large\n[Comment] Wrong: use [REDACTED:github-token]\n',
+  )
+  expect(await grep('Bergen')).toContain('a.pdf:4: ')
+})
+
+test('a Word file gives its headers and footers, and says what it does not show', async () => {
+  const formula = '<m:oMathPara><m:oMath><m:r><m:t>x</m:t></m:r></m:oMath></m:oMathPara>'
+  const deleted = '<w:del><w:r><w:delText>old</w:delText></w:r></w:del>'
+  const page = '<w:r><w:t>Page</w:t><w:tab/><w:instrText>PAGE</w:instrText><w:t>1</w:t></w:r>'
+  const file = wordOf(`${paragraph('The fee is')}<w:p>${formula}${formula}${deleted}</w:p>`, {
+    'word/header1.xml': partOf('w:hdr', paragraph('Draft &amp; void')),
+    'word/header2.xml': partOf('w:hdr', paragraph('Draft &amp; void')),
+    'word/header3.xml': partOf('w:hdr', ''),
+    'word/footer1.xml': partOf('w:ftr', `<w:p>${page}</w:p>`),
+    'word/footer2.xml': partOf('w:ftr', '<w:p'),
+  })
+  expect(bodyOf(await (await served({ 'a.docx': file })).read('a.docx'))).toBe(
+    '[Not shown: 2 formulas, 1 tracked deletion]\n\nThe fee is\n\n[Header] Draft & void\n[Footer] Page 1\n[Footer] [damaged]\n',
+  )
 })
 
 test('struck and raised text in Word does not run into its neighbours', async () => {

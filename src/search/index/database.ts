@@ -4,7 +4,7 @@ import Database from 'libsql'
 import { errorCode } from '../../core/errors.js'
 
 /** The schema's version. It is part of the file's name, so that an index with another schema is never opened. */
-export const LAYOUT = 6
+export const LAYOUT = 7
 
 /**
  * The first three states are searched. Redaction leaves `clean` text as it is, and changes `redacted` text. It may
