@@ -8,6 +8,8 @@ const FORMATS = Object.values(MARKED_FORMATS).flat()
 const PREFIXES = [...FORMATS.map((format) => format.split('{')[0] ?? ''), 'ops_ey', 'xapp-', '8Q~', ':AA', '-us1']
 
 const UNITS = [
+  '|',
+  '| password | aaaaaa1 ',
   ...['a', 'A1', ' ', '"', '\\', '\n', '-', '=', '@', '://', 'https://', 'a://b:', '://a:b@', '://a:b/', ' -u a:'],
   ...['token', 'token=', 'token="', "password='a", 'password: ', 'secret ', 'key', 'api_key=a.', 'Bearer ', 'pwd=a?'],
   ...[`token${' '.repeat(39)}`, `token: ${'a '.repeat(11)}`, `sha1":"${'ab'.repeat(20)}"`, `"d":"${'a'.repeat(40)}"`],

@@ -17,6 +17,8 @@ const NOT_AN_ASSIGNMENT = anyOf(
   /\bsecretKey: (?:[a-z]+(?:[A-Z][a-z]+)+|[a-z-]+-(?:password|token|key))\s*$|\bsigningkey ?= ?[\dA-F]{16,40}\s*$|^passwd:\s+(?:files|compat)\b/,
   // The fingerprint of a public key
   /(?:PGP|GPG) key: |--default-key[ =]/,
+  // A keyboard shortcut
+  / [Kk]ey: (?:Ctrl|Alt|Cmd|Shift)\+/,
   // A rule of PAM
   /^password\s+(?:\[\w+=|(?:requi\w+|sufficient|optional|include|substack)\s)/,
   // The commands that ask for a user's password
@@ -37,6 +39,9 @@ const SETS_BY_NAME =
 const SETTER = /(?:^|\.)(?:set|with)|\.(?!pass$)[a-z]+(?:Key|Token|Secret)?$|^PASSWORD$/
 const SECRET_SECTION =
   /(?:jwt|crypt|auth|tsig|secret|api|signing|wifi|wireless)[\w-]{0,20}["'\]]?(?::\s*\{?|\s*\n)[^{}[]*$/i
+/** The first word of a name that people write as two, as in `API key`. */
+const WORD_BEFORE_KEY =
+  /(?:^|[^a-z])(?:api|secret|access|private|app|application|client|consumer|signing|encryption|master|licen[cs]e|account|subscription|shared|auth|recovery|admin|stream) $/i
 const CODE_PUNCTUATION = /[([{]|,\w|^!/
 
 /** `undefined` if the value is no secret, whatever it looks like. */
@@ -82,6 +87,8 @@ function certaintyOfKey(assignment: Assignment, textKind: TextKind): Certainty |
   // OpenWrt's wireless settings
   if (/^\s*option $/.test(lead)) return 'certain'
   const isAssigned = !groups.blank && !groups.call && !groups.list
+  if (/^key$/i.test(name) && WORD_BEFORE_KEY.test(lead.slice(-20)))
+    return isAssigned && !groups.argument && !isCode(textKind) ? 'likely' : 'possible'
   if (/^keys?$/i.test(name) && SECRET_SECTION.test(textBefore(text, nameStart, 200)))
     return isSettings(textKind) && isAssigned ? 'likely' : 'possible'
   if (isSettings(textKind)) return /^[A-Z\d_]+_KEY$/.test(name) && isAssigned ? 'likely' : 'possible'

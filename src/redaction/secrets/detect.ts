@@ -3,6 +3,7 @@ import { isSettings, type TextKind } from '../text-kinds.js'
 import { findAssignments } from './assignments.js'
 import { findTokenReplies, GITEA_TOKEN } from './gitea.js'
 import { findKubernetesSecrets } from './kubernetes-secrets.js'
+import { findLabelledValues } from './labelled-values.js'
 import { literalFinder } from './literal-finder.js'
 import { longWords } from './long-words.js'
 import { NAME_KINDS } from './names.js'
@@ -44,6 +45,7 @@ export function detectSecrets(text: string, textKind: TextKind): Span[] {
     findAssignments(text, textKind),
     findByPosition(text, textKind, clues),
     textKind === 'prose' || clues.has(INSERT_CLUE) ? findInTables(text, textKind) : [],
+    textKind === 'prose' ? findLabelledValues(text) : [],
     findKubernetesSecrets(text),
     isSettings(textKind) ? findInSections(text) : [],
     textKind === 'secrets' ? findInSecretsFile(text) : [],

@@ -89,3 +89,25 @@ test.each([
   `${armour('BEGIN', 'PRIVATE KEY')}\n...\n${armour('END', 'PRIVATE KEY')}`,
   `${armour('BEGIN', 'CERTIFICATE')}\n${random('{base64:64}\n{base64:64}')}\n${armour('END', 'CERTIFICATE')}`,
 ])('%j stays', (text) => expect(masker.mask(text)).toEqual({ text, count: 0 }))
+
+test.each([
+  ['API Key: §', 'api-key'],
+  ['**Secret key:** §', 'api-key'],
+  ['- Licence key = `§`', 'api-key'],
+  ['The API key is §', 'api-key'],
+  ['| API key | § |', 'api-key'],
+  ['| a | b |\n|---|---|\n| User | anna |\n| **Password** (admin) | `§` |\n', 'password'],
+  ['| Host | db | Password: | § |', 'password'],
+])('a value after a label that people write is masked in %s', (template, kind) => expectMasked(template, value, kind))
+
+test.each([
+  'API key: required',
+  'Access key: Ctrl+Shift+F1',
+  `Public key: ${value}`,
+  `Cache key: ${value}`,
+  '| password | varchar(255) |',
+  '| `apiKey` | `string` | The key |',
+  '| Password | DB_PASSWORD |',
+  '| Password | Column2 |\n|---|---|\n',
+  `| Commit that removed the old password | ${hex} |`,
+])('%s stays', (text) => expect(masked(text)).toBe(text))
