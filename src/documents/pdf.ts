@@ -1,6 +1,7 @@
 import { getDocumentProxy, getResolvedPDFJS } from 'unpdf'
 import { type Extraction, MAX_TEXT_CHARS, NO_TEXT, notShown, TOO_MUCH_TEXT } from './extraction.js'
 import { type Annotation, describeAnnotations, entryOf } from './pdf-annotations.js'
+import { textInStreams } from './pdf-streams.js'
 
 type Pdf = Awaited<ReturnType<typeof getDocumentProxy>>
 
@@ -13,8 +14,11 @@ export function pdfText(bytes: Uint8Array): Promise<Extraction> {
   return withPdf(bytes, readPages)
 }
 
-export function pdfExtras(bytes: Uint8Array): Promise<Extraction> {
-  return withPdf(bytes, readExtras)
+export async function pdfExtras(bytes: Uint8Array): Promise<Extraction> {
+  // First, because PDF.js takes the bytes over. It is still needed for names, and for a file that is encrypted.
+  const inStreams = textInStreams(bytes)
+  const found = await withPdf(bytes, readExtras)
+  return { text: `${'text' in found ? found.text : ''}\n${inStreams}` }
 }
 
 async function withPdf(bytes: Uint8Array, read: (pdf: Pdf) => Promise<Extraction>): Promise<Extraction> {
@@ -61,7 +65,9 @@ async function readPages(pdf: Pdf): Promise<Extraction> {
     const lack = text === undefined ? ': damaged' : ': no text; it may be a scan'
     pages.push(`[Page ${number}${text ? '' : lack}]\n${lines}`)
   }
-  if (length > 0) return { text: notShown({ 'attached file': attached }) + pages.join('\n') }
+  const { info } = await pdf.getMetadata().catch(() => ({}))
+  const xfa = Number(info?.IsXFAPresent === true && !info.IsAcroFormPresent)
+  if (length > 0) return { text: notShown({ 'attached file': attached, 'XFA form': xfa }) + pages.join('\n') }
   return unreadable > 0 ? { whyNot: 'it is damaged' } : NO_TEXT
 }
 

@@ -1,8 +1,9 @@
 // The XML files inside a Word file, for what mammoth does not read.
 
-import { DOMParser, type Element, Node, onErrorStopParsing } from '@xmldom/xmldom'
-import { unzipSync } from 'fflate'
+import { DOMParser, type Element, onErrorStopParsing } from '@xmldom/xmldom'
+import { strToU8, unzipSync, zipSync } from 'fflate'
 import { notShown } from './extraction.js'
+import { textOf } from './word-xml-text.js'
 
 export type Parts = ReadonlyMap<string, string>
 
@@ -10,7 +11,6 @@ const MAX_UNPACKED_BYTES = 32 * 1024 * 1024
 export const TOO_LARGE = { whyNot: `it unpacks to more than ${MAX_UNPACKED_BYTES} bytes` }
 const XML_PART = /\.(xml|rels)$/i
 const TEXT_PART = /\.(html?|mht|txt|rtf)$/i
-const BLANKS: Readonly<Record<string, string>> = { tab: ' ', br: '\n', cr: '\n', noBreakHyphen: '-' }
 
 /** `undefined` if it unpacks to too much, as the archive states it. One that lies is stopped by the limit on memory. */
 export function unpack(bytes: Uint8Array): Parts | undefined {
@@ -29,20 +29,37 @@ function decode(file: Uint8Array): string {
   return new TextDecoder(file[0] === 0xff ? 'utf-16le' : 'utf-8').decode(file)
 }
 
+/** Mammoth drops two kinds of blank, and so joins the words around them. `undefined` if the file has neither. */
+export function withPlainBlanks(parts: Parts): Uint8Array | undefined {
+  const plain = (xml: string): string =>
+    xml.replace(/<w:ptab\b[^>]*\/>/g, '<w:tab/>').replace(/<w:cr\s*\/>/g, '<w:br/>')
+  if ([...parts.values()].every((xml) => plain(xml) === xml)) return undefined
+  return zipSync(Object.fromEntries([...parts].map(([name, xml]) => [name, strToU8(plain(xml))])), { level: 0 })
+}
+
 /** Each different header and footer, once. */
 export function headersAndFooters(parts: Parts): string[] {
   const linesOf = (label: string): string[] =>
     [...parts]
       .filter(([name]) => RegExp(`^word/${label}\\d*\\.xml$`, 'i').test(name))
       .map(([, xml]) => parse(xml))
-      .map((root) => (root ? textOf(root, 'current').replace(/\s+/g, ' ').trim() : '[damaged]'))
-      .flatMap((text) => (text ? `[${label}] ${text}` : []))
+      .map((root) =>
+        root
+          ? textOf(root, 'current')
+              .replace(/\s*\n\s*/g, '\n')
+              .trim()
+          : '[damaged]',
+      )
+      .flatMap((text) => (text ? `[${label}]\n${text}` : []))
   return [...new Set([...linesOf('Header'), ...linesOf('Footer')])]
 }
 
 /** Names what mammoth drops without a trace. */
 export function describeDropped(parts: Parts): string {
-  const xml = [...parts].flatMap(([name, text]) => (/^word\/[^/]+\.xml$/.test(name) ? text : []))
+  // A text box is written twice, the second time for older programs.
+  const xml = [...parts].flatMap(([name, text]) =>
+    /^word\/[^/]+\.xml$/.test(name) ? text.replace(/<mc:Fallback\b.*?<\/mc:Fallback>/gs, '') : [],
+  )
   const count = (tag: string): number =>
     xml.reduce((sum, text) => sum + (text.match(RegExp(`<\\w+:${tag}[\\s/>]`, 'g'))?.length ?? 0), 0)
   return notShown({
@@ -50,7 +67,7 @@ export function describeDropped(parts: Parts): string {
     chart: count('chart'),
     'SmartArt diagram': count('relIds'),
     'embedded file': count('OLEObject') + count('altChunk'),
-    'tracked deletion': count('delText'),
+    'tracked deletion': count('del(?![^>]*/>)'),
   })
 }
 
@@ -67,6 +84,7 @@ export function everythingIn(parts: Parts): string {
     for (const element of [root, ...root.getElementsByTagName('*')]) {
       const values = new Map(Array.from(element.attributes, ({ localName, value }) => [localName, value]))
       for (const value of values.values()) lines.add(value)
+      if (element.localName === 'ins' || element.localName === 'del') lines.add(element.textContent ?? '')
       // Only its name gives a password away.
       if (element.localName === 'property' || element.localName === 'docVar')
         lines.add(`${values.get('name')}: ${values.get('val') ?? element.textContent?.trim()}`)
@@ -82,18 +100,4 @@ function parse(xml: string): Element | undefined {
   } catch {
     return undefined
   }
-}
-
-/** Word splits a word over many elements, so those of a paragraph are joined. `original` undoes tracked changes. */
-function textOf(node: Node, version: 'current' | 'original', isInParagraph: boolean = false): string {
-  if (node.nodeType === Node.TEXT_NODE || node.nodeType === Node.CDATA_SECTION_NODE) return node.nodeValue ?? ''
-  const name = node.localName ?? ''
-  const skipped =
-    version === 'current' ? /^(del|moveFrom|instrText|Fallback|posOffset|align|pct\w+)$/ : /^(ins|moveTo)$/
-  if (skipped.test(name)) return ''
-  const inner = Array.from(node.childNodes, (child) => textOf(child, version, isInParagraph || name === 'p'))
-  const text = inner.join('')
-  if (Object.hasOwn(BLANKS, name)) return `${BLANKS[name]}${text}`
-  if (name === 'fldChar') return version === 'original' ? ' ' : ''
-  return text && (name === 'p' || !isInParagraph) && !text.endsWith('\n') ? `${text}\n` : text
 }

@@ -1,6 +1,14 @@
 import mammoth from 'mammoth'
 import { type Extraction, NO_TEXT } from './extraction.js'
-import { describeDropped, everythingIn, headersAndFooters, type Parts, TOO_LARGE, unpack } from './word-parts.js'
+import {
+  describeDropped,
+  everythingIn,
+  headersAndFooters,
+  type Parts,
+  TOO_LARGE,
+  unpack,
+  withPlainBlanks,
+} from './word-parts.js'
 
 /** Word wraps an encrypted file in the container that `.doc` uses. */
 const OLE_SIGNATURE = 'd0cf11e0'
@@ -11,10 +19,12 @@ const STYLES = ['comment-reference => sup']
 export function wordText(bytes: Uint8Array): Promise<Extraction> {
   return withParts(bytes, async (parts) => {
     const convertImage = mammoth.images.imgElement(async () => ({ src: '' }))
-    const { value } = await mammoth.convertToHtml({ buffer: Buffer.from(bytes) }, { convertImage, styleMap: STYLES })
-    const blocks = [describeDropped(parts).trim(), toText(value), headersAndFooters(parts).join('\n')]
-    const text = blocks.filter(Boolean).join('\n\n')
-    return text.replaceAll('[Picture]', '').trim() ? { text: `${text}\n` } : NO_TEXT
+    const buffer = Buffer.from(withPlainBlanks(parts) ?? bytes)
+    const { value } = await mammoth.convertToHtml({ buffer }, { convertImage, styleMap: STYLES })
+    const [dropped, body, margins] = [describeDropped(parts).trim(), toText(value), headersAndFooters(parts).join('\n')]
+    // A scan may have a footer too.
+    if (!dropped && !body.replaceAll('[Picture]', '').trim()) return NO_TEXT
+    return { text: `${[dropped, body, margins].filter(Boolean).join('\n\n')}\n` }
   })
 }
 

@@ -101,6 +101,7 @@ test('a document that cannot be read is refused with the cause, and counted as n
     'font.pdf': [pdfOf(['abc'], { font: japanese }), 'character map'],
     'long.pdf': [pdfOf(Array(2001).fill('a')), 'more than 2000 pages'],
     'huge.pdf': [Buffer.alloc(2 ** 20 + 1), 'MAX_FILE_SIZE_BYTES'],
+    'scan.docx': [wordOf('', { 'word/footer1.xml': partOf('w:ftr', paragraph('1')) }), 'may be a scan'],
     'locked.docx': [Buffer.from('d0cf11e0a1b11ae10000000000000000', 'hex'), 'encrypted'],
     'cut.docx': [FILES['plan.docx'].subarray(0, 60), 'damaged'],
     'packed.docx': [wordOf(paragraph('a'), { 'a.bin': new Uint8Array(33 * 2 ** 20) }), 'unpacks to more than'],
@@ -110,7 +111,7 @@ test('a document that cannot be read is refused with the cause, and counted as n
   for (const [path, [, cause]] of Object.entries(cases))
     expect((await read(path)).text, path).toMatch(RegExp(`^Error: .*${cause}`))
   expect(await grep('cells')).toMatch(
-    /^Found 1 match.*\nNot searched: 1 file too large; 8 documents whose text cannot be read/,
+    /^Found 1 match.*\nNot searched: 1 file too large; 9 documents whose text cannot be read/,
   )
 })
 
@@ -172,6 +173,9 @@ test('the bytes of a document are refused for a secret that its text does not sh
     return {
       'header.docx': word('word/header1.xml', 'w:hdr', `<w:p>${halves}</w:p>`),
       'deleted.docx': wordOf(`<w:p><w:r><w:t>DB_PASSWORD=</w:t></w:r>${changed}</w:p>`),
+      'twice.docx': wordOf(`<w:p><w:ins><w:del><w:r><w:delText>${token}</w:delText></w:r></w:del></w:ins></w:p>`),
+      'subject.pdf': pdf({ annotations: [`/Subtype /Text /Subj ${hex(token)}`] }),
+      'stream.pdf': pdfOf([Buffer.from(`% ${token}\n${' '.repeat(200)}`)]),
       'title.docx': word('docProps/core.xml', 'core', `<title>a</title><subject>${token}</subject><by>b</by>`),
       'named.docx': word('docProps/custom.xml', 'all', `<property name="password"><s>${password}</s></property>`),
       'link.docx': word('word/_rels/a.xml.rels', 'all', `<link Target="https://a.test/?q=${token}"/>`),
@@ -212,7 +216,7 @@ test('a PDF gives its comments and what was entered in its form', async () => {
 
 test('a Word file gives its headers and footers, and says what it does not show', async () => {
   const formula = '<m:oMathPara><m:oMath><m:r><m:t>x</m:t></m:r></m:oMath></m:oMathPara>'
-  const deleted = '<w:del><w:r><w:delText>old</w:delText></w:r></w:del>'
+  const deleted = `<w:del>${'<w:r><w:delText>old</w:delText></w:r>'.repeat(2)}</w:del>`
   const page = '<w:r><w:t>Page</w:t><w:tab/><w:instrText>PAGE</w:instrText><w:t>1</w:t></w:r>'
   const file = wordOf(`${paragraph('The fee is')}<w:p>${formula}${formula}${deleted}</w:p>`, {
     'word/header1.xml': partOf('w:hdr', paragraph('Draft &amp; void')),
@@ -222,8 +226,42 @@ test('a Word file gives its headers and footers, and says what it does not show'
     'word/footer2.xml': partOf('w:ftr', '<w:p'),
   })
   expect(bodyOf(await (await served({ 'a.docx': file })).read('a.docx'))).toBe(
-    '[Not shown: 2 formulas, 1 tracked deletion]\n\nThe fee is\n\n[Header] Draft & void\n[Footer] Page 1\n[Footer] [damaged]\n',
+    '[Not shown: 2 formulas, 1 tracked deletion]\n\nThe fee is\n\n[Header]\nDraft & void\n[Footer]\nPage 1\n[Footer]\n[damaged]\n',
   )
+})
+
+test('a password in a form is masked under the names that forms use', async () => {
+  const names = ['(form1[0].Page1[0].Password[0])', '(Password:)', '(passwordField)', '(Text1) /TU (Password)']
+  const annotations = names.map((name) => `/Subtype /Widget /FT /Tx /T ${name} /V (Kq7vT2-mXw9zLp)`)
+  const { read } = await served({ 'a.pdf': pdfOf(['Login'], { annotations }) })
+  expect(bodyOf(await read('a.pdf')).match(/: \[REDACTED:password\]$/gm)).toHaveLength(names.length)
+})
+
+test('a PDF gives one answer for a group of boxes, says what is struck out, and omits what is hidden', async () => {
+  const box = (state, on) =>
+    `/Subtype /Widget /FT /Btn /T (Paid) /V /No /AS /${state} /AP << /N << /${on} 5 0 R /Off 5 0 R >> >>`
+  const annotations = [
+    box('Off', 'Yes'),
+    box('No', 'No'),
+    '/Subtype /Widget /FT /Tx /T (Total) /V (9) /F 2',
+    '/Subtype /StrikeOut /QuadPoints [0 9 9 9 0 0 9 0]',
+    '/Subtype /Caret /Contents (60 days)',
+  ]
+  const { read } = await served({ 'a.pdf': pdfOf(['Pay in 30 days'], { annotations }) })
+  expect(bodyOf(await read('a.pdf'))).toBe(
+    '[Page 1]\nPay in 30 days\n[Form] Paid: No\n[Some text on this page is struck out]\n[To be inserted] 60 days\n',
+  )
+})
+
+test('in Word, neither the body nor a header joins words or hides a secret', async () => {
+  const { github } = SECRETS
+  const struck = (text) => `<w:r><w:rPr><w:strike/></w:rPr><w:t>${text}</w:t></w:r>`
+  const xml =
+    `<w:p><w:r><w:t>Acme</w:t><w:ptab w:alignment="right"/><w:t>${github}</w:t><w:cr/><w:t>2</w:t></w:r></w:p>` +
+    `<w:p>${struck(github.slice(0, 9))}${struck(github.slice(9))}</w:p><w:tbl>${row('Password', 'Kq7vT2-mXw9zLp')}</w:tbl>`
+  const text = 'Acme [REDACTED:github-token]\n2\n~~[REDACTED:github-token]~~\n| Password | [REDACTED:password] |\n'
+  const { read } = await served({ 'a.docx': wordOf(xml, { 'word/header1.xml': partOf('w:hdr', xml) }) })
+  expect(bodyOf(await read('a.docx')).replaceAll('\t', ' ')).toBe(`${text}\n[Header]\n${text}`)
 })
 
 test('struck and raised text in Word does not run into its neighbours', async () => {
